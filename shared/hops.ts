@@ -1,0 +1,29 @@
+// The pipeline's Messages. Queued ones outlive a deploy, so a code never changes its meaning.
+import { UndeliverableError } from './messaging/errors.ts';
+import type { Message } from './messaging/message.ts';
+
+/** To aggregate. `obj` is a `Part[]`. */
+export const PARTS = 1;
+/** To aggregate. `obj` is an `UnreadableCallback`. */
+export const UNREADABLE = 2;
+/** On a topic's Looper, delayed until the window ends. `obj` is the batch's id. */
+export const FLUSH = 3;
+/** On a topic's Looper: the batch has filled early. `obj` is its id. */
+export const FULL = 4;
+/** On a topic's Looper: fan out the next page. `obj` is the batch's id. */
+export const NEXT_PAGE = 5;
+/** On a topic's Looper, delayed until some devices are to be tried again. `obj` is the batch's id, `arg1` the page. */
+export const RETRY_PAGE = 6;
+/** To deliver. `obj` is the batch's id, `arg1` the page. */
+export const DELIVER_PAGE = 7;
+
+export interface UnreadableCallback {
+  receivedAt: number;
+  reason: string;
+  /** The whole body, in base64. */
+  body: string;
+}
+
+export function unexpected(msg: Message): UndeliverableError {
+  return new UndeliverableError(`This stage does not know a message with what=${msg.what} and such an obj`);
+}

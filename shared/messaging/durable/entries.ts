@@ -1,0 +1,132 @@
+import type { Key, Query, Table } from '../../aws/table.ts';
+import { fingerprint } from '../../json.ts';
+import { LOOPER_KEYS, TABLE_SCHEMA } from './schema.ts';
+
+/** One pending message or barrier. Its sort key is its place in the queue. */
+export interface Entry extends Key {
+  v?: number;
+  when: number;
+  /** Set on a barrier, which has nothing of what follows. */
+  barrier?: number;
+  parcel?: string;
+  handler?: string;
+  what?: number;
+  task?: string;
+  /** The fingerprint of `obj`. */
+  obj?: string;
+  async?: boolean;
+  attempts?: number;
+  running?: boolean;
+  /** After a failure: the time of the next attempt, and what went wrong. */
+  retryAt?: number;
+  error?: string;
+}
+
+export type Selector = Pick<Entry, 'barrier' | 'handler' | 'what' | 'task' | 'obj'>;
+
+const PREFIX = 'entry#';
+const SWEEP_SHARDS = 8;
+const digits = (value: number): string => String(value).padStart(16, '0');
+
+/** One Looper's ordered queue in DynamoDB. Entries have no expiry: only running or removing one ends it. */
+export class Entries {
+  readonly #table: Table;
+  readonly #pk: string;
+
+  constructor(table: Table, looper: string) {
+    this.#table = table;
+    this.#pk = LOOPER_KEYS + looper;
+  }
+
+  /** Ties run in sending order, except at the front of the queue (time 0), where the latest comes first. */
+  async add(entry: Omit<Entry, keyof Key>, sequence: number, sweepAt?: number): Promise<void> {
+    const front = entry.when === 0 && entry.barrier === undefined;
+    const sk = `${PREFIX}${digits(entry.when)}#${front ? `0${digits(Number.MAX_SAFE_INTEGER - sequence)}` : `1${digits(sequence)}`}`;
+    const shard = Number.parseInt(fingerprint(this.#pk).slice(0, 2), 16) % SWEEP_SHARDS;
+    const sweep = sweepAt === undefined ? {} : { sweepShard: LOOPER_KEYS + shard, sweepAt };
+    // The condition keeps the SDK's resend, after a lost reply, from resetting an entry that has started to run.
+    await this.#table.put({ ...entry, ...sweep, pk: this.#pk, sk }, { when: 'attribute_not_exists(#pk)' });
+  }
+
+  async first(): Promise<Entry | undefined> {
+    return (await this.#table.queryAnyFormat<Entry>(this.#query({ limit: 1 }))).items[0];
+  }
+
+  /** The first entry that is not running. */
+  async firstPending(): Promise<Entry | undefined> {
+    return this.#find({ filter: 'attribute_not_exists(#running)', limit: 2 });
+  }
+
+  /** The first asynchronous message. Unlike `first`, this reads past whatever a barrier holds. */
+  firstAsync(): Promise<Entry | undefined> {
+    return this.#find({ filter: 'attribute_exists(#async)' });
+  }
+
+  /** The pending entries that have all the selector's values, in order. */
+  matching(selector: Selector): AsyncGenerator<Entry> {
+    const tests = Object.entries(selector).flatMap(([name, value]) =>
+      value === undefined ? [] : `#${name} = :${name}`,
+    );
+    const filter = [...tests, 'attribute_not_exists(#running)'].join(' AND ');
+    const query = this.#query({ filter, select: '#pk, #sk, #when, #barrier', values: selector });
+    return this.#table.queryAll(query, { anyFormat: true });
+  }
+
+  /**
+   * Counts an attempt before it is made, so that a message that kills its worker also runs out of attempts.
+   * - `attribute_exists(pk)`: a removal that came first wins.
+   * - `attempts = seen`: of two workers that read the entry, one starts it.
+   * - `worker = worker`: the SDK's resend of this very write succeeds.
+   */
+  async start({ pk, sk, attempts = 0 }: Entry, worker: string): Promise<boolean> {
+    const started = await this.#table.update(
+      { pk, sk },
+      {
+        set: ['#running = :yes', '#attempts = :next', '#worker = :worker'],
+        when: 'attribute_exists(#pk) AND (#attempts = :seen OR (#attempts = :next AND #worker = :worker))',
+        values: { yes: true, seen: attempts, next: attempts + 1, worker },
+      },
+    );
+    return started !== undefined;
+  }
+
+  /** `attribute_exists(pk)`: an entry that another worker has finished meanwhile stays gone. */
+  async postpone({ pk, sk }: Entry, retryAt: number, error: string): Promise<void> {
+    const set = ['#retryAt = :retryAt', '#error = :error'];
+    const values = { retryAt, error };
+    await this.#table.update({ pk, sk }, { set, remove: ['#running'], when: 'attribute_exists(#pk)', values });
+  }
+
+  async finish({ pk, sk }: Entry): Promise<void> {
+    await this.#table.delete({ pk, sk });
+  }
+
+  /** `attribute_not_exists(running)`: a message that has started meanwhile is no longer pending. */
+  async cancel({ pk, sk }: Entry): Promise<void> {
+    await this.#table.delete({ pk, sk }, { when: 'attribute_not_exists(#running)' });
+  }
+
+  async #find(query: Partial<Query>): Promise<Entry | undefined> {
+    for await (const entry of this.#table.queryAll<Entry>(this.#query(query), { anyFormat: true })) return entry;
+    return undefined;
+  }
+
+  #query({ values, ...rest }: Partial<Query>): Query {
+    return {
+      ...rest,
+      where: '#pk = :pk AND begins_with(#sk, :prefix)',
+      values: { ...values, pk: this.#pk, prefix: PREFIX },
+    };
+  }
+}
+
+/** The messages of all Loopers whose `sweepAt` has come. */
+export async function* entriesToSweep(table: Table, now: number): AsyncGenerator<{ looper: string; when: number }> {
+  for (let shard = 0; shard < SWEEP_SHARDS; shard++) {
+    const where = '#sweepShard = :shard AND #sweepAt <= :now';
+    const query = { index: TABLE_SCHEMA.sweepIndex.name, where, values: { shard: LOOPER_KEYS + shard, now } };
+    for await (const { pk, sk } of table.queryAll<Key>(query)) {
+      yield { looper: pk.slice(LOOPER_KEYS.length), when: Number(sk.split('#')[1]) };
+    }
+  }
+}

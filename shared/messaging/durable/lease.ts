@@ -1,0 +1,65 @@
+import { randomUUID } from 'node:crypto';
+import type { Clock } from '../clock.ts';
+import type { LooperState, State } from './state.ts';
+
+/** The right to run one Looper. It is renewed while its holder lives, and lapses by itself after a crash. */
+export class Lease {
+  readonly worker: string = randomUUID();
+  /** The Looper's state as of the last write. */
+  state: State = {};
+  readonly #store: LooperState;
+  readonly #clock: Clock;
+  readonly #ms: number;
+  #cancelRenewal: (() => void) | undefined;
+
+  constructor(store: LooperState, clock: Clock, ms: number) {
+    this.#store = store;
+    this.#clock = clock;
+    this.#ms = ms;
+  }
+
+  /** Takes the lease, or else makes sure that its holder looks at the queue again. `state` then shows the holder. */
+  async acquireOrKnock(): Promise<boolean> {
+    for (;;) {
+      const acquired = await this.#store.acquire(this.worker, this.#clock.now() + this.#ms);
+      const state = acquired ?? (await this.#store.knock());
+      if (!state) continue;
+      this.state = state;
+      if (acquired) this.#renewLater();
+      return acquired !== undefined;
+    }
+  }
+
+  /** Whether it is safe to start a dispatch. A lease that has fallen behind is renewed first. */
+  async isHeld(): Promise<boolean> {
+    return (this.state.leaseUntil ?? 0) - this.#clock.now() > this.#ms / 2 || this.#renew();
+  }
+
+  /** False if someone has knocked: the lease is then still held, and the queue needs another look. */
+  async releaseUnlessKnocked(): Promise<boolean> {
+    return (await this.#store.release(this.worker)) || !(await this.#renew({ answerKnocks: true }));
+  }
+
+  async release(): Promise<void> {
+    await this.#store.release(this.worker, { despiteKnocks: true });
+  }
+
+  stopRenewing(): void {
+    this.#cancelRenewal?.();
+    this.#cancelRenewal = undefined;
+  }
+
+  async #renew(options?: { answerKnocks: boolean }): Promise<boolean> {
+    const state = await this.#store.renew(this.worker, this.#clock.now() + this.#ms, options);
+    this.state = state ?? {};
+    return state !== undefined;
+  }
+
+  #renewLater(): void {
+    this.#cancelRenewal = this.#clock.setAlarm(this.#clock.now() + this.#ms / 3, () => {
+      this.#renewLater();
+      // A failed renewal is tried again a third of the lease later, and by `isHeld` before the next dispatch.
+      this.#renew().catch(() => {});
+    });
+  }
+}

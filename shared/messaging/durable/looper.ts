@@ -1,0 +1,193 @@
+import { ITEM_FORMAT, type Table } from '../../aws/table.ts';
+import { describeError } from '../../text.ts';
+import { BaseLooper, currentLooper, type LooperOptions } from '../base-looper.ts';
+import { IllegalStateError, isPermanent, UndeliverableError } from '../errors.ts';
+import type { Handler } from '../handler.ts';
+import type { Message } from '../message.ts';
+import type { MessageQueue } from '../message-queue.ts';
+import type { Messenger } from '../messenger.ts';
+import { openParcel, type Routing, readFromParcel } from '../parcel.ts';
+import { MAX_DELAY_SECONDS, type Queues } from '../sqs/queues.ts';
+import { Entries, type Entry } from './entries.ts';
+import { Lease } from './lease.ts';
+import { DurableQueue } from './queue.ts';
+import { LooperState } from './state.ts';
+import type { WakeUps } from './wake-ups.ts';
+
+/** What all the Loopers of one table and queue share. */
+export interface Backend extends LooperOptions {
+  table: Table;
+  queues: Queues;
+  wakeUps: WakeUps;
+  queueUrl: string;
+  deadLetterQueueUrl: string;
+  leaseSeconds: number;
+  maxAttempts: number;
+}
+
+/** A Looper whose queue is in DynamoDB. One worker at a time runs it, under a lease. `DurableLoopers` makes these. */
+export class DurableLooper extends BaseLooper {
+  readonly name: string;
+  readonly #backend: Backend;
+  readonly #entries: Entries;
+  readonly #state: LooperState;
+  readonly #queue: DurableQueue;
+  readonly #handlers = new Map<string, Handler>();
+
+  /** @internal */
+  constructor(name: string, backend: Backend) {
+    super(backend);
+    this.name = name;
+    this.#backend = backend;
+    this.#entries = new Entries(backend.table, name);
+    this.#state = new LooperState(backend.table, this.clock, name);
+    this.#queue = new DurableQueue({
+      looper: this,
+      entries: this.#entries,
+      state: this.#state,
+      wakeUps: backend.wakeUps,
+    });
+  }
+
+  getQueue(): MessageQueue {
+    return this.#queue;
+  }
+
+  /** Returns at once if another worker is running this Looper; that one then takes what is due. */
+  runUntilIdle(): Promise<void> {
+    return this.runUntil(Number.POSITIVE_INFINITY);
+  }
+
+  /** Quits for every process. */
+  quit(): Promise<void> {
+    return this.#queue.quit(-1);
+  }
+
+  quitSafely(): Promise<void> {
+    return this.#queue.quit(this.clock.now());
+  }
+
+  /** @internal */
+  override attach(handler: Handler): void {
+    if (this.#handlers.has(handler.name)) {
+      throw new IllegalStateError(
+        `This Looper already has a Handler named "${handler.name}". Name each: new Handler(looper, callback, { name }).`,
+      );
+    }
+    this.#handlers.set(handler.name, handler);
+  }
+
+  /** @internal */
+  override remoteMessenger(handler: Handler): Messenger {
+    const { queues, queueUrl } = this.#backend;
+    return queues.messenger({ queueUrl, to: { looper: this.name, handler: handler.name } });
+  }
+
+  /** @internal Points a message that has come out of a parcel at its Handler and task. */
+  route(msg: Message, { to, task, async }: Routing): Handler {
+    const handler = to && this.#handlers.get(to.handler);
+    if (!handler) throw new UndeliverableError(`This Looper has no Handler named ${JSON.stringify(to?.handler)}`);
+    if (task !== undefined) {
+      msg.callback = this.tasks.get(task) ?? null;
+      if (!msg.callback) throw new UndeliverableError(`No task is named ${JSON.stringify(task)}`);
+    }
+    msg.setTarget(handler);
+    msg.setAsynchronous(async === true);
+    return handler;
+  }
+
+  /** @internal Starts no dispatch but the first after `stopAt`, and leaves the rest to another worker. */
+  async runUntil(stopAt: number): Promise<void> {
+    await this.#queue.settled();
+    const lease = new Lease(this.#state, this.clock, this.#backend.leaseSeconds * 1000);
+    if (!(await lease.acquireOrKnock())) {
+      // The holder may have crashed. The first to knock comes back when its lease ends.
+      if (lease.state.knocks === 1) await this.#wake((lease.state.leaseUntil ?? 0) + 1);
+      return;
+    }
+    try {
+      await currentLooper.run(this, () => this.#drain(lease, stopAt));
+    } catch (error) {
+      // If this fails as well, the lease lapses by itself.
+      await lease.release().catch(() => {});
+      throw error;
+    } finally {
+      lease.stopRenewing();
+    }
+  }
+
+  async #drain(lease: Lease, stopAt: number): Promise<void> {
+    let dispatched = false;
+    let idled = false;
+    while (await lease.isHeld()) {
+      await this.#queue.settled();
+      const quitAt = this.#queue.quitAt ?? lease.state.quitAt;
+      const first = await this.#entries.first();
+      const next = first?.barrier === undefined ? first : await this.#entries.firstAsync();
+      const now = this.clock.now();
+
+      if (next && Math.max(next.when, next.retryAt ?? 0) <= now && next.when <= (quitAt ?? now)) {
+        if (dispatched && now >= stopAt) {
+          await lease.release();
+          return this.#wake(0);
+        }
+        await this.#attempt(next, lease);
+        [dispatched, idled] = [true, false];
+      } else if (quitAt === undefined && !idled && this.#queue.hasIdleHandlers() && !(first && first.when <= now)) {
+        await this.runIdleHandlers();
+        idled = true;
+      } else {
+        // After a quit, what a barrier still holds never runs.
+        if (quitAt !== undefined && !next?.retryAt) await this.#queue.dropWhere(({ barrier }) => barrier === undefined);
+        if (await lease.releaseUnlessKnocked()) return;
+      }
+    }
+  }
+
+  /** A failed message keeps its place, so that those behind it keep their order. */
+  async #attempt(entry: Entry, lease: Lease): Promise<void> {
+    const { maxAttempts } = this.#backend;
+    const attempt = (entry.attempts ?? 0) + 1;
+    if (Number(entry.v) > ITEM_FORMAT) {
+      return this.#deadLetter(entry, `The entry has format ${entry.v}, newer than this version's ${ITEM_FORMAT}`);
+    }
+    if (attempt > maxAttempts) {
+      return this.#deadLetter(entry, `Its worker stopped during attempt ${attempt - 1}. ${entry.error ?? ''}`.trim());
+    }
+    if (!(await this.#entries.start(entry, lease.worker))) return;
+    try {
+      this.#queue.dispatching = true;
+      await this.dispatch(this.#messageOf(entry));
+    } catch (error) {
+      const reason = describeError(error);
+      if (isPermanent(error) || attempt === maxAttempts) return await this.#deadLetter(entry, reason);
+      this.logger.warn('A message failed and will be retried', { looper: this.name, attempt, error: reason });
+      const retryAt = this.clock.now() + Math.min(2 ** (attempt - 1), MAX_DELAY_SECONDS) * 1000;
+      await this.#entries.postpone(entry, retryAt, reason);
+      return await this.#wake(retryAt);
+    } finally {
+      this.#queue.dispatching = false;
+    }
+    await this.#entries.finish(entry);
+  }
+
+  #messageOf(entry: Entry): Message {
+    const parcel = openParcel(entry.parcel ?? '');
+    const msg = readFromParcel(parcel, this.#backend.queues.messenger);
+    this.route(msg, parcel);
+    msg.when = entry.when;
+    msg.inUse = true;
+    return msg;
+  }
+
+  async #deadLetter(entry: Entry, reason: string): Promise<void> {
+    const { queues, deadLetterQueueUrl } = this.#backend;
+    await queues.deadLetter(deadLetterQueueUrl, entry.parcel || JSON.stringify(entry), reason);
+    this.logger.warn('A message was dead-lettered', { looper: this.name, error: reason });
+    await this.#entries.finish(entry);
+  }
+
+  #wake(at: number): Promise<void> {
+    return this.#backend.wakeUps.send({ looper: this.name, at });
+  }
+}

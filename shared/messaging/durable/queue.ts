@@ -1,0 +1,147 @@
+import { fingerprint } from '../../json.ts';
+import type { BaseLooper } from '../base-looper.ts';
+import { IllegalStateError, ParcelError } from '../errors.ts';
+import type { Handler } from '../handler.ts';
+import type { Message, Runnable } from '../message.ts';
+import { type Match, MessageQueue } from '../message-queue.ts';
+import { checkJson, writeToParcel } from '../parcel.ts';
+import type { Entries, Entry, Selector } from './entries.ts';
+import type { LooperState } from './state.ts';
+import type { WakeUps } from './wake-ups.ts';
+
+/** A DynamoDB item holds 400 KB, with its keys and the last error. */
+const MAX_PARCEL_BYTES = 380_000;
+
+export interface DurableQueueParts {
+  looper: BaseLooper & { name: string };
+  entries: Entries;
+  state: LooperState;
+  wakeUps: WakeUps;
+}
+
+/** The sending side of a durable Looper. Any process can use it, with or without the lease. */
+export class DurableQueue extends MessageQueue {
+  /** Set while this very object's Looper dispatches: it will find a due message without being woken. */
+  dispatching = false;
+  /** Set if the quit was made through this object. */
+  quitAt: number | undefined;
+  readonly #parts: DurableQueueParts;
+  #last: Promise<unknown> = Promise.resolve();
+
+  constructor(parts: DurableQueueParts) {
+    super();
+    this.#parts = parts;
+  }
+
+  async enqueue(msg: Message, when: number): Promise<boolean> {
+    const { looper, entries, state, wakeUps } = this.#parts;
+    const handler = (msg.getTarget() as Handler).name;
+    const task = this.#taskName(msg.callback);
+    const async = msg.isAsynchronous() || undefined;
+    const parcel = writeToParcel(msg, { to: { looper: looper.name, handler }, task, async });
+    const bytes = Buffer.byteLength(parcel);
+    if (bytes > MAX_PARCEL_BYTES) {
+      throw new ParcelError(`The message is ${bytes} bytes and a Looper takes ${MAX_PARCEL_BYTES}. Send a reference.`);
+    }
+    const entry = { when, parcel, handler, task, async, what: msg.what, obj: objKey(msg.obj), attempts: 0 };
+    msg.inUse = true;
+    let sequence: number | undefined;
+    try {
+      sequence = await this.#inSendingOrder(async () => {
+        const next = await state.nextSequence();
+        if (next !== undefined) await entries.add(entry, next, wakeUps.sweepAt(when));
+        return next;
+      });
+      const willBeFound = this.dispatching && when <= looper.clock.now();
+      if (sequence !== undefined && !willBeFound) await wakeUps.send({ looper: looper.name, at: when });
+    } catch (error) {
+      msg.inUse = false;
+      throw error;
+    }
+    msg.release();
+    return sequence !== undefined;
+  }
+
+  async remove(match: Match): Promise<void> {
+    const { entries } = this.#parts;
+    const selector = this.#selector(match);
+    if (!selector) return;
+    await this.#inSendingOrder(async () => {
+      for await (const entry of entries.matching(selector)) await entries.cancel(entry);
+    });
+  }
+
+  async has(match: Match): Promise<boolean> {
+    const selector = this.#selector(match);
+    if (!selector) return false;
+    return !(await this.#inSendingOrder(() => this.#parts.entries.matching(selector).next())).done;
+  }
+
+  postSyncBarrier(): Promise<number> {
+    const { looper, entries, state } = this.#parts;
+    const when = looper.clock.now();
+    return this.#inSendingOrder(async () => {
+      const token = (await state.nextSequence({ evenIfQuit: true })) as number;
+      await entries.add({ when, barrier: token }, token);
+      return token;
+    });
+  }
+
+  async removeSyncBarrier(token: number): Promise<void> {
+    const { looper, entries, wakeUps } = this.#parts;
+    await this.#inSendingOrder(async () => {
+      const found = Number.isInteger(token) ? await entries.matching({ barrier: token }).next() : undefined;
+      if (!found || found.done) throw new IllegalStateError(`Barrier ${token} was never posted, or is already removed`);
+      await entries.cancel(found.value);
+    });
+    if (!this.dispatching) await wakeUps.send({ looper: looper.name, at: 0 });
+  }
+
+  async isIdle(): Promise<boolean> {
+    const { looper, entries } = this.#parts;
+    const first = await this.#inSendingOrder(() => entries.firstPending());
+    return !first || first.when > looper.clock.now();
+  }
+
+  /** Refuses later sends, and drops what is due after `lastTime`. A second quit changes nothing. */
+  quit(lastTime: number): Promise<void> {
+    return this.#inSendingOrder(async () => {
+      this.quitAt = await this.#parts.state.quit(lastTime);
+      if (this.quitAt === lastTime) await this.dropWhere(({ when }) => when > lastTime);
+    });
+  }
+
+  async dropWhere(test: (entry: Entry) => boolean): Promise<void> {
+    const { entries } = this.#parts;
+    for await (const entry of entries.matching({})) if (test(entry)) await entries.cancel(entry);
+  }
+
+  /** Resolves when every call made so far has reached the table. */
+  settled(): Promise<unknown> {
+    return this.#last;
+  }
+
+  /** Calls take effect in the order in which they were made, awaited or not, as they do in memory. */
+  #inSendingOrder<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(step);
+    this.#last = result.catch(() => {});
+    return result;
+  }
+
+  #taskName(callback: Runnable | null | undefined): string | undefined {
+    if (!callback) return undefined;
+    return [...this.#parts.looper.tasks].find(([, task]) => task === callback)?.[0];
+  }
+
+  /** Undefined if nothing can match: a function that is not a task is never pending. */
+  #selector({ target, what, callback, obj }: Match): Selector | undefined {
+    const task = this.#taskName(callback);
+    if (callback && task === undefined) return undefined;
+    if (obj != null) checkJson(obj, 'obj');
+    return { handler: target.name, what, task, obj: objKey(obj) };
+  }
+}
+
+function objKey(obj: unknown): string | undefined {
+  return obj == null ? undefined : fingerprint(obj);
+}

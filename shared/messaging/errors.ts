@@ -1,0 +1,18 @@
+/** Android's `IllegalStateException`: the call is valid, but not in the state that the object is in. */
+export class IllegalStateError extends Error {
+  override name = 'IllegalStateError';
+}
+
+/** A message cannot be written to a parcel, or a parcel cannot be read. */
+export class ParcelError extends Error {
+  override name = 'ParcelError';
+}
+
+/** Thrown by a handler to say that no retry can help: the message is dead-lettered at once, with this reason. */
+export class UndeliverableError extends Error {
+  override name = 'UndeliverableError';
+}
+
+export function isPermanent(error: unknown): boolean {
+  return error instanceof ParcelError || error instanceof UndeliverableError;
+}

@@ -1,0 +1,143 @@
+import { Bundle } from './bundle.ts';
+import { IllegalStateError } from './errors.ts';
+import type { Handler } from './handler.ts';
+import type { Messenger } from './messenger.ts';
+
+/** Work to run on a Looper. If it returns a promise, the next message waits for it. */
+export type Runnable = () => unknown;
+
+const POOL_SIZE = 50;
+const pool: Message[] = [];
+
+/**
+ * What a Handler is sent. Once sent it belongs to the Looper, which wipes and reuses it after dispatch: keep a copy
+ * (`Message.obtain(msg)`) rather than the message.
+ *
+ * @example
+ * await handler.sendMessageDelayed(Message.obtain(handler, REMIND, { orderId: 'A-17' }), 60_000);
+ */
+export class Message {
+  /** Says what the message is about. Each Handler has its own codes. */
+  what = 0;
+  arg1 = 0;
+  arg2 = 0;
+  /** Any value in memory; only JSON values cross a queue. */
+  obj: unknown = null;
+  replyTo: Messenger | null = null;
+  /** Set by the receiving side of a Messenger: SQS's `SenderId`, or this process's uid. Otherwise -1. */
+  sendingUid: number | string = -1;
+
+  /** @internal */
+  when = 0;
+  /** @internal */
+  callback: Runnable | null = null;
+  /** @internal Set from the send, through dispatch, and while in the pool. */
+  inUse = false;
+
+  #target: Handler | null = null;
+  #data: Bundle | null = null;
+  #asynchronous = false;
+
+  /** A blank message from the pool, or one filled in from the arguments. */
+  static obtain(source?: Message | Handler | null): Message;
+  static obtain(target: Handler | null, callback: Runnable): Message;
+  static obtain(target: Handler | null, what: number, obj?: unknown): Message;
+  static obtain(target: Handler | null, what: number, arg1: number, arg2: number, obj?: unknown): Message;
+  static obtain(source: Message | Handler | null = null, what: number | Runnable = 0, ...rest: unknown[]): Message {
+    const msg = pool.pop() ?? new Message();
+    msg.inUse = false;
+    if (source instanceof Message) {
+      msg.copyFrom(source);
+      msg.#asynchronous = false;
+      msg.#target = source.#target;
+      msg.callback = source.callback;
+      return msg;
+    }
+    msg.#target = source;
+    if (typeof what === 'function') msg.callback = what;
+    else msg.what = what;
+    if (rest.length >= 2) [msg.arg1, msg.arg2] = rest.splice(0, 2) as [number, number];
+    msg.obj = rest[0] ?? null;
+    return msg;
+  }
+
+  /** Takes the other's contents and asynchronous flag, but not its target, callback or time. */
+  copyFrom(other: Message): void {
+    this.inUse = false;
+    this.#asynchronous = other.#asynchronous;
+    this.what = other.what;
+    this.arg1 = other.arg1;
+    this.arg2 = other.arg2;
+    this.obj = other.obj;
+    this.replyTo = other.replyTo;
+    this.sendingUid = other.sendingUid;
+    this.#data = other.#data?.clone() ?? null;
+  }
+
+  /** Returns a message that was never sent to the pool. */
+  recycle(): void {
+    if (this.inUse) throw new IllegalStateError('This message cannot be recycled because it is still in use');
+    this.release();
+  }
+
+  getWhen(): number {
+    return this.when;
+  }
+
+  getTarget(): Handler | null {
+    return this.#target;
+  }
+
+  setTarget(target: Handler | null): void {
+    this.#target = target;
+  }
+
+  getCallback(): Runnable | null {
+    return this.callback;
+  }
+
+  /** The message's Bundle, created on first use. */
+  getData(): Bundle {
+    this.#data ??= new Bundle();
+    return this.#data;
+  }
+
+  peekData(): Bundle | null {
+    return this.#data;
+  }
+
+  setData(data: Bundle | null): void {
+    this.#data = data;
+  }
+
+  isAsynchronous(): boolean {
+    return this.#asynchronous;
+  }
+
+  /** An asynchronous message passes sync barriers. */
+  setAsynchronous(asynchronous: boolean): void {
+    this.#asynchronous = Boolean(asynchronous);
+  }
+
+  async sendToTarget(): Promise<void> {
+    if (!this.#target) throw new IllegalStateError('This message has no target. Obtain it from a Handler.');
+    await this.#target.sendMessage(this);
+  }
+
+  /** Leaves out `obj` and the data, so that it is safe to log. */
+  toString(): string {
+    const subject = this.callback ? `callback=${this.callback.name || 'anonymous'}` : `what=${this.what}`;
+    const args = `${this.arg1 ? ` arg1=${this.arg1}` : ''}${this.arg2 ? ` arg2=${this.arg2}` : ''}`;
+    return `{ when=${this.when} ${subject}${args}${this.#target ? ` target=${this.#target}` : ''} }`;
+  }
+
+  /** @internal Wipes the message and pools it, in use or not. */
+  release(): void {
+    this.what = this.arg1 = this.arg2 = this.when = 0;
+    this.obj = this.replyTo = this.callback = this.#target = this.#data = null;
+    this.sendingUid = -1;
+    this.#asynchronous = false;
+    this.inUse = true;
+    if (pool.length < POOL_SIZE) pool.push(this);
+  }
+}

@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import {
+  ChangeMessageVisibilityCommand,
+  SendMessageBatchCommand,
+  type SendMessageBatchRequestEntry,
+  SendMessageCommand,
+  type SQSClient,
+} from '@aws-sdk/client-sqs';
+import type { Bucket } from '../../aws/bucket.ts';
+import type { AwsOptions } from '../../aws/client.ts';
+import { fingerprint } from '../../json.ts';
+import { ParcelError } from '../errors.ts';
+import { type Address, Messenger, type Outgoing } from '../messenger.ts';
+import { openParcel, PARCEL_FORMAT, type Parcel, writeToParcel } from '../parcel.ts';
+import { createSqsClient } from './client.ts';
+
+/** SQS takes 1 MiB in a message or a batch. The rest is room for a dead letter's reason. */
+const MAX_BYTES = 2 ** 20 - 4096;
+export const MAX_BATCH_MESSAGES = 10;
+export const MAX_DELAY_SECONDS = 900;
+/** The prefix of the keys under which big parcels are stored. */
+export const STORED_PARCELS = 'parcels/';
+
+export interface QueuesOptions {
+  aws?: AwsOptions;
+  /** Holds parcels that are too big for SQS. Without it they are refused. */
+  bucket?: Bucket;
+}
+
+/** A message with the delay that only wake-ups use. */
+export interface Delayed extends Outgoing {
+  delaySeconds?: number;
+}
+
+type Entry = Omit<SendMessageBatchRequestEntry, 'Id'> & { bytes: number };
+
+/**
+ * Messengers over SQS: each message is one SQS message, delivered at least once and in no particular order.
+ *
+ * @example
+ * await new Queues().messenger({ queueUrl }).send(Message.obtain(null, RESIZE, { photo: 'a.jpg' }));
+ */
+export class Queues {
+  readonly #client: SQSClient;
+  readonly #bucket: Bucket | undefined;
+
+  constructor({ aws = {}, bucket }: QueuesOptions = {}) {
+    this.#client = createSqsClient(aws);
+    this.#bucket = bucket;
+  }
+
+  readonly messenger = (address: Address): Messenger =>
+    new Messenger({ address, send: (messages) => this.send(address, messages) });
+
+  /** @internal Resolves only when SQS has confirmed every message. */
+  async send({ queueUrl, to }: Address, messages: Delayed[]): Promise<void> {
+    const parcels = messages.map(({ msg }) => writeToParcel(msg, { to }));
+    const entries = await Promise.all(messages.map((message, at) => this.#entry(parcels[at] as string, message)));
+    await Promise.all(pack(entries).map((batch) => this.#sendBatch(queueUrl, batch)));
+  }
+
+  /** @internal Opens a received parcel, fetching it from the bucket if it was too big to travel. */
+  async open(body: string): Promise<Parcel> {
+    const parcel = openParcel(body);
+    if (parcel.stored === undefined || !this.#bucket) return parcel;
+    if (!parcel.stored.startsWith(STORED_PARCELS))
+      throw new ParcelError('The parcel points outside the stored parcels');
+    return openParcel((await this.#bucket.get(parcel.stored)).toString());
+  }
+
+  /** @internal The body stays as it was, so that moving it back to its queue tries it again. */
+  async deadLetter(queueUrl: string, body: string, reason: string): Promise<void> {
+    const MessageAttributes = { reason: { DataType: 'String', StringValue: reason || 'unknown' } };
+    await this.#client.send(new SendMessageCommand({ QueueUrl: queueUrl, MessageBody: body, MessageAttributes }));
+  }
+
+  /** @internal */
+  async retryIn(queueUrl: string, receiptHandle: string, seconds: number): Promise<void> {
+    const input = { QueueUrl: queueUrl, ReceiptHandle: receiptHandle, VisibilityTimeout: seconds };
+    await this.#client.send(new ChangeMessageVisibilityCommand(input));
+  }
+
+  async #entry(parcel: string, { group, delaySeconds }: Delayed): Promise<Entry> {
+    const MessageGroupId = group === undefined || /^[!-~]{1,128}$/.test(group) ? group : fingerprint(group);
+    const entry = { MessageBody: parcel, MessageGroupId, DelaySeconds: delaySeconds, bytes: Buffer.byteLength(parcel) };
+    if (entry.bytes <= MAX_BYTES) return entry;
+    if (!this.#bucket) {
+      throw new ParcelError(`The message is ${entry.bytes} bytes and a queue takes ${MAX_BYTES}. Send a reference.`);
+    }
+    const stored = STORED_PARCELS + randomUUID();
+    await this.#bucket.put(stored, parcel);
+    const MessageBody = JSON.stringify({ v: PARCEL_FORMAT, stored });
+    return { ...entry, MessageBody, bytes: MessageBody.length };
+  }
+
+  async #sendBatch(queueUrl: string, batch: Entry[]): Promise<void> {
+    const Entries = batch.map(({ bytes: _, ...entry }, at) => ({ ...entry, Id: String(at) }));
+    const reply = await this.#client.send(new SendMessageBatchCommand({ QueueUrl: queueUrl, Entries }));
+    const missing = Entries.length - (reply.Successful?.length ?? 0);
+    if (missing > 0)
+      throw new Error(`SQS refused ${missing} of ${Entries.length} messages: ${reply.Failed?.[0]?.Code}`);
+  }
+}
+
+function pack(entries: Entry[]): Entry[][] {
+  const batches: Entry[][] = [];
+  let room = 0;
+  for (const entry of entries) {
+    if (entry.bytes > room || batches.at(-1)?.length === MAX_BATCH_MESSAGES) {
+      batches.push([]);
+      room = MAX_BYTES;
+    }
+    batches.at(-1)?.push(entry);
+    room -= entry.bytes;
+  }
+  return batches;
+}

@@ -1,0 +1,87 @@
+import { describeError } from '../../text.ts';
+import type { Logger } from '../base-looper.ts';
+import { isPermanent } from '../errors.ts';
+import type { Message } from '../message.ts';
+import { type Routing, readFromParcel } from '../parcel.ts';
+import { MAX_DELAY_SECONDS, type Queues } from './queues.ts';
+
+/** The part of Lambda's SQS record that a receiver reads. */
+export interface QueueRecord {
+  messageId: string;
+  receiptHandle: string;
+  body: string;
+  attributes: { ApproximateReceiveCount: string; SenderId: string };
+}
+
+/** The part of Lambda's context that a receiver reads. */
+export interface Invocation {
+  getRemainingTimeInMillis(): number;
+}
+
+/** A Lambda handler for an SQS event source with `ReportBatchItemFailures` on. */
+export type QueueHandler = (
+  event: { Records: QueueRecord[] },
+  invocation: Invocation,
+) => Promise<{ batchItemFailures: { itemIdentifier: string }[] }>;
+
+export interface ReceiverOptions {
+  queues: Queues;
+  queueUrl: string;
+  deadLetterQueueUrl: string;
+  logger?: Logger;
+  /** Called for all the messages of one event in the same turn, so that it can group them. */
+  handleMessage(msg: Message, invocation: Invocation, routing: Routing): Promise<void>;
+}
+
+/**
+ * The receiving end of a Messenger. Messages run concurrently and fail alone: one whose handler throws comes back
+ * later, and one that can never work goes to the dead-letter queue with its reason.
+ *
+ * @example
+ * export const handler = createReceiver({ queues, queueUrl, deadLetterQueueUrl, handleMessage: (msg) => resize(msg.obj) });
+ */
+export function createReceiver(options: ReceiverOptions): QueueHandler {
+  const { queues, queueUrl, deadLetterQueueUrl, logger = console, handleMessage } = options;
+
+  async function read(record: QueueRecord): Promise<[Message, Routing]> {
+    const parcel = await queues.open(record.body);
+    const msg = readFromParcel(parcel, queues.messenger);
+    msg.sendingUid = record.attributes.SenderId;
+    return [msg, { to: parcel.to, task: parcel.task, async: parcel.async }];
+  }
+
+  /** Decides between dead-letter and retry. Returns whether the record is dealt with. */
+  async function settleFailure(record: QueueRecord, error: unknown): Promise<boolean> {
+    const receives = Number(record.attributes.ApproximateReceiveCount) || 1;
+    const fields = { messageId: record.messageId, receives, error: describeError(error) };
+    try {
+      if (isPermanent(error)) {
+        await queues.deadLetter(deadLetterQueueUrl, record.body, fields.error);
+        logger.warn('A message was dead-lettered', fields);
+        return true;
+      }
+      logger.warn('A message failed and will be retried', fields);
+      await queues.retryIn(queueUrl, record.receiptHandle, Math.min(3 ** (receives - 1), MAX_DELAY_SECONDS));
+    } catch (cause) {
+      logger.warn('A failed message waits for its visibility timeout', { ...fields, cause: describeError(cause) });
+    }
+    return false;
+  }
+
+  return async ({ Records }, invocation) => {
+    const reads = Records.map((record) => ({ record, reading: read(record) }));
+    await Promise.allSettled(reads.map(({ reading }) => reading));
+    const failures = await Promise.all(
+      reads.map(async ({ record, reading }) => {
+        try {
+          const [msg, routing] = await reading;
+          await handleMessage(msg, invocation, routing);
+          return [];
+        } catch (error) {
+          return (await settleFailure(record, error)) ? [] : [{ itemIdentifier: record.messageId }];
+        }
+      }),
+    );
+    return { batchItemFailures: failures.flat() };
+  };
+}

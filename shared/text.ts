@@ -1,0 +1,38 @@
+let graphemes: Intl.Segmenter | undefined;
+
+const ELLIPSIS = '…';
+
+/**
+ * Cuts text to at most `maxSize`, between user-perceived characters, and marks the cut with an ellipsis.
+ * `sizeOf` must add up over pieces and give at least 1 per UTF-16 unit.
+ */
+export function cutText(text: string, maxSize: number, sizeOf = (piece: string): number => piece.length): string {
+  if (text.length <= maxSize && sizeOf(text) <= maxSize) return text;
+  graphemes ??= new Intl.Segmenter();
+  let room = maxSize - sizeOf(ELLIPSIS);
+  if (room < 0) return '';
+  let end = 0;
+  for (const { segment } of graphemes.segment(text.slice(0, maxSize + 2))) {
+    room -= sizeOf(segment);
+    if (room < 0) break;
+    end += segment.length;
+  }
+  return text.slice(0, end) + ELLIPSIS;
+}
+
+/** Spells out control and direction characters, so that text cannot steer a terminal or break a line. */
+export function printable(text: string): string {
+  return text
+    .toWellFormed()
+    .replace(
+      /[\p{Cc}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu,
+      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+}
+
+/** One printable line that says what was thrown. */
+export function describeError(error: unknown): string {
+  if (!(error instanceof Error)) return printable(cutText(String(error), 500));
+  const message = error.message || ((error as NodeJS.ErrnoException).code ?? '');
+  return printable(cutText(error.name === 'Error' ? message : `${error.name}: ${message}`, 500));
+}

@@ -1,0 +1,50 @@
+// The pipeline's shape, declared once for the CDK construct and the local runtime.
+
+export const FUNCTION_NAMES = ['webhook', 'aggregate', 'fanout', 'deliver', 'api'] as const;
+export type FunctionName = (typeof FUNCTION_NAMES)[number];
+
+export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
+export type QueueName = (typeof QUEUE_NAMES)[number];
+
+export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb: number }> = {
+  webhook: { timeoutSeconds: 10, memoryMb: 1024 },
+  aggregate: { timeoutSeconds: 60, memoryMb: 1024 },
+  fanout: { timeoutSeconds: 30, memoryMb: 512 },
+  deliver: { timeoutSeconds: 60, memoryMb: 1024 },
+  api: { timeoutSeconds: 30, memoryMb: 512 },
+};
+
+/** No queue has a batching window: on a quiet queue Lambda stretches any window to 20 s. */
+export const QUEUES = {
+  changes: { consumer: 'aggregate', batchSize: 10 },
+  wakeUps: { consumer: 'fanout', batchSize: 10 },
+  deliveries: { consumer: 'deliver', batchSize: 4 },
+} as const satisfies Record<QueueName, { consumer: FunctionName; batchSize: number }>;
+
+/** With the receiver's backoff, a message is tried for about 20 minutes before it is dead-lettered. */
+export const MAX_RECEIVES = 8;
+export const QUEUE_RETENTION_DAYS = 14;
+
+/**
+ * How long changes, batches and their records are kept. It outlasts Meta's retries (7 days) and a stay in a
+ * dead-letter queue, so neither can count a change twice.
+ */
+export const RETENTION_DAYS = QUEUE_RETENTION_DAYS + 1;
+
+/** Meta's largest bodies are 3 MB. */
+export const MAX_CALLBACK_BYTES = 4 * 2 ** 20;
+
+/** Devices per fan-out page, and so per delivery message. */
+export const PAGE_SIZE = 500;
+
+/** AWS advises six times the consumer's timeout, which leaves room for throttled invocations. */
+export function visibilitySeconds(queue: QueueName): number {
+  return 6 * FUNCTIONS[QUEUES[queue].consumer].timeoutSeconds;
+}
+
+/** The AWS resources of one installation. */
+export interface Resources {
+  tableName: string;
+  bucketName: string;
+  queues: Record<QueueName, { queueUrl: string; deadLetterQueueUrl: string }>;
+}
