@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+import type { RawChange } from '../graph/change.ts';
+import { type IdentifiedChange, identify } from '../graph/identify.ts';
+
+/** The changes of one topic from one callback. Its id is in the message's body, so it survives a redrive. */
+export interface Part {
+  id: string;
+  topic: string;
+  receivedAt: number;
+  changes: RawChange[];
+}
+
+const MAX_PART_CHANGES = 1000;
+
+export function toParts(topics: Map<string, RawChange[]>, receivedAt: number): Part[] {
+  const callbackId = randomBytes(10).toString('hex');
+  const parts: Part[] = [];
+  for (const [topic, changes] of topics) {
+    for (let at = 0; at < changes.length; at += MAX_PART_CHANGES) {
+      parts.push({
+        id: `${callbackId}-${parts.length}`,
+        topic,
+        receivedAt,
+        changes: changes.slice(at, at + MAX_PART_CHANGES),
+      });
+    }
+  }
+  return parts;
+}
+
+/** The part's distinct changes, oldest first. */
+export function changesOf({ id, topic, receivedAt, changes }: Part): IdentifiedChange[] {
+  const identified = changes.map((raw, index) => identify(raw, { topic, receivedAt, position: `${id}/${index}` }));
+  return [...new Map(identified.map((change) => [change.id, change])).values()].sort((a, b) => a.time - b.time);
+}

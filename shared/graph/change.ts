@@ -1,0 +1,81 @@
+import type { JsonObject } from '../json.ts';
+
+/** Kinds that are pushed only to subscriptions that ask for them. */
+export const QUIET_KINDS = ['echo', 'receipt', 'standby', 'history'] as const;
+
+export const KINDS = [
+  'message',
+  'comment',
+  'mention',
+  'lead',
+  'call',
+  'failure',
+  'review',
+  'post',
+  'reaction',
+  'postback',
+  'referral',
+  'edit',
+  'removal',
+  'permission',
+  'other',
+  ...QUIET_KINDS,
+] as const;
+
+/** What happened, in one word across Meta's products. */
+export type Kind = (typeof KINDS)[number];
+
+/** One thing that Meta reported. */
+export interface Change {
+  /** The same for every redelivery of this change. */
+  id: string;
+  topic: string;
+  field: string;
+  kind: Kind;
+  /** Milliseconds since 1970. */
+  time: number;
+  test: boolean;
+  /** Meta's value, whole; null if it sent none. */
+  value: unknown;
+  /** What Meta put beside `field` and `value`, such as a user change's `verb`. */
+  context?: JsonObject;
+}
+
+/**
+ * A change as it was cut from a callback, before anything is derived from it.
+ * `field` is missing on a Messenger or Instagram event, which has none.
+ */
+export interface RawChange {
+  field?: string;
+  value?: unknown;
+  context?: JsonObject;
+  /** The entry's `time`: when Meta sent it, not when it happened. */
+  sentAt?: number;
+}
+
+/** What one product's reader makes of a raw change. */
+export interface Reading {
+  field: string;
+  kind: Kind;
+  /** What tells this change from the others of its topic and field. */
+  identity: unknown;
+  time?: number;
+  from?: string;
+  text?: string;
+}
+
+export const MAX_TOPIC_LENGTH = 256;
+
+/** A topic is `<object>:<id>`, such as `page:410000000000001`. */
+export function isTopic(topic: string): boolean {
+  return topic.length <= MAX_TOPIC_LENGTH && /^[^:]+:./s.test(topic) && topic.isWellFormed();
+}
+
+export function objectOf(topic: string): string {
+  return topic.slice(0, topic.indexOf(':'));
+}
+
+/** The dashboard's Test button sends entry id 0. */
+export function isTestTopic(topic: string): boolean {
+  return topic === `${objectOf(topic)}:0`;
+}
