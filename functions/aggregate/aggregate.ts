@@ -1,0 +1,106 @@
+import pLimit from 'p-limit';
+import { changesOf, type Part } from '../../shared/batching/part.ts';
+import { isTopic } from '../../shared/graph/change.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback, unexpected } from '../../shared/hops.ts';
+import { asObject, isObject } from '../../shared/json.ts';
+import type { Message } from '../../shared/messaging/message.ts';
+import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import { Batches } from '../../shared/store/batches.ts';
+import { Claims } from '../../shared/store/claims.ts';
+import { StoreContext } from '../../shared/store/context.ts';
+import { Joins } from '../../shared/store/joins.ts';
+import { Parts } from '../../shared/store/parts.ts';
+import { Unreadable } from '../../shared/store/unreadable.ts';
+import { createQueues } from '../queues.ts';
+import { createTimers } from '../timers.ts';
+import { createFlushScheduler } from './flushes.ts';
+import { gatherBy, settleAll } from './gather.ts';
+import { type ClaimedPart, createJoiner } from './joiner.ts';
+
+/** The SDK keeps 50 connections. */
+const CONCURRENT_CLAIMS = 40;
+
+/** Counts each distinct change into exactly one batch of its topic. */
+export function createAggregate(runtime: Runtime): QueueHandler {
+  const { resources, settings, clock, telemetry } = runtime;
+  const context = new StoreContext(runtime);
+  const [claims, batches, unreadable] = [new Claims(context), new Batches(context), new Unreadable(context)];
+  const scheduleFlush = createFlushScheduler(batches, createTimers(runtime));
+  const join = createJoiner({
+    batches,
+    parts: new Parts(context),
+    joins: new Joins(context),
+    scheduleFlush,
+    settings,
+    clock,
+    telemetry,
+  });
+  const limit = pLimit(CONCURRENT_CLAIMS);
+
+  async function claim(part: Part): Promise<ClaimedPart> {
+    const changes = changesOf(part);
+    const won = await settleAll(changes.map(({ id }) => limit(() => claims.claim(id, part.id))));
+    const fresh = changes.filter((_change, index) => won[index]);
+    if (fresh.length < part.changes.length) telemetry.metric('ChangesDuplicate', part.changes.length - fresh.length);
+    return { id: part.id, receivedAt: part.receivedAt, changes: fresh };
+  }
+
+  // One invocation's parts of a topic join together, so the topic's open batch is written once, not once each.
+  const aggregate = gatherBy(
+    (part: Part) => part.topic,
+    async (topic, parts) => {
+      const claiming = parts.map(claim);
+      const claimed = (await Promise.allSettled(claiming)).flatMap((result) =>
+        result.status === 'fulfilled' ? result.value : [],
+      );
+      const failures = await join(
+        topic,
+        claimed.filter(({ changes }) => changes.length > 0),
+      );
+      return parts.map(async (part, index) => {
+        await claiming[index];
+        if (failures.has(part.id)) throw failures.get(part.id);
+      });
+    },
+  );
+
+  async function handleMessage(msg: Message): Promise<void> {
+    switch (msg.what) {
+      case PARTS:
+        if (!Array.isArray(msg.obj) || !msg.obj.every(isPart)) throw unexpected(msg);
+        await settleAll(msg.obj.map(aggregate));
+        return;
+      case UNREADABLE: {
+        if (!isUnreadableCallback(msg.obj)) throw unexpected(msg);
+        const id = await unreadable.keep(msg.obj);
+        telemetry.metric('CallbacksUnreadable', 1);
+        telemetry.warn('A signed callback could not be read and was kept', {
+          unreadableId: id,
+          reason: msg.obj.reason,
+        });
+        return;
+      }
+      default:
+        throw unexpected(msg);
+    }
+  }
+
+  return createReceiver({
+    ...resources.queues.changes,
+    queues: createQueues(runtime),
+    logger: telemetry,
+    handleMessage,
+  });
+}
+
+function isPart(value: unknown): value is Part {
+  const { id, topic, receivedAt, changes } = asObject(value);
+  const named = typeof id === 'string' && typeof topic === 'string' && isTopic(topic);
+  return named && typeof receivedAt === 'number' && Array.isArray(changes) && changes.every(isObject);
+}
+
+function isUnreadableCallback(value: unknown): value is UnreadableCallback {
+  const { receivedAt, reason, body } = asObject(value);
+  return typeof receivedAt === 'number' && typeof reason === 'string' && typeof body === 'string';
+}

@@ -1,0 +1,33 @@
+/**
+ * Collects the items that are submitted in one turn of the event loop, and works on each key's items together.
+ * `work` gives a promise per item, so each submitter learns its own item's fate. Nothing is kept between turns.
+ */
+export function gatherBy<T>(
+  keyOf: (item: T) => string,
+  work: (key: string, items: T[]) => Promise<Promise<void>[]>,
+): (item: T) => Promise<void> {
+  const gathering = new Map<string, { items: T[]; results: Promise<Promise<void>[]> }>();
+
+  function start(key: string): { items: T[]; results: Promise<Promise<void>[]> } {
+    const items: T[] = [];
+    const results = new Promise(setImmediate).then(() => {
+      gathering.delete(key);
+      return work(key, items);
+    });
+    gathering.set(key, { items, results });
+    return { items, results };
+  }
+
+  return async (item) => {
+    const key = keyOf(item);
+    const { items, results } = gathering.get(key) ?? start(key);
+    const index = items.push(item) - 1;
+    await (await results)[index];
+  };
+}
+
+/** `Promise.all` that rejects only once all have settled, so that no work outlives the invocation. */
+export async function settleAll<T>(promises: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}

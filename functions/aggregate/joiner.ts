@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
+import type { IdentifiedChange } from '../../shared/graph/identify.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import type { Batch, Batches } from '../../shared/store/batches.ts';
+import { type JoinRef, type Joins, newJoin } from '../../shared/store/joins.ts';
+import type { Parts } from '../../shared/store/parts.ts';
+
+/** A part, with only the changes that it has claimed. */
+export interface ClaimedPart {
+  id: string;
+  receivedAt: number;
+  changes: IdentifiedChange[];
+}
+
+export interface JoinerParts extends Pick<Runtime, 'settings' | 'clock' | 'telemetry'> {
+  batches: Batches;
+  parts: Parts;
+  joins: Joins;
+  scheduleFlush(batch: Batch): Promise<void>;
+}
+
+interface Waiting extends ClaimedPart {
+  count: number;
+  /** The join in its note, once that is known to have failed. */
+  failed?: JoinRef;
+}
+
+const MAX_REFUSALS = 20;
+const IDS_LOGGED = 20;
+
+/**
+ * Puts parts into their topic's open batch, exactly once and without a transaction. Each part first notes the join
+ * that it is about to make; one conditional write then makes that join for all of them. Whoever meets a note that is
+ * not its own settles that join first: either it has happened, or it is abandoned and never will.
+ *
+ * The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
+ */
+export function createJoiner(
+  options: JoinerParts,
+): (topic: string, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
+  const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
+
+  /** Whether the part still has to join. */
+  async function settleNote(part: Waiting): Promise<boolean> {
+    const join = await parts.noteOf(part.id);
+    part.failed = join;
+    if (!join || (await batches.abandon(join)) || !(await joins.includes(join, part.id))) return true;
+    const batch = await batches.get(join.batchId);
+    if (batch) await scheduleFlush(batch);
+    return false;
+  }
+
+  async function commit(topic: string, join: JoinRef, noted: Waiting[]): Promise<boolean> {
+    const changes = noted.flatMap((part) => part.changes);
+    const counts = noted.map(({ id, count }) => ({ id, count }));
+    await joins.describe({ ...join, parts: counts }, tally(changes));
+    const batch = await batches.join(join, total(counts), {
+      topic,
+      openedAt: Math.min(...noted.map((part) => part.receivedAt)),
+      closesAt: clock.now() + settings.windowSeconds * 1000,
+      maxChanges: settings.maxChanges,
+    });
+    if (!batch) return false;
+    const changeIds = changes.slice(0, IDS_LOGGED).map(({ id }) => id);
+    telemetry.info('Changes joined a batch', { topic, batchId: batch.id, changes: changes.length, changeIds });
+    await scheduleFlush(batch);
+    return true;
+  }
+
+  /** One try, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`. */
+  async function tryJoin(topic: string, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
+    const { id, open } = await batches.next(topic);
+    const join = newJoin(id, clock.now());
+    // A part is never split, so a batch can end up with more than its maximum.
+    const chosen = firstToReach(waiting, open ? open.maxChanges - open.count : settings.maxChanges);
+    const each = (group: Waiting[], step: (part: Waiting) => Promise<void>): Promise<unknown> =>
+      Promise.all(
+        group.map((part) => step(part).catch((error) => waiting.delete(part) && failures.set(part.id, error))),
+      );
+    const settle = async (part: Waiting): Promise<void> => {
+      if (!(await settleNote(part))) waiting.delete(part);
+    };
+
+    const accepted = new Set<Waiting>();
+    await each(chosen, async (part) => {
+      const stored = part.changes.map(({ from: _from, text: _text, ...change }) => change);
+      if (await parts.note(part.id, stored, join, part.failed)) accepted.add(part);
+      else await settle(part);
+    });
+    const noted = chosen.filter((part) => accepted.has(part));
+    if (noted.length === 0) return;
+    if (await commit(topic, join, noted)) for (const part of noted) waiting.delete(part);
+    else await each(noted, settle);
+  }
+
+  return async (topic, claimed) => {
+    const distinct = new Map(claimed.map((part) => [part.id, { ...part, count: part.changes.length }]));
+    const waiting = new Set<Waiting>([...distinct.values()].sort((a, b) => a.receivedAt - b.receivedAt));
+    const failures = new Map<string, unknown>();
+    try {
+      for (let refusals = 0; waiting.size > 0; ) {
+        const before = waiting.size;
+        await tryJoin(topic, waiting, failures);
+        if (waiting.size < before) continue;
+        if (++refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
+        if (refusals > 2) await sleep(Math.random() * 10 * refusals);
+      }
+    } catch (error) {
+      for (const part of waiting) failures.set(part.id, error);
+    }
+    return failures;
+  };
+}

@@ -1,0 +1,55 @@
+import { STATUS_CODES } from 'node:http';
+import type { APIGatewayProxyEventV2 } from 'aws-lambda';
+import type { Hono } from 'hono';
+import { handle } from 'hono/aws-lambda';
+import type { Telemetry } from '../shared/telemetry.ts';
+import { describeError } from '../shared/text.ts';
+
+export interface UrlResult {
+  statusCode: number;
+  headers?: Record<string, string>;
+  body: string;
+  isBase64Encoded: boolean;
+}
+
+/** A Lambda handler behind a Function URL. */
+export type UrlHandler = (event: APIGatewayProxyEventV2) => Promise<UrlResult>;
+
+/** A refusal, answered as RFC 9457 problem JSON. The detail says what was wrong and how to fix it. */
+export class Problem extends Error {
+  readonly status: number;
+  readonly extra: { headers?: Record<string, string>; members?: Record<string, unknown> };
+
+  constructor(status: number, detail: string, extra: Problem['extra'] = {}) {
+    super(detail);
+    this.status = status;
+    this.extra = extra;
+  }
+
+  toResponse(): Response {
+    const { status, message: detail, extra } = this;
+    const body = { type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extra.members };
+    const headers = {
+      'content-type': 'application/problem+json',
+      'x-content-type-options': 'nosniff',
+      ...extra.headers,
+    };
+    return new Response(JSON.stringify(body), { status, headers });
+  }
+}
+
+export function notSetUp(what: string): Problem {
+  return new Problem(503, `graphpush has no ${what} yet. Run "graphpush setup".`);
+}
+
+/** Serves an app as a Lambda handler. A fault is logged, and answered with a 503 that gives nothing away. */
+export function toUrlHandler(app: Hono, telemetry: Telemetry): UrlHandler {
+  app.notFound(() => new Problem(404, 'There is no such route.').toResponse());
+  app.onError((error, c) => {
+    if (error instanceof Problem) return error.toResponse();
+    telemetry.error('A request failed', { method: c.req.method, route: c.req.routePath, error: describeError(error) });
+    telemetry.metric('ServerErrors', 1);
+    return new Problem(503, 'The request could not be completed. Try again; the log has the cause.').toResponse();
+  });
+  return handle(app) as unknown as UrlHandler;
+}

@@ -1,0 +1,92 @@
+import { cutText } from '../text.ts';
+
+export interface WebPushRegistration {
+  channel: 'webpush';
+  subscription: { endpoint: string; keys: { p256dh: string; auth: string } };
+}
+
+/** Has either a registration `token` or a Firebase installation id. */
+export interface FcmRegistration {
+  channel: 'fcm';
+  token?: string;
+  fid?: string;
+}
+
+export interface ApnsRegistration {
+  channel: 'apns';
+  token: string;
+  environment: 'production' | 'sandbox';
+}
+
+export type Registration = WebPushRegistration | FcmRegistration | ApnsRegistration;
+export type ChannelName = Registration['channel'];
+
+/** What one device is told about one batch. */
+export interface Push {
+  batchId: string;
+  topic: string;
+  /** The batch's changes that match the device's subscription. */
+  count: number;
+  title: string;
+  body: string;
+  /** When it is no longer worth delivering. */
+  expiresAt: number;
+}
+
+/** What a push service made of a send. Reasons never hold a token or an endpoint's path. */
+export type Outcome =
+  | { status: 'sent' }
+  /** The device is unreachable for good. `since` is when the service found that, if it says. */
+  | { status: 'gone'; reason: string; since?: number }
+  /** `afterSeconds` is the least wait that the service asks for. */
+  | { status: 'retry'; reason: string; afterSeconds: number }
+  /** This push is at fault; the device is not. */
+  | { status: 'rejected'; reason: string }
+  /** Our credentials or settings are at fault; the device is not. */
+  | { status: 'misconfigured'; reason: string };
+
+export interface Channel<R extends Registration = Registration> {
+  /** Never throws for anything that the service or the network does, and settles by `deadline`. */
+  send(registration: R, push: Push, deadline: number): Promise<Outcome>;
+  close(): void;
+}
+
+/** What makes two registrations the same physical device. */
+export function addressOf(registration: Registration): string[] {
+  switch (registration.channel) {
+    case 'webpush':
+      return ['webpush', new URL(registration.subscription.endpoint).href.replace(/#.*/, '')];
+    case 'fcm':
+      return ['fcm', registration.token ?? registration.fid ?? ''];
+    case 'apns':
+      return ['apns', registration.token.toLowerCase()];
+  }
+}
+
+const MAX_TITLE_BYTES = 256;
+const jsonBytes = (text: string): number => Buffer.byteLength(JSON.stringify(text)) - 2;
+
+/** The JSON of a payload, with the push's text cut until the whole fits in `maxBytes`. */
+export function fitPayload(
+  push: Push,
+  maxBytes: number,
+  payload: (text: { title: string; body: string }) => unknown,
+): string {
+  const title = cutText(push.title, MAX_TITLE_BYTES, jsonBytes);
+  const room = maxBytes - Buffer.byteLength(JSON.stringify(payload({ title, body: '' })));
+  return JSON.stringify(payload({ title, body: cutText(push.body, Math.max(room, 64), jsonBytes) }));
+}
+
+/** Remembers what was built for a push, which all the devices of a page share. */
+export function perPush<T>(build: (push: Push) => T): (push: Push) => T {
+  const built = new WeakMap<Push, T>();
+  return (push) => {
+    if (!built.has(push)) built.set(push, build(push));
+    return built.get(push) as T;
+  };
+}
+
+/** The seconds that a push has left. Edge's service refuses 0. */
+export function secondsToLive({ expiresAt }: Push, now: number): number {
+  return Math.max(Math.ceil((expiresAt - now) / 1000), 1);
+}

@@ -1,0 +1,54 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+export interface Request {
+  path: string;
+  headers: Record<string, string>;
+  body: Buffer | string;
+  /** The time by which it must have settled, waiting for a connection included. */
+  deadline: number;
+}
+
+export interface Reply {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: string;
+}
+
+/** No reply came. `unsent` means that the server provably did not take the request. */
+export interface Failure {
+  failure: string;
+  unsent?: boolean;
+}
+
+export const MAX_REPLY_LENGTH = 16_384;
+/** Google asks senders to allow a request at least this long. */
+export const REQUEST_TIMEOUT_MS = 10_000;
+
+/** Names a network error by its code alone: its message can quote a path, and a path can hold a token. */
+export function failureOf(error: unknown, unsent?: boolean): Failure {
+  const { code, cause } = error as NodeJS.ErrnoException;
+  return {
+    failure: `The connection failed (${(cause as NodeJS.ErrnoException | undefined)?.code ?? code ?? 'closed'})`,
+    unsent,
+  };
+}
+
+export function jsonOf({ body }: Reply): unknown {
+  try {
+    return JSON.parse(body);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A service's error code, if it looks like one. Free text is left out, since it can quote a token. */
+export function codeWord(value: unknown): string | undefined {
+  return typeof value === 'string' && /^[A-Za-z_]{1,48}$/.test(value) ? value : undefined;
+}
+
+/** `Retry-After` holds seconds or a date. */
+export function retryAfterSeconds({ headers }: Reply, now: number): number | undefined {
+  const text = headers['retry-after']?.trim() ?? '';
+  const seconds = /^\d+$/.test(text) ? Number(text) : Math.ceil((Date.parse(text) - now) / 1000);
+  return Number.isFinite(seconds) ? Math.max(seconds, 0) : undefined;
+}

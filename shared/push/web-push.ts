@@ -1,0 +1,75 @@
+import { hash } from 'node:crypto';
+import { asObject, asText } from '../json.ts';
+import type { Clock } from '../messaging/clock.ts';
+import { type Channel, fitPayload, type Outcome, perPush, secondsToLive, type WebPushRegistration } from './channel.ts';
+import { encrypt } from './encryption.ts';
+import { allowedEndpoint } from './endpoints.ts';
+import { Connections } from './http/connections.ts';
+import { codeWord, jsonOf, type Reply, retryAfterSeconds } from './http/reply.ts';
+import { createVapid, type VapidKeys } from './vapid.ts';
+
+export interface WebPushOptions {
+  keys: VapidKeys;
+  subject: string;
+  extraOrigins: string[];
+  clock: Clock;
+}
+
+/** The RFC allows 3993 bytes, but Firefox on Android has refused less than that. */
+const MAX_PAYLOAD_BYTES = 2400;
+
+const contentOf = perPush((push) => {
+  const { batchId, topic, count } = push;
+  return {
+    payload: Buffer.from(
+      fitPayload(push, MAX_PAYLOAD_BYTES, (text) => ({ batchId, topic, count, ...text, tag: batchId })),
+    ),
+    // 24 bytes make 32 characters: Apple refuses some other lengths.
+    topic: hash('sha256', batchId, 'buffer').toString('base64url', 0, 24),
+  };
+});
+
+export function createWebPush({ keys, subject, extraOrigins, clock }: WebPushOptions): Channel<WebPushRegistration> {
+  const authorize = createVapid(keys, subject, clock);
+  const connections = new Connections({ clock });
+
+  return {
+    async send({ subscription }, push, deadline) {
+      const url = allowedEndpoint(subscription.endpoint, extraOrigins);
+      if (!url) return { status: 'rejected', reason: 'Its endpoint is no longer on the allow-list' };
+      const { payload, topic } = contentOf(push);
+      const { p256dh, auth } = subscription.keys;
+      const reply = await connections.post(url.origin, {
+        path: url.pathname + url.search,
+        headers: {
+          authorization: authorize(url.origin),
+          'content-encoding': 'aes128gcm',
+          'content-type': 'application/octet-stream',
+          ttl: String(secondsToLive(push, clock.now())),
+          topic,
+        },
+        body: encrypt(payload, { publicKey: Buffer.from(p256dh, 'base64url'), auth: Buffer.from(auth, 'base64url') }),
+        deadline,
+      });
+      return 'failure' in reply
+        ? { status: 'retry', reason: reply.failure, afterSeconds: 0 }
+        : outcomeOf(reply, clock.now());
+    },
+    close: () => connections.close(),
+  };
+}
+
+function outcomeOf(reply: Reply, now: number): Outcome {
+  const { status } = reply;
+  if (status >= 200 && status < 300) return { status: 'sent' };
+  const json = asObject(jsonOf(reply));
+  const detail = codeWord(json.reason) ?? (typeof json.errno === 'number' ? `errno ${asText(json.errno)}` : undefined);
+  const reason = `The push service answered ${status}${detail ? ` ${detail}` : ''}`;
+  if (status === 404 || status === 410) return { status: 'gone', reason };
+  // Edge's service throttles with 406.
+  if (status === 406 || status === 408 || status === 429 || status >= 500) {
+    return { status: 'retry', reason, afterSeconds: retryAfterSeconds(reply, now) ?? 0 };
+  }
+  if (status === 401 || status === 403 || detail === 'VapidPkHashMismatch') return { status: 'misconfigured', reason };
+  return { status: 'rejected', reason: status < 400 ? `${reason}, and redirects are not followed` : reason };
+}

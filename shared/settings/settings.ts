@@ -1,0 +1,78 @@
+import { printable } from '../text.ts';
+import { UserError } from '../user-error.ts';
+
+/** The settings that are not secret. */
+export interface Settings {
+  windowSeconds: number;
+  maxChanges: number;
+  allowSha1: boolean;
+  vapidSubject?: string;
+  webPushExtraOrigins: string[];
+}
+
+export type Environment = Record<string, string | undefined>;
+
+export const SETTING_VARIABLES: Record<keyof Settings, string> = {
+  windowSeconds: 'GRAPHPUSH_WINDOW_SECONDS',
+  maxChanges: 'GRAPHPUSH_MAX_CHANGES',
+  allowSha1: 'GRAPHPUSH_ALLOW_SHA1',
+  vapidSubject: 'GRAPHPUSH_VAPID_SUBJECT',
+  webPushExtraOrigins: 'GRAPHPUSH_WEBPUSH_EXTRA_ORIGINS',
+};
+
+export const MAX_WINDOW_SECONDS = 86_400;
+export const MAX_BATCH_CHANGES = 10_000;
+
+/** Reads and checks the settings. An error calls a setting by `nameOf`, which defaults to its variable. */
+export function readSettings(
+  env: Environment,
+  nameOf = (key: keyof Settings): string => SETTING_VARIABLES[key],
+): Settings {
+  function read<T>(key: keyof Settings, parse: (text: string) => T | undefined, fix: string): T | undefined {
+    const text = env[SETTING_VARIABLES[key]]?.trim();
+    if (!text) return undefined;
+    const value = parse(text);
+    if (value === undefined) throw new UserError(`${nameOf(key)} is "${printable(text)}", but must be ${fix}.`);
+    return value;
+  }
+  const between = (key: keyof Settings, least: number, most: number): number | undefined =>
+    read(key, (text) => wholeNumber(text, least, most), `a whole number from ${least} to ${most}`);
+
+  return {
+    windowSeconds: between('windowSeconds', 0, MAX_WINDOW_SECONDS) ?? 5,
+    maxChanges: between('maxChanges', 1, MAX_BATCH_CHANGES) ?? 1000,
+    allowSha1: read('allowSha1', toBoolean, 'true or false') ?? false,
+    vapidSubject: read('vapidSubject', toContact, 'a contact such as mailto:you@example.com or https://example.com'),
+    webPushExtraOrigins: read('webPushExtraOrigins', toOrigins, 'origins such as https://push.example.com:8443') ?? [],
+  };
+}
+
+export function splitList(text: string | undefined): string[] {
+  return (text ?? '').split(',').flatMap((item) => item.trim() || []);
+}
+
+export function wholeNumber(text: string, least: number, most: number): number | undefined {
+  return /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
+}
+
+export function toOrigin(text: string): string | undefined {
+  const url = URL.parse(text);
+  return url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/` ? url.origin : undefined;
+}
+
+function toOrigins(text: string): string[] | undefined {
+  const origins = splitList(text).map(toOrigin);
+  return origins.every((origin) => origin !== undefined) ? origins : undefined;
+}
+
+function toBoolean(text: string): boolean | undefined {
+  if (/^(true|1|yes)$/i.test(text)) return true;
+  return /^(false|0|no)$/i.test(text) ? false : undefined;
+}
+
+/** Apple refuses a bare address, spaces, angle brackets, localhost and .invalid. */
+function toContact(text: string): string | undefined {
+  const host =
+    /^mailto:[^\s<>@]+@([^\s<>@]+)$/.exec(text)?.[1] ?? (/^https:\/\/\S+$/.test(text) ? URL.parse(text)?.hostname : '');
+  return host?.includes('.') && !/\.(invalid|localhost)$/i.test(host) ? text : undefined;
+}

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { printable } from '../text.ts';
+import { UserError } from '../user-error.ts';
+
+const CAUSES = new Map([
+  ['ENOENT', 'there is no such file'],
+  ['EISDIR', 'it is a folder'],
+  ['EACCES', 'you may not read it'],
+]);
+
+/** Reads a file that a person saved, with plain line ends. `what` names the file's role in an error. */
+export function readTextFile(path: string, what: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+    throw new UserError(`Cannot read ${what} at ${printable(path)}: ${CAUSES.get(code) ?? code}.`);
+  }
+  return decodeText(bytes);
+}
+
+/** UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  let encoding = 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) encoding = 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) encoding = 'utf-16be';
+  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+}

@@ -1,0 +1,72 @@
+import { firstToReach } from '../batching/tally.ts';
+import type { Change } from '../graph/change.ts';
+import { Batches } from './batches.ts';
+import { Claims } from './claims.ts';
+import type { Listing, StoreContext } from './context.ts';
+import { type Join, Joins, positionOf } from './joins.ts';
+import { Parts } from './parts.ts';
+
+export interface StoredChange extends Change {
+  batchId: string;
+}
+
+/** The next change of a list: the position of its join, and how many of that join's changes come before it. */
+export type ChangePosition = [join: string, skip: number];
+
+/** Reads changes back. They are stored with their parts, and found through claims and joins. */
+export class Changes {
+  readonly #claims: Claims;
+  readonly #parts: Parts;
+  readonly #joins: Joins;
+  readonly #batches: Batches;
+
+  constructor(context: StoreContext) {
+    this.#claims = new Claims(context);
+    this.#parts = new Parts(context);
+    this.#joins = new Joins(context);
+    this.#batches = new Batches(context);
+  }
+
+  async get(id: string): Promise<StoredChange | undefined> {
+    const partId = await this.#claims.partOf(id);
+    const part = partId === undefined ? undefined : (await this.#parts.getAll([partId])).get(partId);
+    const change = (await part?.changes())?.find((change) => change.id === id);
+    return part && change && { ...change, batchId: part.batchId };
+  }
+
+  /** A topic's changes, the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
+  async *list(topic: string, wanted: number, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
+    let start = from?.[0];
+    do {
+      const { items, next } = await this.#heldJoins(topic, wanted, start);
+      const slots = items.flatMap((join) => slotsOf(join, positionOf(join) === from?.[0] ? from[1] : 0));
+      while (slots.length > 0) {
+        const chunk = slots.splice(0, firstToReach(slots, wanted + 1).length);
+        const parts = await this.#parts.getAll(chunk.map(({ id }) => id));
+        for (const { id, join, offset, skip } of chunk) {
+          const changes = ((await parts.get(id)?.changes()) ?? []).reverse();
+          for (let at = skip; at < changes.length; at++) {
+            yield [{ ...(changes[at] as Change), batchId: join.batchId }, [positionOf(join), offset + at]];
+          }
+        }
+      }
+      start = next;
+    } while (start !== undefined);
+  }
+
+  async #heldJoins(topic: string, limit: number, from?: string): Promise<Listing<Join>> {
+    const { items, next } = await this.#joins.list(topic, limit + 1, from);
+    const batches = await this.#batches.getAll(items.map(({ batchId }) => batchId));
+    return { items: items.filter(({ batchId, token }) => batches.get(batchId)?.joins.has(token)), next };
+  }
+}
+
+/** A join's parts, newest first, without the first `skip` changes. `offset` counts the join's changes before each. */
+function slotsOf(join: Join, skip: number): { id: string; join: Join; count: number; offset: number; skip: number }[] {
+  let end = 0;
+  return join.parts.toReversed().flatMap(({ id, count }) => {
+    const offset = end;
+    end += count;
+    return end > skip ? { id, join, count, offset, skip: Math.max(skip - offset, 0) } : [];
+  });
+}

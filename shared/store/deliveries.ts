@@ -1,0 +1,122 @@
+import type { Key } from '../aws/table.ts';
+import type { Push } from '../push/channel.ts';
+import type { Packed, StoreContext } from './context.ts';
+
+/** One page of a batch's audience. It is written once, so a repeated fan-out hands on the very same page. */
+export interface Page {
+  /** When the webhook received the batch's first change, and when the batch closed. */
+  openedAt: number;
+  closedAt: number;
+  /** Each distinct push, with the ids of the devices that get it. */
+  groups: { push: Push; devices: string[] }[];
+  /** Subscribers with no matching change. */
+  filtered: string[];
+  /** The last device, if more may follow. */
+  cursor?: string;
+}
+
+/** What has become of one device's push. */
+export type Delivery =
+  | { status: 'sent' }
+  | { status: 'gone' | 'failed'; reason: string }
+  | { status: 'pending'; reason?: string; attempts: number; retryAt: number };
+
+export type DeliveryCounts = Record<'sent' | 'gone' | 'failed', number>;
+
+/** One delivery per device, in the page's order; empty before the first attempt. */
+export interface Progress {
+  deliveries: Delivery[];
+  revision: number;
+}
+
+interface PageItem extends Key {
+  page: Packed;
+  expires: number;
+}
+
+interface ProgressItem extends Key, DeliveryCounts {
+  deliveries: Packed;
+  revision: number;
+}
+
+const pageKey = (batchId: string, page: number): Key => ({ pk: `page#${batchId}#${page}`, sk: 'page' });
+const progressKey = (batchId: string, page: number): Key => ({
+  pk: `deliveries#${batchId}`,
+  sk: String(page).padStart(8, '0'),
+});
+
+/** Who a batch is for, and what became of each push: two items per page, not one per device. */
+export class Deliveries {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  /** Returns the page that counts. `attribute_not_exists(pk)`: that is the one from before a crash, if there is one. */
+  async plan(batchId: string, number: number, page: Page): Promise<Page> {
+    const item = {
+      ...pageKey(batchId, number),
+      page: await this.#context.pack(page),
+      expires: this.#context.expires(),
+    };
+    if (await this.#context.table.put(item, { when: 'attribute_not_exists(#pk)' })) return page;
+    return (await this.get(batchId, number))?.page ?? page;
+  }
+
+  async get(batchId: string, number: number): Promise<{ page: Page; progress: Progress } | undefined> {
+    const keys = [pageKey(batchId, number), progressKey(batchId, number)];
+    const items = await this.#context.table.getAll<PageItem | ProgressItem>(keys);
+    const planned = this.#context.unexpired(items.find((item) => 'page' in item));
+    if (!planned) return undefined;
+    const progress = await this.#toProgress(items.find((item) => 'revision' in item));
+    return { page: await this.#context.unpack<Page>(planned.page), progress };
+  }
+
+  /**
+   * Records outcomes on top of the progress that was read. Returns the deliveries as recorded.
+   * `revision = read`: what another worker has recorded in between is merged in, not overwritten.
+   */
+  async record(batchId: string, number: number, { deliveries, revision }: Progress): Promise<Delivery[]> {
+    const key = progressKey(batchId, number);
+    const count = (status: Delivery['status']): number =>
+      deliveries.filter((delivery) => delivery.status === status).length;
+    const item = {
+      ...key,
+      sent: count('sent'),
+      gone: count('gone'),
+      failed: count('failed'),
+      deliveries: await this.#context.pack(deliveries),
+      revision: revision + 1,
+      expires: this.#context.expires(),
+    };
+    const unchanged = { when: 'attribute_not_exists(#pk) OR #revision = :revision', values: { revision } };
+    if (await this.#context.table.put(item, unchanged)) return deliveries;
+
+    const theirs = await this.#toProgress(await this.#context.table.get<ProgressItem>(key));
+    const merged = deliveries.map((ours, at) => furthest(ours, theirs.deliveries[at] ?? ours));
+    return this.record(batchId, number, { deliveries: merged, revision: theirs.revision });
+  }
+
+  async counts(batchId: string): Promise<DeliveryCounts> {
+    const counts = { sent: 0, gone: 0, failed: 0 };
+    const query = {
+      where: '#pk = :pk',
+      select: '#v, #sent, #gone, #failed',
+      values: { pk: progressKey(batchId, 0).pk },
+    };
+    for await (const page of this.#context.table.queryAll<DeliveryCounts>(query)) {
+      for (const status of ['sent', 'gone', 'failed'] as const) counts[status] += page[status];
+    }
+    return counts;
+  }
+
+  async #toProgress(item: ProgressItem | undefined): Promise<Progress> {
+    if (!item) return { deliveries: [], revision: 0 };
+    return { deliveries: await this.#context.unpack<Delivery[]>(item.deliveries), revision: item.revision };
+  }
+}
+
+function furthest(ours: Delivery, theirs: Delivery): Delivery {
+  return theirs.status === 'sent' || (ours.status === 'pending' && theirs.status !== 'pending') ? theirs : ours;
+}

@@ -1,0 +1,132 @@
+import { randomUUID } from 'node:crypto';
+import type { Key } from '../aws/table.ts';
+import { fingerprint } from '../json.ts';
+import { addressOf, type Registration } from '../push/channel.ts';
+import type { StoreContext } from './context.ts';
+
+export interface Device {
+  id: string;
+  registration: Registration;
+  status: 'active' | 'gone';
+  reason?: string;
+  /** The latest time that it was registered. */
+  registeredAt: number;
+}
+
+interface DeviceItem extends Key, Device {
+  /** The fingerprint of its token or endpoint. */
+  address: string;
+  /** Names its hold on the address. Whoever takes the address over removes this. */
+  hold?: string;
+}
+
+interface AddressItem extends Key {
+  device: string;
+  hold: string;
+}
+
+const deviceKey = (id: string): Key => ({ pk: `device#${id}`, sk: 'device' });
+const addressKey = (address: string): Key => ({ pk: `address#${address}`, sk: 'owner' });
+
+/** Devices. At most one active device has a given token or endpoint, whatever races or crashes. */
+export class Devices {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  async get(id: string): Promise<Device | undefined> {
+    return this.#context.table.get<DeviceItem>(deviceKey(id));
+  }
+
+  /** Reads at half price, then again, consistently, those that seem to be missing or gone. */
+  async getAll(ids: string[]): Promise<Map<string, Device>> {
+    const { table } = this.#context;
+    const stale = await table.getAll<DeviceItem>(ids.map(deviceKey), { allowStale: true });
+    const devices = new Map(stale.filter(({ status }) => status === 'active').map((device) => [device.id, device]));
+    const doubtful = ids.filter((id) => !devices.has(id));
+    for (const device of await table.getAll<DeviceItem>(doubtful.map(deviceKey))) devices.set(device.id, device);
+    return devices;
+  }
+
+  /** A device becomes active only once it owns its address, and loses the address only once it is retired. */
+  async register(id: string, registration: Registration): Promise<Device> {
+    const { table, clock } = this.#context;
+    const address = fingerprint(addressOf(registration));
+    const values = { registration, address, registeredAt: clock.now(), active: 'active', hold: randomUUID() };
+
+    // `address = address AND status = active`: it owns this address already.
+    const refreshed = await table.update<DeviceItem>(deviceKey(id), {
+      set: ['#registration = :registration', '#registeredAt = :registeredAt'],
+      when: '#address = :address AND #status = :active',
+      values,
+    });
+    if (refreshed) return refreshed;
+
+    const { active: _, ...fields } = values;
+    const waiting: DeviceItem = {
+      ...deviceKey(id),
+      ...fields,
+      id,
+      status: 'gone',
+      reason: 'Its registration did not finish',
+    };
+    await table.put(waiting);
+    await this.#takeAddress(address, id, values.hold);
+    // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
+    const activated = await table.update<DeviceItem>(deviceKey(id), {
+      set: ['#status = :active'],
+      remove: ['#reason'],
+      when: '#hold = :hold',
+      values,
+    });
+    // A registration of this same id overtook this one, and decides.
+    return activated ?? (await this.get(id)) ?? waiting;
+  }
+
+  /**
+   * Marks a device as gone, if its push service found it so at `since`. Returns whether it is.
+   * - `address = address`: a device that has changed its token since the send stays active.
+   * - `registeredAt <= since`: so does one that has registered again.
+   */
+  async retire({ id, registration }: Device, reason: string, since: number): Promise<boolean> {
+    const retired = await this.#context.table.update(deviceKey(id), {
+      set: ['#status = :gone', '#reason = :reason'],
+      when: '#address = :address AND #registeredAt <= :since',
+      values: { gone: 'gone', reason, since, address: fingerprint(addressOf(registration)) },
+    });
+    return retired !== undefined;
+  }
+
+  async delete(id: string): Promise<void> {
+    const { table } = this.#context;
+    const device = await table.get<DeviceItem>(deviceKey(id));
+    if (!device) return;
+    await table.delete(deviceKey(id));
+    if (device.hold)
+      await table.delete(addressKey(device.address), { when: '#hold = :hold', values: { hold: device.hold } });
+  }
+
+  async #takeAddress(address: string, device: string, hold: string): Promise<void> {
+    const { table } = this.#context;
+    for (;;) {
+      const owner = await table.get<AddressItem>(addressKey(address));
+      if (owner?.hold === hold) return;
+      if (owner) {
+        // `hold = theirs`: an owner that has since moved to another address is left alone.
+        await table.update(deviceKey(owner.device), {
+          set: ['#status = :gone', '#reason = :reason'],
+          remove: ['#hold'],
+          when: '#hold = :theirs',
+          values: { gone: 'gone', reason: 'Its token was registered under another id', theirs: owner.hold },
+        });
+      }
+      // The owner that was just retired is still the owner; otherwise the new one has to be retired first.
+      const unchanged = owner
+        ? { when: '#hold = :theirs', values: { theirs: owner.hold } }
+        : { when: 'attribute_not_exists(#pk)' };
+      if (await table.put({ ...addressKey(address), device, hold }, unchanged)) return;
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import type { Key } from '../aws/table.ts';
+import { mergeTallies, type Tally } from '../batching/tally.ts';
+import { type Batch, batchIdAt, parseBatchId } from './batches.ts';
+import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
+
+/** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
+export interface JoinRef {
+  batchId: string;
+  token: string;
+  at: number;
+}
+
+export interface Join extends JoinRef {
+  /** Oldest first. */
+  parts: { id: string; count: number }[];
+}
+
+interface JoinItem extends Key {
+  parts: Join['parts'];
+  tallies: Packed;
+  expires: number;
+}
+
+export function newJoin(batchId: string, at: number): JoinRef {
+  return { batchId, token: randomBytes(6).toString('base64url'), at };
+}
+
+/** Where a join stands in its topic's list. */
+export function positionOf({ batchId, at, token }: JoinRef): string {
+  return `${sortable(parseBatchId(batchId).sequence)}#${sortable(at)}#${token}`;
+}
+
+const keyOf = (join: JoinRef): Key => ({ pk: `joins#${parseBatchId(join.batchId).topicKey}`, sk: positionOf(join) });
+
+/** What each join adds to its batch. Kept apart from the batch, so that the item that every worker writes stays small. */
+export class Joins {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  async describe(join: Join, tallies: Tally[]): Promise<void> {
+    const item = { parts: join.parts, tallies: await this.#context.pack(tallies), expires: this.#context.expires() };
+    await this.#context.table.put({ ...keyOf(join), ...item });
+  }
+
+  /** A part's note can name a join that went ahead without it, when the note's reply was lost. */
+  async includes(join: JoinRef, partId: string): Promise<boolean> {
+    const item = await this.#context.table.get<JoinItem>(keyOf(join));
+    return item?.parts.some(({ id }) => id === partId) ?? false;
+  }
+
+  /** The sum of the joins that the batch holds. */
+  async talliesOf(batch: Batch): Promise<Tally[]> {
+    const { topicKey, sequence } = parseBatchId(batch.id);
+    const values = { pk: `joins#${topicKey}`, batch: `${sortable(sequence)}#` };
+    let tallies: Tally[] = [];
+    for await (const item of this.#context.table.queryAll<JoinItem>({
+      where: '#pk = :pk AND begins_with(#sk, :batch)',
+      values,
+    })) {
+      if (!batch.joins.has(toJoin(topicKey, item).token)) continue;
+      tallies = mergeTallies([...tallies, ...(await this.#context.unpack<Tally[]>(item.tallies))]);
+    }
+    return tallies;
+  }
+
+  /** A topic's joins, newest first, from the one at position `from`. Failed ones are among them. */
+  async list(topic: string, limit: number, from = '~'): Promise<Listing<Join>> {
+    const key = topicKey(topic);
+    const { items, next } = await this.#context.table.query<JoinItem>({
+      where: '#pk = :pk AND #sk <= :from',
+      values: { pk: `joins#${key}`, from },
+      descending: true,
+      limit: limit + 1,
+    });
+    const live = items.filter((item) => this.#context.unexpired(item));
+    const more = next !== undefined && live.length === items.length;
+    return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => toJoin(key, item)) };
+  }
+}
+
+function toJoin(topicKey: string, { sk, parts }: JoinItem): Join {
+  const [sequence = '', at = '', token = ''] = sk.split('#');
+  return { batchId: batchIdAt(topicKey, Number.parseInt(sequence, 36)), token, at: Number.parseInt(at, 36), parts };
+}

@@ -1,0 +1,57 @@
+import type { Key } from '../aws/table.ts';
+import type { Change } from '../graph/change.ts';
+import type { Packed, StoreContext } from './context.ts';
+import type { JoinRef } from './joins.ts';
+
+interface PartItem extends Key {
+  join: JoinRef;
+  changes: Packed;
+  expires: number;
+}
+
+const keyOf = (partId: string): Key => ({ pk: `part#${partId}`, sk: 'part' });
+
+/** Each part's new changes, with their values, and a note of the join that it is part of. */
+export class Parts {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  /**
+   * Notes that the part is about to make this join. False if it has a note other than `replacing`.
+   * - `attribute_not_exists(pk)`: the first try.
+   * - `join.token = replacing`: the earlier join is known to have failed, and no other worker has got in since.
+   * - `join.token = token`: the SDK's resend of this very write succeeds.
+   */
+  async note(partId: string, changes: Change[], join: JoinRef, replacing?: JoinRef): Promise<boolean> {
+    const item = {
+      ...keyOf(partId),
+      join,
+      changes: await this.#context.pack(changes),
+      expires: this.#context.expires(),
+    };
+    return this.#context.table.put(item, {
+      when: 'attribute_not_exists(#pk) OR #join.#token = :replacing OR #join.#token = :token',
+      values: { token: join.token, replacing: (replacing ?? join).token },
+    });
+  }
+
+  async noteOf(partId: string): Promise<JoinRef | undefined> {
+    return (await this.#context.table.get<PartItem>(keyOf(partId)))?.join;
+  }
+
+  /** The parts that are still kept, by id, each with its changes oldest first. */
+  async getAll(partIds: string[]): Promise<Map<string, { batchId: string; changes(): Promise<Change[]> }>> {
+    const items = await this.#context.table.getAll<PartItem>(partIds.map(keyOf));
+    return new Map(
+      items
+        .filter((item) => this.#context.unexpired(item))
+        .map(({ pk, join, changes }) => [
+          pk.slice(keyOf('').pk.length),
+          { batchId: join.batchId, changes: () => this.#context.unpack<Change[]>(changes) },
+        ]),
+    );
+  }
+}

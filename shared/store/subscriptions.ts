@@ -1,0 +1,75 @@
+import pMap from 'p-map';
+import type { Key } from '../aws/table.ts';
+import type { Filter } from '../batching/filter.ts';
+import { type Listing, type StoreContext, topicKey } from './context.ts';
+
+export interface Subscription extends Filter {
+  topic: string;
+}
+
+export interface Subscriber extends Filter {
+  deviceId: string;
+}
+
+const BY_DEVICE = 'subscription#';
+const byTopic = (topic: string, deviceId: string): Key => ({ pk: `subscribers#${topicKey(topic)}`, sk: deviceId });
+const byDevice = (topic: string, deviceId: string): Key => ({
+  pk: `device#${deviceId}`,
+  sk: BY_DEVICE + topicKey(topic),
+});
+
+/**
+ * Each subscription is stored under its topic, for the fan-out, and under its device. The device's copy is written
+ * first and deleted last, so nothing that causes pushes is ever out of the device's reach.
+ */
+export class Subscriptions {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  async put(deviceId: string, { topic, kinds, fields }: Subscription): Promise<void> {
+    await this.#context.table.put({ ...byDevice(topic, deviceId), topic, kinds, fields });
+    await this.#context.table.put({ ...byTopic(topic, deviceId), kinds, fields });
+  }
+
+  async delete(deviceId: string, topic: string): Promise<void> {
+    await this.#context.table.delete(byTopic(topic, deviceId));
+    await this.#context.table.delete(byDevice(topic, deviceId));
+  }
+
+  async deleteAll(deviceId: string): Promise<void> {
+    let after: string | undefined;
+    do {
+      const { items, next } = await this.ofDevice(deviceId, 1000, after);
+      await pMap(items, ({ topic }) => this.delete(deviceId, topic), { concurrency: 16 });
+      after = next;
+    } while (after !== undefined);
+  }
+
+  async ofDevice(deviceId: string, limit: number, after?: string): Promise<Listing<Subscription>> {
+    const { pk } = byDevice('', deviceId);
+    const { items, next } = await this.#context.table.query<Subscription>({
+      where: '#pk = :pk AND begins_with(#sk, :prefix)',
+      values: { pk, prefix: BY_DEVICE },
+      limit,
+      after: after === undefined ? undefined : { pk, sk: BY_DEVICE + after },
+    });
+    return {
+      items: items.map(({ topic, kinds, fields }) => ({ topic, kinds, fields })),
+      next: next?.sk.slice(BY_DEVICE.length),
+    };
+  }
+
+  /** A topic's subscribers, by device id. */
+  async ofTopic(topic: string, limit: number, after?: string): Promise<Listing<Subscriber>> {
+    const { items, next } = await this.#context.table.query<Key & Filter>({
+      where: '#pk = :pk',
+      values: { pk: byTopic(topic, '').pk },
+      limit,
+      after: after === undefined ? undefined : byTopic(topic, after),
+    });
+    return { items: items.map(({ sk, kinds, fields }) => ({ deviceId: sk, kinds, fields })), next: next?.sk };
+  }
+}

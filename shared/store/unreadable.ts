@@ -1,0 +1,60 @@
+import type { Key } from '../aws/table.ts';
+import type { UnreadableCallback } from '../hops.ts';
+import { fingerprint } from '../json.ts';
+import { type Listing, type Packed, type StoreContext, sortable } from './context.ts';
+
+export interface UnreadableSummary {
+  id: string;
+  receivedAt: number;
+  reason: string;
+  bytes: number;
+}
+
+interface BodyItem extends Key {
+  receivedAt: number;
+  body: Packed;
+  expires: number;
+}
+
+const LIST = 'unreadable';
+const keyOf = (id: string): Key => ({ pk: `unreadable#${id}`, sk: 'body' });
+
+/** Signed callbacks that could not be read, in whole or in part. The same body is kept once. */
+export class Unreadable {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  /** Returns the callback's id. */
+  async keep({ body, reason, receivedAt }: UnreadableCallback): Promise<string> {
+    const { table } = this.#context;
+    const id = fingerprint(body);
+    const expires = this.#context.expires();
+    const kept = await table.update<BodyItem>(keyOf(id), {
+      set: ['#receivedAt = if_not_exists(#receivedAt, :receivedAt)', '#body = :body', '#expires = :expires'],
+      values: { receivedAt, body: await this.#context.pack(body), expires },
+    });
+    const first = kept?.receivedAt ?? receivedAt;
+    const summary = { id, receivedAt: first, reason, bytes: Buffer.byteLength(body, 'base64') };
+    await table.put({ pk: LIST, sk: `${sortable(first)}#${id}`, summary, expires });
+    return id;
+  }
+
+  async body(id: string): Promise<Buffer | undefined> {
+    const item = this.#context.unexpired(await this.#context.table.get<BodyItem>(keyOf(id)));
+    return item && Buffer.from(await this.#context.unpack<string>(item.body), 'base64');
+  }
+
+  async list(limit: number, after?: string): Promise<Listing<UnreadableSummary>> {
+    const { items, next } = await this.#context.table.query<{ summary: UnreadableSummary; expires: number }>({
+      where: '#pk = :pk',
+      values: { pk: LIST },
+      descending: true,
+      limit,
+      after: after === undefined ? undefined : { pk: LIST, sk: after },
+    });
+    return { items: items.flatMap((item) => this.#context.unexpired(item)?.summary ?? []), next: next?.sk };
+  }
+}
