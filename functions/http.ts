@@ -8,6 +8,7 @@ import { describeError } from '../shared/text.ts';
 export interface UrlResult {
   statusCode: number;
   headers?: Record<string, string>;
+  cookies?: string[];
   body: string;
   isBase64Encoded: boolean;
 }
@@ -26,16 +27,25 @@ export class Problem extends Error {
     this.extra = extra;
   }
 
-  toResponse(): Response {
+  toResult(): UrlResult {
     const { status, message: detail, extra } = this;
-    const body = { type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extra.members };
+    const body = JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extra.members });
     const headers = {
       'content-type': 'application/problem+json',
       'x-content-type-options': 'nosniff',
       ...extra.headers,
     };
-    return new Response(JSON.stringify(body), { status, headers });
+    return { statusCode: status, headers, body, isBase64Encoded: false };
   }
+
+  toResponse(): Response {
+    const { statusCode: status, headers, body } = this.toResult();
+    return new Response(body, { status, headers });
+  }
+}
+
+export function tooLarge(maxBytes: number): Problem {
+  return new Problem(413, `A body may have at most ${maxBytes} bytes.`);
 }
 
 export function notSetUp(what: string): Problem {

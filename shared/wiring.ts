@@ -42,9 +42,14 @@ export function visibilitySeconds(queue: QueueName): number {
   return 6 * FUNCTIONS[QUEUES[queue].consumer].timeoutSeconds;
 }
 
+export interface QueueUrls {
+  queueUrl: string;
+  deadLetterQueueUrl: string;
+}
+
 /** The AWS resources of one installation. */
 export interface Resources {
   tableName: string;
   bucketName: string;
-  queues: Record<QueueName, { queueUrl: string; deadLetterQueueUrl: string }>;
+  queues: Record<QueueName, QueueUrls>;
 }

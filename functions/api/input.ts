@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import * as z from 'zod';
 import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/graph/change.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
-import { Problem } from '../http.ts';
+import { Problem, tooLarge } from '../http.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
 
@@ -27,7 +27,7 @@ export function param<T>(c: Context, name: string, schema: z.ZodType<T>): T {
 /** No body counts as `{}`. */
 export async function jsonBody<T>(c: Context, schema: z.ZodType<T>): Promise<T> {
   const bytes = new Uint8Array(await c.req.arrayBuffer());
-  if (bytes.length > MAX_BODY_BYTES) throw new Problem(413, `A body may have at most ${MAX_BODY_BYTES} bytes.`);
+  if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
   let json: unknown;
   try {
     json = JSON.parse(decodeText(bytes).trim() || '{}');

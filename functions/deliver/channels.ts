@@ -26,8 +26,8 @@ export function keepChannels(runtime: Runtime): { get(): Promise<Channels>; clos
   return { get, close };
 }
 
-function createChannels({ vapid }: Secrets['push'], { settings, clock }: Runtime): Channels {
-  const { vapidSubject: subject, webPushExtraOrigins: extraOrigins } = settings;
+function createChannels({ vapid, vapidSubject }: Secrets['push'], { settings, clock }: Runtime): Channels {
+  const { vapidSubject: subject = vapidSubject, webPushExtraOrigins: extraOrigins } = settings;
   return {
     webpush:
       vapid && subject

@@ -9,7 +9,7 @@ import type { Outgoing } from '../../shared/messaging/messenger.ts';
 import { MAX_BATCH_MESSAGES } from '../../shared/messaging/sqs/queues.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { MAX_CALLBACK_BYTES } from '../../shared/wiring.ts';
-import { notSetUp, Problem, toUrlHandler, type UrlHandler } from '../http.ts';
+import { notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../http.ts';
 import { createQueues } from '../queues.ts';
 
 const PROBLEMS_NAMED = 10;
@@ -63,8 +63,7 @@ export function createWebhook(runtime: Runtime): UrlHandler {
 /** Lambda has the whole body in the event already, so it is measured there and not streamed. */
 function bodyOf({ event }: { event: APIGatewayProxyEventV2 }): Buffer {
   const body = Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8');
-  if (body.length > MAX_CALLBACK_BYTES)
-    throw new Problem(413, `A callback may have at most ${MAX_CALLBACK_BYTES} bytes.`);
+  if (body.length > MAX_CALLBACK_BYTES) throw tooLarge(MAX_CALLBACK_BYTES);
   return body;
 }
 

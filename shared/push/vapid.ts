@@ -1,4 +1,4 @@
-import { createPrivateKey, generateKeyPairSync, type JsonWebKey } from 'node:crypto';
+import { createECDH, createPrivateKey, generateKeyPairSync, type JsonWebKey } from 'node:crypto';
 import type { Clock } from '../messaging/clock.ts';
 import { signJwt } from './jwt.ts';
 
@@ -20,6 +20,16 @@ export function generateVapidKeys(): VapidKeys {
   } = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ format: 'jwk' });
   const point = Buffer.concat([Buffer.from([4]), Buffer.from(x, 'base64url'), Buffer.from(y, 'base64url')]);
   return { publicKey: point.toString('base64url'), privateKey: d };
+}
+
+export function isVapidKeys({ publicKey, privateKey }: VapidKeys): boolean {
+  try {
+    const pair = createECDH('prime256v1');
+    pair.setPrivateKey(privateKey, 'base64url');
+    return pair.getPublicKey('base64url') === publicKey;
+  } catch {
+    return false;
+  }
 }
 
 export function publicJwk(publicKey: string): JsonWebKey {

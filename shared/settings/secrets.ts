@@ -1,10 +1,35 @@
+import { randomBytes } from 'node:crypto';
 import type { VapidKeys } from '../push/vapid.ts';
+import { UserError } from '../user-error.ts';
+import { type Environment, splitList } from './settings.ts';
 
 /** Secrets come in three groups, so that each function can read only its own. Any value may be missing. */
 export interface Secrets {
   meta: { appSecrets?: string[]; verifyToken?: string };
   api: { apiKey?: string; vapidPublicKey?: string };
-  push: { vapid?: VapidKeys };
+  /** `vapidSubject` is the contact to use when the settings name none. */
+  push: { vapid?: VapidKeys; vapidSubject?: string };
 }
 
 export type SecretSource = <Group extends keyof Secrets>(group: Group) => Promise<Secrets[Group]>;
+
+export const SECRET_VARIABLES = {
+  appSecrets: 'GRAPHPUSH_APP_SECRET',
+  verifyToken: 'GRAPHPUSH_VERIFY_TOKEN',
+  apiKey: 'GRAPHPUSH_API_KEY',
+} as const;
+
+/** The secrets that the user has set. An empty one is not set. */
+export function readSecrets(env: Environment): Secrets['meta'] & Pick<Secrets['api'], 'apiKey'> {
+  const appSecrets = splitList(env[SECRET_VARIABLES.appSecrets]);
+  const apiKey = env[SECRET_VARIABLES.apiKey]?.trim() || undefined;
+  if (apiKey && !/^[!-~]+$/.test(apiKey)) {
+    throw new UserError(`${SECRET_VARIABLES.apiKey} travels in a header, so it must be ASCII without spaces.`);
+  }
+  const verifyToken = env[SECRET_VARIABLES.verifyToken]?.trim() || undefined;
+  return { appSecrets: appSecrets.length > 0 ? appSecrets : undefined, verifyToken, apiKey };
+}
+
+export function generateSecret(): string {
+  return randomBytes(24).toString('hex');
+}

@@ -1,0 +1,40 @@
+import { asObject } from '../shared/json.ts';
+import { printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
+
+/** Calls a graphpush API, local or deployed. Paths start after `/v1`. */
+export class ApiClient {
+  readonly #url: string;
+  readonly #key: string;
+
+  constructor(url: string, key: string) {
+    this.#url = url.replace(/\/$/, '');
+    this.#key = key;
+  }
+
+  /** The response, whatever its status. */
+  request(method: string, path: string, json?: unknown): Promise<Response> {
+    const headers = { authorization: `Bearer ${this.#key}`, 'content-type': 'application/json' };
+    return fetch(`${this.#url}/v1${path}`, { method, headers, body: JSON.stringify(json), redirect: 'manual' });
+  }
+
+  /** The response's JSON. A refusal throws, with the API's own explanation. */
+  async call<T = unknown>(method: string, path: string, json?: unknown): Promise<T> {
+    const response = await this.request(method, path, json);
+    const body: unknown = await response.json().catch(() => undefined);
+    if (response.ok) return body as T;
+    const { detail = response.statusText } = asObject(body);
+    throw new UserError(printable(`${method} /v1${path} answered ${response.status}: ${detail}`));
+  }
+
+  /** Every item of a list. */
+  async list<T = unknown>(path: string): Promise<T[]> {
+    const items: T[] = [];
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const page: { data: T[]; next: string | null } = await this.call('GET', `${path}?limit=1000&cursor=${cursor}`);
+      items.push(...page.data);
+      cursor = page.next;
+    }
+    return items;
+  }
+}

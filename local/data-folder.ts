@@ -1,0 +1,61 @@
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DatabaseSync } from 'node:sqlite';
+import { readTextFile } from '../shared/settings/text-file.ts';
+import { describeError, printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
+
+const FORMAT = 1;
+const SQLITE_BUSY = 5;
+
+/** Where the local runtime keeps its queues, table and generated secrets. One process at a time can have it open. */
+export class DataFolder {
+  readonly path: string;
+  readonly #lock: DatabaseSync;
+
+  constructor(path: string) {
+    this.path = path;
+    this.#lock = lock(path);
+    const format = this.read('format')?.trim();
+    if (format === undefined) {
+      this.write('format', `${FORMAT}\n`);
+    } else if (!(Number(format) <= FORMAT)) {
+      this.close();
+      throw new UserError(
+        `${printable(path)} has format ${printable(format)}, and this version reads up to ${FORMAT}. Upgrade graphpush, or choose another folder with --data-dir.`,
+      );
+    }
+  }
+
+  read(name: string): string | undefined {
+    const path = join(this.path, name);
+    return existsSync(path) ? readTextFile(path, "the data folder's file") : undefined;
+  }
+
+  /** A crash leaves either the old file or the new one. Only the user can read it. */
+  write(name: string, text: string): void {
+    const path = join(this.path, name);
+    writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
+    renameSync(`${path}.new`, path);
+  }
+
+  close(): void {
+    this.#lock.close();
+  }
+}
+
+/** SQLite's lock is the operating system's, so it ends with the process, however that ends. */
+function lock(path: string): DatabaseSync {
+  let database: DatabaseSync | undefined;
+  try {
+    mkdirSync(path, { recursive: true, mode: 0o700 });
+    database = new DatabaseSync(join(path, 'lock'));
+    database.exec('BEGIN EXCLUSIVE');
+    return database;
+  } catch (error) {
+    database?.close();
+    const busy = (error as { errcode?: number }).errcode === SQLITE_BUSY;
+    const cause = busy ? 'another graphpush is using it' : describeError(error);
+    throw new UserError(`Cannot keep data in ${printable(path)}: ${cause}. Choose another folder with --data-dir.`);
+  }
+}

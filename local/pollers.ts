@@ -1,0 +1,54 @@
+import { SWEEP, SWEEP_INTERVAL_SECONDS } from '../shared/messaging/durable/schema.ts';
+import { Message } from '../shared/messaging/message.ts';
+import { poll } from '../shared/messaging/sqs/poller.ts';
+import { Queues } from '../shared/messaging/sqs/queues.ts';
+import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
+import type { Runtime } from '../shared/runtime.ts';
+import { describeError } from '../shared/text.ts';
+import { FUNCTIONS, QUEUE_NAMES, QUEUES, type QueueName } from '../shared/wiring.ts';
+
+/** Lambda starts with this many invocations per queue. */
+const CONCURRENCY = 5;
+
+export interface Pollers {
+  /** Asks the Loopers to sweep, as the schedule does each minute. */
+  sweep(): Promise<void>;
+  /** Resolves once the running invocations have ended. */
+  stop(): Promise<void>;
+}
+
+/** What AWS does around the queue-driven functions: the event source mappings, and the sweep's schedule. */
+export function startPollers(
+  { resources, aws, telemetry }: Runtime,
+  handlers: Record<QueueName, QueueHandler>,
+): Pollers {
+  const stopping = new AbortController();
+  const polling = QUEUE_NAMES.map((name) =>
+    poll({
+      aws: aws.sqs,
+      queueUrl: resources.queues[name].queueUrl,
+      handler: handlers[name],
+      batchSize: QUEUES[name].batchSize,
+      timeoutSeconds: FUNCTIONS[QUEUES[name].consumer].timeoutSeconds,
+      concurrency: CONCURRENCY,
+      logger: telemetry,
+      signal: stopping.signal,
+    }),
+  );
+
+  const loopers = new Queues({ aws: aws.sqs }).messenger({ queueUrl: resources.queues.wakeUps.queueUrl });
+  const sweep = (): Promise<void> =>
+    loopers
+      .send(Message.obtain(null, SWEEP))
+      .catch((error) => telemetry.warn('The sweep could not be started', { error: describeError(error) }));
+  const schedule = setInterval(sweep, SWEEP_INTERVAL_SECONDS * 1000);
+
+  return {
+    sweep,
+    async stop() {
+      clearInterval(schedule);
+      stopping.abort();
+      await Promise.all(polling);
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { CreateTableCommand, DynamoDBClient, waitUntilTableExists } from '@aws-sdk/client-dynamodb';
+import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
+import { CreateQueueCommand, GetQueueAttributesCommand, SetQueueAttributesCommand } from '@aws-sdk/client-sqs';
+import { type AwsOptions, clientConfig } from '../shared/aws/client.ts';
+import { TABLE_SCHEMA } from '../shared/messaging/durable/schema.ts';
+import { createSqsClient } from '../shared/messaging/sqs/client.ts';
+import type { Runtime } from '../shared/runtime.ts';
+import {
+  MAX_RECEIVES,
+  QUEUE_NAMES,
+  QUEUE_RETENTION_DAYS,
+  type QueueName,
+  type QueueUrls,
+  type Resources,
+  visibilitySeconds,
+} from '../shared/wiring.ts';
+
+/** Creates the pipeline's queues, table and bucket, as far as they are missing. Their names start with `prefix`. */
+export async function provision(aws: Runtime['aws'], prefix: string): Promise<Resources> {
+  const [queues] = await Promise.all([
+    Promise.all(QUEUE_NAMES.map((name) => createQueue(aws.sqs, `${prefix}-${name}`, visibilitySeconds(name)))),
+    createTable(aws.dynamodb, prefix),
+    createBucket(aws.s3, prefix),
+  ]);
+  const byName = Object.fromEntries(QUEUE_NAMES.map((name, index) => [name, queues[index]]));
+  return { tableName: prefix, bucketName: prefix, queues: byName as Record<QueueName, QueueUrls> };
+}
+
+/** A queue with its dead-letter queue. The attributes are set apart, so that an existing queue follows the wiring. */
+export async function createQueue(aws: AwsOptions, name: string, visibilityTimeout: number): Promise<QueueUrls> {
+  const sqs = createSqsClient(aws);
+  async function create(QueueName: string, attributes: Record<string, string> = {}): Promise<string> {
+    const { QueueUrl = '' } = await sqs.send(new CreateQueueCommand({ QueueName }));
+    const Attributes = { MessageRetentionPeriod: String(QUEUE_RETENTION_DAYS * 86_400), ...attributes };
+    await sqs.send(new SetQueueAttributesCommand({ QueueUrl, Attributes }));
+    return QueueUrl;
+  }
+
+  const deadLetterQueueUrl = await create(`${name}-dead`);
+  const { Attributes } = await sqs.send(
+    new GetQueueAttributesCommand({ QueueUrl: deadLetterQueueUrl, AttributeNames: ['QueueArn'] }),
+  );
+  const queueUrl = await create(name, {
+    VisibilityTimeout: String(visibilityTimeout),
+    RedrivePolicy: JSON.stringify({ deadLetterTargetArn: Attributes?.QueueArn, maxReceiveCount: MAX_RECEIVES }),
+  });
+  sqs.destroy();
+  return { queueUrl, deadLetterQueueUrl };
+}
+
+export async function createTable(aws: AwsOptions, TableName: string): Promise<void> {
+  const client = new DynamoDBClient(clientConfig(aws));
+  const { sweepIndex } = TABLE_SCHEMA;
+  const keySchema = ({ partitionKey, sortKey }: { partitionKey: string; sortKey: string }) => [
+    { AttributeName: partitionKey, KeyType: 'HASH' as const },
+    { AttributeName: sortKey, KeyType: 'RANGE' as const },
+  ];
+  const command = new CreateTableCommand({
+    TableName,
+    BillingMode: 'PAY_PER_REQUEST',
+    AttributeDefinitions: [
+      { AttributeName: TABLE_SCHEMA.partitionKey, AttributeType: 'S' },
+      { AttributeName: TABLE_SCHEMA.sortKey, AttributeType: 'S' },
+      { AttributeName: sweepIndex.partitionKey, AttributeType: 'S' },
+      { AttributeName: sweepIndex.sortKey, AttributeType: 'N' },
+    ],
+    KeySchema: keySchema(TABLE_SCHEMA),
+    GlobalSecondaryIndexes: [
+      { IndexName: sweepIndex.name, KeySchema: keySchema(sweepIndex), Projection: { ProjectionType: 'KEYS_ONLY' } },
+    ],
+  });
+  await client.send(command).catch(unless('ResourceInUseException'));
+  await waitUntilTableExists({ client, minDelay: 0.02, maxDelay: 1, maxWaitTime: 30 }, { TableName });
+  client.destroy();
+}
+
+async function createBucket(aws: AwsOptions, Bucket: string): Promise<void> {
+  const client = new S3Client({ ...clientConfig(aws), forcePathStyle: true });
+  await client.send(new CreateBucketCommand({ Bucket })).catch(unless('BucketAlreadyOwnedByYou'));
+  client.destroy();
+}
+
+function unless(expected: string): (error: Error) => void {
+  return (error) => {
+    if (error.name !== expected) throw error;
+  };
+}

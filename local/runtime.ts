@@ -1,0 +1,112 @@
+import { createServer } from 'node:http';
+import { createAggregate } from '../functions/aggregate/aggregate.ts';
+import { createApi } from '../functions/api/api.ts';
+import { createDeliver } from '../functions/deliver/deliver.ts';
+import { createFanout } from '../functions/fanout/fanout.ts';
+import { Problem, type UrlHandler } from '../functions/http.ts';
+import { createWebhook } from '../functions/webhook/webhook.ts';
+import type { AwsCall } from '../shared/aws/client.ts';
+import { type Clock, systemClock } from '../shared/messaging/clock.ts';
+import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
+import type { Runtime } from '../shared/runtime.ts';
+import type { Secrets } from '../shared/settings/secrets.ts';
+import { type Environment, readSettings } from '../shared/settings/settings.ts';
+import type { Telemetry } from '../shared/telemetry.ts';
+import { type FunctionName, QUEUES, type QueueName } from '../shared/wiring.ts';
+import { type Backend, startBackend } from './backend.ts';
+import { DataFolder } from './data-folder.ts';
+import { functionUrl } from './function-url.ts';
+import { listen } from './listen.ts';
+import { type Pollers, startPollers } from './pollers.ts';
+import { localSecrets } from './secrets.ts';
+import { type PushServices, startPushServices } from './simulated/push-services.ts';
+
+/** Wraps each AWS request that a function makes. */
+export type Interceptor = (call: AwsCall & { caller: FunctionName }, send: () => Promise<unknown>) => Promise<unknown>;
+
+export interface LocalOptions {
+  /** 0 takes a free one. */
+  port: number;
+  /** Without it, nothing is kept. */
+  dataDir?: string;
+  env: Environment;
+  telemetry: Telemetry;
+  clock?: Clock;
+  intercept?: Interceptor;
+  /** Wraps the handlers of the queue-driven functions. */
+  wrap?(handler: QueueHandler): QueueHandler;
+}
+
+/** The five functions, running in this process. */
+export interface Local {
+  url: string;
+  runtime: Runtime;
+  secrets: Secrets;
+  backend: Backend;
+  pollers: Pollers;
+  pushServices: PushServices;
+  /** Lets running work finish, then closes everything. */
+  stop(): Promise<void>;
+}
+
+/** Runs the real Lambda handlers against emulators. If the start fails, nothing is left running. */
+export async function startLocal(options: LocalOptions): Promise<Local> {
+  const cleanup = new AsyncDisposableStack();
+  try {
+    return { ...(await start(options, cleanup)), stop: () => cleanup.disposeAsync() };
+  } catch (error) {
+    await cleanup.disposeAsync();
+    throw error;
+  }
+}
+
+async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Promise<Omit<Local, 'stop'>> {
+  const { env, telemetry, clock = systemClock, wrap = (handler) => handler } = options;
+  const settings = readSettings(env);
+  const unavailable: UrlHandler = async () => new Problem(503, 'graphpush is starting or stopping.').toResult();
+  let route = unavailable;
+  const server = createServer(functionUrl((event) => route(event)));
+  const url = await listen(server, options.port);
+  cleanup.defer(() => server.close().closeAllConnections());
+
+  const folder = options.dataDir === undefined ? undefined : new DataFolder(options.dataDir);
+  cleanup.defer(() => folder?.close());
+  const secrets = localSecrets(env, folder);
+  const backend = await startBackend(folder?.path, cleanup);
+  const pushServices = await startPushServices({ secrets, clock });
+  cleanup.defer(pushServices.stop);
+
+  const runtime: Runtime = {
+    resources: backend.resources,
+    aws: backend.aws,
+    settings: { ...settings, webPushExtraOrigins: [...settings.webPushExtraOrigins, pushServices.webPushOrigin] },
+    secrets: async (group) => secrets[group],
+    clock,
+    telemetry,
+  };
+  const of = (caller: FunctionName): Runtime => interceptedAs(caller, runtime, options.intercept);
+  const [webhook, api, deliver] = [createWebhook(of('webhook')), createApi(of('api')), createDeliver(of('deliver'))];
+  cleanup.defer(deliver.close);
+  const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
+  const handlers = Object.entries(QUEUES).map(([queue, { consumer }]) => [queue, wrap(consumers[consumer])]);
+  const pollers = startPollers(runtime, Object.fromEntries(handlers) as Record<QueueName, QueueHandler>);
+  cleanup.defer(pollers.stop);
+  // Timers that fell due while nothing was running.
+  if (folder) await pollers.sweep();
+
+  route = (event) => (event.rawPath === '/webhook' ? webhook(event) : api(event));
+  cleanup.defer(() => {
+    route = unavailable;
+  });
+  return { url, runtime, secrets, backend, pollers, pushServices };
+}
+
+function interceptedAs(caller: FunctionName, runtime: Runtime, interceptor: Interceptor | undefined): Runtime {
+  if (!interceptor) return runtime;
+  const intercept = (call: AwsCall, send: () => Promise<unknown>) => interceptor({ ...call, caller }, send);
+  const { sqs, s3, dynamodb } = runtime.aws;
+  return {
+    ...runtime,
+    aws: { sqs: { ...sqs, intercept }, s3: { ...s3, intercept }, dynamodb: { ...dynamodb, intercept } },
+  };
+}

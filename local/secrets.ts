@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { parseEnv } from 'node:util';
+import { generateVapidKeys, isVapidKeys } from '../shared/push/vapid.ts';
+import { generateSecret, readSecrets, SECRET_VARIABLES, type Secrets } from '../shared/settings/secrets.ts';
+import type { Environment } from '../shared/settings/settings.ts';
+import { printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
+import type { DataFolder } from './data-folder.ts';
+
+export const SECRETS_FILE = 'secrets.env';
+
+/** The secrets that are set, and for the others generated ones, which the data folder keeps. */
+export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
+  const given = readSecrets(env);
+  const kept: Environment = parseEnv(folder?.read(SECRETS_FILE) ?? '');
+  const before = JSON.stringify(kept);
+  function keep(variable: string): string {
+    kept[variable] ||= generateSecret();
+    return kept[variable];
+  }
+
+  const appSecrets = given.appSecrets ?? [keep(SECRET_VARIABLES.appSecrets)];
+  const verifyToken = given.verifyToken ?? keep(SECRET_VARIABLES.verifyToken);
+  const apiKey = given.apiKey ?? keep(SECRET_VARIABLES.apiKey);
+  if (!kept.VAPID_PRIVATE_KEY && !kept.VAPID_PUBLIC_KEY) {
+    ({ publicKey: kept.VAPID_PUBLIC_KEY, privateKey: kept.VAPID_PRIVATE_KEY } = generateVapidKeys());
+  }
+  const vapid = { publicKey: kept.VAPID_PUBLIC_KEY ?? '', privateKey: kept.VAPID_PRIVATE_KEY ?? '' };
+  if (!isVapidKeys(vapid)) {
+    throw new UserError(
+      `The VAPID keys in ${printable(join(folder?.path ?? '', SECRETS_FILE))} are not a pair. Restore them, or delete both lines and subscribe each browser again.`,
+    );
+  }
+  if (JSON.stringify(kept) !== before) {
+    folder?.write(
+      SECRETS_FILE,
+      Object.entries(kept)
+        .map(([name, value]) => `${name}='${value}'\n`)
+        .join(''),
+    );
+  }
+
+  return {
+    meta: { appSecrets, verifyToken },
+    api: { apiKey, vapidPublicKey: vapid.publicKey },
+    push: { vapid, vapidSubject: 'mailto:graphpush@example.com' },
+  };
+}

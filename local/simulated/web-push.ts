@@ -1,0 +1,78 @@
+import { createDecipheriv, createECDH, createPublicKey, type ECDH, randomBytes, randomUUID } from 'node:crypto';
+import type { Clock } from '../../shared/messaging/clock.ts';
+import { deriveKeys } from '../../shared/push/encryption.ts';
+import { publicJwk } from '../../shared/push/vapid.ts';
+import { SimulatedDevice } from './device.ts';
+import { type Served, type ServiceReply, type ServiceRequest, serve, verifyJwt } from './service.ts';
+
+export interface BrowserKeys {
+  pair: ECDH;
+  auth: Buffer;
+}
+
+export interface SimulatedService extends Served {
+  addDevice(): SimulatedDevice;
+}
+
+const refuse = (status: number, reason: string): ServiceReply => ({ status, json: { reason } });
+
+/** A Web Push service with its browsers, all subscribed with one VAPID key. It is as strict as Apple's and Edge's. */
+export async function startWebPush(vapidPublicKey: string, clock: Clock): Promise<SimulatedService> {
+  const vapidKey = createPublicKey({ format: 'jwk', key: publicJwk(vapidPublicKey) });
+  const browsers = new Map<string, BrowserKeys & { device: SimulatedDevice }>();
+
+  function checkVapid(authorization = ''): ServiceReply | undefined {
+    const [, token, key] = /^vapid t=([^,]+), ?k=(.+)$/.exec(authorization) ?? [];
+    if (!token) return refuse(401, 'BadAuthorizationHeader');
+    if (key !== vapidPublicKey) return refuse(400, 'VapidPkHashMismatch');
+    const { aud, sub, exp } = verifyJwt(token, vapidKey) ?? {};
+    const life = Number(exp) - clock.now() / 1000;
+    const valid = aud === served.origin && /^(mailto|https):\S+$/.test(String(sub)) && life > 0 && life <= 86_400;
+    return valid ? undefined : refuse(403, 'BadJwtToken');
+  }
+
+  function answer({ method, path, headers, body }: ServiceRequest): ServiceReply {
+    const browser = browsers.get(path);
+    if (!browser) return refuse(404, 'BadPath');
+    if (method !== 'POST') return refuse(405, 'MethodNotAllowed');
+    const refusal = checkVapid(headers.authorization);
+    if (refusal) return refusal;
+    const [ttl, topic = ''] = [headers.ttl, headers.topic] as (string | undefined)[];
+    if (!/^[1-9]\d*$/.test(ttl ?? '')) return refuse(400, 'BadTtl');
+    if (!/^[\w-]{0,32}$/.test(topic) || topic.length % 4 === 1) return refuse(400, 'BadWebPushTopic');
+    if (body.length > 4096) return refuse(413, 'PayloadTooLarge');
+    if (headers['content-encoding'] !== 'aes128gcm') return refuse(400, 'BadWebPushRequest');
+    const push = { ...JSON.parse(decrypt(body, browser).toString()), ttlSeconds: Number(ttl), receivedAt: clock.now() };
+    return browser.device.receive(push, { status: 201 });
+  }
+
+  const served = await serve(answer);
+  return {
+    ...served,
+    addDevice() {
+      const [path, pair, auth] = [`/push/${randomUUID()}`, createECDH('prime256v1'), randomBytes(16)];
+      const keys = { p256dh: pair.generateKeys('base64url'), auth: auth.toString('base64url') };
+      const device = new SimulatedDevice({
+        channel: 'webpush',
+        subscription: { endpoint: served.origin + path, keys },
+      });
+      browsers.set(path, { device, pair, auth });
+      return device;
+    },
+  };
+}
+
+/** The browser's side of RFC 8291. */
+export function decrypt(body: Buffer, { pair, auth }: BrowserKeys): Buffer {
+  const recordStart = 21 + body.readUInt8(20);
+  const [salt, senderKey] = [body.subarray(0, 16), body.subarray(21, recordStart)];
+  const { key, nonce } = deriveKeys(
+    pair.computeSecret(senderKey),
+    { publicKey: pair.getPublicKey(), auth },
+    senderKey,
+    salt,
+  );
+  const decipher = createDecipheriv('aes-128-gcm', key, nonce).setAuthTag(body.subarray(-16));
+  const padded = Buffer.concat([decipher.update(body.subarray(recordStart, -16)), decipher.final()]);
+  return padded.subarray(0, padded.lastIndexOf(2));
+}
