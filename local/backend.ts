@@ -34,7 +34,8 @@ async function releaseHeldMessages({ aws, resources, emulators }: Backend): Prom
   const queues = new Queues({ aws: aws.sqs });
   for (const { queueUrl } of Object.values(resources.queues)) {
     for (const { receiptHandle } of await emulators.inspect([queueNameOf(queueUrl)])) {
-      if (receiptHandle) await queues.retryIn(queueUrl, receiptHandle, 0);
+      // Not 0 s: with its data on disk, fauxqs 2.8 fails on that and mislays the message until its next start.
+      if (receiptHandle) await queues.retryIn(queueUrl, receiptHandle, 1);
     }
   }
 }

@@ -22,12 +22,12 @@ export function cutText(text: string, maxSize: number, sizeOf = (piece: string):
 
 /** Spells out control and direction characters, so that text cannot steer a terminal or break a line. */
 export function printable(text: string): string {
-  return text
-    .toWellFormed()
-    .replace(
-      /[\p{Cc}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    );
+  return text.toWellFormed().replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu, unicodeEscape);
+}
+
+/** One UTF-16 unit, as JSON would escape it. */
+export function unicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 /** One printable line that says what was thrown. */

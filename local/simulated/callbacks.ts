@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { signCallback } from '../../shared/graph/signature.ts';
 import type { JsonObject } from '../../shared/json.ts';
+import { unicodeEscape } from '../../shared/text.ts';
 
 export interface SampleOptions {
   /** The Page, account or user that it is about: the topic's id. */
@@ -137,7 +138,7 @@ export function sample(name: SampleName, options: SampleOptions = {}): Sample {
 export function toMetaJson(value: unknown): string {
   return JSON.stringify(value)
     .replaceAll('/', '\\/')
-    .replace(/[\u007f-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    .replace(/[\u007f-\uffff]/g, unicodeEscape);
 }
 
 /** Signs a body and posts it to a callback URL, as Meta does. */

@@ -10,6 +10,9 @@ const ITEM_KINDS = new Map<unknown, Kind>([
   ...['post', 'status', 'photo', 'video', 'share', 'album', 'event'].map((item): [string, Kind] => [item, 'post']),
 ]);
 
+/** The `created_time` beside these can be that of the post or comment. */
+const TOGGLES = new Set<unknown>(['hide', 'unhide', 'block', 'unblock', 'mute']);
+
 const THREADS_KINDS = new Map<string, Kind>([
   ['replies', 'comment'],
   ['mentions', 'mention'],
@@ -26,10 +29,11 @@ export function readPage(field: string, value: JsonObject, sentAt: number | unde
   const subject = field === 'mention' ? 'mention' : (ITEM_KINDS.get(value.item) ?? 'other');
   // Like, unlike, like: what can happen again, and has no time of its own, is told apart by when it was sent.
   const happensOnce = subject !== 'reaction' && (value.verb === 'add' || value.verb === 'remove');
+  const hasOwnTime = time !== undefined && !TOGGLES.has(value.verb);
   return {
     field,
     kind: kindOf(subject, value.verb),
-    identity: time !== undefined || happensOnce ? value : [value, sentAt],
+    identity: hasOwnTime || happensOnce ? value : [value, sentAt],
     // An edit or a removal can carry the time of the original.
     time: value.verb === 'add' ? time : (sentAt ?? time),
     from: asText(asObject(value.from).name) ?? asText(value.sender_name) ?? asText(value.reviewer_name),

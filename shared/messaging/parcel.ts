@@ -1,5 +1,5 @@
 import { isObject } from '../json.ts';
-import { describeError } from '../text.ts';
+import { describeError, unicodeEscape } from '../text.ts';
 import { Bundle, type BundleType } from './bundle.ts';
 import { ParcelError } from './errors.ts';
 import { Message } from './message.ts';
@@ -59,8 +59,8 @@ export function writeToParcel(msg: Message, routing: Routing = {}): string {
     data: data ? writeBundle(data, 'data', 0) : undefined,
     obj: msg.obj ?? undefined,
   };
-  // The only characters that JSON.stringify leaves raw and SQS refuses.
-  return JSON.stringify(parcel).replaceAll('\ufffe', '\\ufffe').replaceAll('\uffff', '\\uffff');
+  // SQS refuses U+FFFE and U+FFFF, which JSON.stringify leaves raw. Some emulators also refuse surrogate pairs.
+  return JSON.stringify(parcel).replace(/[\ud800-\udfff\ufffe\uffff]/g, unicodeEscape);
 }
 
 /** Checks a parcel's text and format, without building the message. */

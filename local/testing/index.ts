@@ -1,0 +1,12 @@
+// graphpush/testing
+export type { ApiClient } from '../api-client.ts';
+export { type Sample, type SampleName, type SampleOptions, sample } from '../simulated/callbacks.ts';
+export type { ReceivedPush } from '../simulated/device.ts';
+export type { TestDevice } from './device.ts';
+export {
+  type DeviceOptions,
+  type LogEntry,
+  type PipelineOptions,
+  startPipeline,
+  type TestPipeline,
+} from './pipeline.ts';

@@ -1,0 +1,146 @@
+import type { Filter } from '../../shared/batching/filter.ts';
+import type { Environment } from '../../shared/settings/settings.ts';
+import type { Fields, Telemetry } from '../../shared/telemetry.ts';
+import { ApiClient } from '../api-client.ts';
+import { type Interceptor, type Local, startLocal } from '../runtime.ts';
+import { postCallback, type Sample } from '../simulated/callbacks.ts';
+import { TestDevice } from './device.ts';
+import { Timeline } from './timeline.ts';
+
+export interface PipelineOptions {
+  /** Defaults to 5. */
+  windowSeconds?: number;
+  /** Defaults to 1000. */
+  maxChanges?: number;
+  /** Other settings, as `graphpush dev` takes them. The process's own environment is never read. */
+  env?: Environment;
+  /** Keeps the data here instead of in memory. */
+  dataDir?: string;
+  /** Wraps each AWS request that a function makes, to count or to fail it. */
+  intercept?: Interceptor;
+}
+
+export interface DeviceOptions extends Filter {
+  id?: string;
+  /** What to subscribe it to, with `kinds` and `fields` if given. */
+  topics?: string[];
+}
+
+export interface LogEntry extends Fields {
+  level: 'info' | 'warn' | 'error' | 'metric';
+  message: string;
+}
+
+/**
+ * Starts the whole pipeline, isolated, on free ports.
+ *
+ * @example
+ * const pipeline = await startPipeline({ windowSeconds: 3600 });
+ * const comments = sample('page.comment', { count: 12 });
+ * const phone = await pipeline.addDevice({ topics: [comments.topic] });
+ * await pipeline.send(comments);
+ * await pipeline.advance(3_600_000);
+ * assert.equal((await phone.nextPush()).body, '12 comments');
+ * await pipeline.stop();
+ */
+export async function startPipeline(options: PipelineOptions = {}): Promise<TestPipeline> {
+  const { windowSeconds, maxChanges, dataDir, intercept } = options;
+  const env = {
+    GRAPHPUSH_WINDOW_SECONDS: windowSeconds?.toString(),
+    GRAPHPUSH_MAX_CHANGES: maxChanges?.toString(),
+    ...options.env,
+  };
+  const log: LogEntry[] = [];
+  const timeline = new Timeline();
+  const { clock, watch: wrap } = timeline;
+  const local = await startLocal({ port: 0, dataDir, env, telemetry: recordTo(log), clock, intercept, wrap });
+  return new TestPipeline(local, timeline, log);
+}
+
+/** A running pipeline. `startPipeline` makes one. */
+export class TestPipeline implements AsyncDisposable {
+  /** The origin of the callback URL and the API. */
+  readonly url: string;
+  /** Calls `/v1` with the API key. */
+  readonly api: ApiClient;
+  readonly appSecret: string;
+  /** What the functions have logged and measured. */
+  readonly log: LogEntry[];
+  /** @internal */
+  readonly local: Local;
+  readonly #timeline: Timeline;
+  #devices = 0;
+
+  /** @internal */
+  constructor(local: Local, timeline: Timeline, log: LogEntry[]) {
+    this.url = local.url;
+    this.api = new ApiClient(local.url, local.secrets.api.apiKey ?? '');
+    this.appSecret = local.secrets.meta.appSecrets?.[0] ?? '';
+    this.log = log;
+    this.local = local;
+    this.#timeline = timeline;
+  }
+
+  /** The pipeline's time, in milliseconds. */
+  now(): number {
+    return this.#timeline.clock.now();
+  }
+
+  async addDevice({
+    id = `device-${++this.#devices}`,
+    topics = [],
+    kinds,
+    fields,
+  }: DeviceOptions = {}): Promise<TestDevice> {
+    const simulated = this.local.pushServices.addDevice();
+    await this.api.call('PUT', `/devices/${id}`, simulated.registration);
+    for (const topic of topics) {
+      await this.api.call('PUT', `/devices/${id}/subscriptions/${encodeURIComponent(topic)}`, { kinds, fields });
+    }
+    return new TestDevice(id, simulated, async () => this.log.map(({ message }) => message).join('\n'));
+  }
+
+  /** Signs and posts a callback, and returns the response whatever its status. */
+  post(callback: Sample | string | Uint8Array<ArrayBuffer>): Promise<Response> {
+    const body = typeof callback === 'object' && 'body' in callback ? callback.body : callback;
+    return postCallback(`${this.url}/webhook`, body, this.appSecret);
+  }
+
+  /** Signs and posts callbacks, all at once, and waits until the pipeline has done all that is due. */
+  async send(...callbacks: (Sample | string)[]): Promise<void> {
+    for (const response of await Promise.all(callbacks.map((callback) => this.post(callback)))) {
+      const text = await response.text();
+      if (!response.ok) throw new Error(`The callback was answered with ${response.status}: ${text}`);
+    }
+    await this.settle();
+  }
+
+  /** Waits until the pipeline has done all that is due. */
+  async settle(): Promise<void> {
+    await this.#timeline.settle(this.local);
+  }
+
+  /** Moves time on. Windows close and retries run on the way, each at its own time. */
+  advance(ms: number): Promise<void> {
+    return this.#timeline.advance(this.local, ms);
+  }
+
+  stop(): Promise<void> {
+    return this.local.stop();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
+  }
+}
+
+function recordTo(log: LogEntry[]): Telemetry {
+  const at = (level: LogEntry['level']) => (message: string, fields?: Fields) =>
+    void log.push({ ...fields, level, message });
+  return {
+    info: at('info'),
+    warn: at('warn'),
+    error: at('error'),
+    metric: (name, value, dimensions) => at('metric')(name, { value, ...dimensions }),
+  };
+}

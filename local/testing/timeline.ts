@@ -1,0 +1,63 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Table } from '../../shared/aws/table.ts';
+import { entriesToSweep } from '../../shared/messaging/durable/entries.ts';
+import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import { queueNameOf } from '../backend.ts';
+import type { QueuedMessage } from '../emulators/worker.ts';
+import type { Local } from '../runtime.ts';
+import { MovableClock } from './movable-clock.ts';
+
+const SETTLE_TIMEOUT_MS = 120_000;
+
+/** A pipeline's time. It knows when the pipeline has nothing to do, and skips ahead to the next thing that it has. */
+export class Timeline {
+  readonly clock = new MovableClock();
+  /** Receives that have failed. Their messages are still held in the queue, but nobody is working on them. */
+  readonly #failed = new Set<string>();
+
+  readonly watch =
+    (handler: QueueHandler): QueueHandler =>
+    async (event, invocation) => {
+      const result = await handler(event, invocation);
+      for (const { messageId, attributes } of event.Records) {
+        const failed = result.batchItemFailures.some(({ itemIdentifier }) => itemIdentifier === messageId);
+        if (failed) this.#failed.add(`${messageId} ${attributes.ApproximateReceiveCount}`);
+      }
+      return result;
+    };
+
+  /** Waits until nothing is running or due. Returns the messages that are waiting for a later time. */
+  async settle({ backend }: Local): Promise<QueuedMessage[]> {
+    const names = Object.values(backend.resources.queues).map(({ queueUrl }) => queueNameOf(queueUrl));
+    for (const giveUpAt = Date.now() + SETTLE_TIMEOUT_MS; ; await sleep(3)) {
+      const messages = await backend.emulators.inspect(names);
+      const busy = messages.find((message) => this.#isBusy(message));
+      if (!busy) return messages;
+      if (Date.now() > giveUpAt) throw new Error(`The pipeline did not come to rest: ${busy.queue} is still busy`);
+    }
+  }
+
+  /** Moves time on, stopping at each timer on the way so that it runs at its own time. */
+  async advance(local: Local, ms: number): Promise<void> {
+    if (!(ms >= 0 && Number.isFinite(ms))) throw new RangeError(`Time only moves forward; got ${ms} ms`);
+    const { backend, pollers } = local;
+    const table = new Table(backend.resources.tableName, backend.aws.dynamodb);
+    let queued = await this.settle(local);
+    const end = this.clock.now() + ms;
+    for (let now = this.clock.now(); now < end; now = this.clock.now()) {
+      const nextInQueue = Math.min(end, ...queued.map(({ visibleAt }) => visibleAt));
+      // A timer too far off for SQS has no message yet: the sweep finds it.
+      const timers = await Array.fromAsync(entriesToSweep(table, nextInQueue), ({ when }) => when);
+      this.clock.jump(Math.max(Math.min(nextInQueue, ...timers.filter((when) => when > now)) - this.clock.now(), 0));
+      await backend.emulators.setClockOffset(this.clock.offset);
+      if (timers.length > 0) await pollers.sweep();
+      queued = await this.settle(local);
+    }
+    await this.settle(local);
+  }
+
+  #isBusy({ messageId, receives, receiptHandle, visibleAt }: QueuedMessage): boolean {
+    const running = receiptHandle !== undefined && !this.#failed.has(`${messageId} ${receives}`);
+    return running || visibleAt <= this.clock.now();
+  }
+}

@@ -1,0 +1,75 @@
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { parseEnv } from 'node:util';
+import { expect, onTestFinished, test } from 'vitest';
+import { ApiClient } from '../../local/api-client.ts';
+import { listen } from '../../local/listen.ts';
+import { postCallback, sample } from '../../local/simulated/callbacks.ts';
+import { graphpush } from '../support/cli.ts';
+import { scratchFolder } from '../support/pipeline.ts';
+
+const dev = (cwd, env, port = 0) => graphpush(cwd, ['dev', '--port', port], env);
+const urlOf = async (run) => (await run.printed(/(http:\S+)\/webhook/))[1];
+
+test('with no Meta secret it shows a push, keeps its secrets out of the log, and stops on Ctrl-C', async () => {
+  const cwd = scratchFolder();
+  const run = dev(cwd, { GRAPHPUSH_WINDOW_SECONDS: '3' });
+  await run.printed(/12 comments and 3 messages[\s\S]*What to try next/);
+  const file = join(cwd, '.graphpush/secrets.env');
+  expect(statSync(file).mode & 0o777).toBe(0o600);
+  for (const secret of Object.values(parseEnv(readFileSync(file, 'utf8')))) expect(run.output).not.toContain(secret);
+  run.child.kill('SIGINT');
+  expect(await run.exited).toMatchObject({ code: 0, output: expect.stringMatching(/has stopped\.\n$/) });
+});
+
+test('what was acknowledged survives a kill, and so do the generated secrets', async () => {
+  const cwd = scratchFolder();
+  writeFileSync(
+    join(cwd, '.env'),
+    Buffer.from('\ufeffGRAPHPUSH_APP_SECRET="from-file" \r\nGRAPHPUSH_WINDOW_SECONDS=1\r\n', 'utf16le'),
+  );
+  const first = dev(cwd);
+  const { topic, body } = sample('page.comment', { count: 200 });
+  expect((await postCallback(`${await urlOf(first)}/webhook`, body, 'from-file')).status).toBe(200);
+  const { GRAPHPUSH_API_KEY } = parseEnv(readFileSync(join(cwd, '.graphpush/secrets.env'), 'utf8'));
+  first.child.kill('SIGKILL');
+  await first.exited;
+
+  const second = dev(cwd);
+  await second.printed(/A batch closed .* changes=200/);
+  expect(await new ApiClient(await urlOf(second), GRAPHPUSH_API_KEY).list(`/topics/${topic}/changes`)).toHaveLength(
+    200,
+  );
+});
+
+test('a bad setting stops the start, with its name and the fix', async () => {
+  expect(await dev(scratchFolder(), { GRAPHPUSH_MAX_CHANGES: 'lots' }).exited).toMatchObject({
+    code: 1,
+    output: 'graphpush: GRAPHPUSH_MAX_CHANGES is "lots", but must be a whole number from 1 to 10000.\n',
+  });
+});
+
+test('so does a port in use', async () => {
+  const server = createServer();
+  onTestFinished(() => server.close());
+  const { port } = new URL(await listen(server));
+  expect(await dev(scratchFolder(), {}, port).exited).toMatchObject({
+    code: 1,
+    output: `graphpush: Port ${port} is in use. Stop what is using it, or choose another with --port.\n`,
+  });
+});
+
+test('so does a data folder that is in use, or from a later version', async () => {
+  const cwd = scratchFolder();
+  const first = dev(cwd, { GRAPHPUSH_APP_SECRET: 'set' });
+  await urlOf(first);
+  expect(await dev(cwd).exited).toMatchObject({
+    code: 1,
+    output: expect.stringContaining('another graphpush is using it'),
+  });
+  first.child.kill('SIGTERM');
+  await first.exited;
+  writeFileSync(join(cwd, '.graphpush/format'), '2\n');
+  expect(await dev(cwd).exited).toMatchObject({ code: 1, output: expect.stringContaining('has format 2') });
+});

@@ -1,0 +1,91 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { DeleteMessageCommand, ReceiveMessageCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
+import { afterAll, afterEach, onTestFinished } from 'vitest';
+import { startPipeline } from '../../local/testing/index.ts';
+import { createSqsClient } from '../../shared/messaging/sqs/client.ts';
+
+/** Long enough never to pass by itself during a test. */
+export const WINDOW_MS = 600_000;
+
+let ids = 410_000_000_100_000;
+
+/** A Page that no other test uses. */
+export function newPage() {
+  const id = String(++ids);
+  return { id, topic: `page:${id}` };
+}
+
+export const counts = (device) => device.inbox.map((push) => push.count);
+
+export function scratchFolder() {
+  const path = mkdtempSync(join(tmpdir(), 'graphpush-test-'));
+  onTestFinished(() => rmSync(path, { recursive: true, force: true }));
+  return path;
+}
+
+/** The test kit's pipeline, with a record of its AWS calls and a way to fail them. */
+export async function start(options = {}) {
+  const [calls, faults] = [[], []];
+  const intercept = (call, send) => {
+    calls.push(call);
+    const fault = faults.find(({ matches, times }) => times > 0 && matches(call));
+    if (!fault) return send();
+    fault.times--;
+    return fault.act(send, call);
+  };
+  const pipeline = await startPipeline({ windowSeconds: WINDOW_MS / 1000, ...options, intercept });
+  const { aws, resources } = pipeline.local.backend;
+  const sqs = createSqsClient(aws.sqs);
+
+  return Object.assign(pipeline, {
+    calls,
+    faults,
+    inject(matches, act = refuse, times = 1) {
+      const fault = { matches, act, times };
+      faults.push(fault);
+      return fault;
+    },
+    enqueue: (queue, MessageBody) =>
+      sqs.send(new SendMessageCommand({ QueueUrl: resources.queues[queue].queueUrl, MessageBody })),
+    takeDeadLetters: (queue) => takeMessages(sqs, resources.queues[queue].deadLetterQueueUrl),
+  });
+}
+
+/** One pipeline for a whole file. */
+export async function sharedPipeline(options = {}) {
+  let pipeline: Awaited<ReturnType<typeof start>>;
+  afterAll(() => pipeline.stop());
+  afterEach(() => {
+    for (const list of [pipeline.faults, pipeline.calls, pipeline.log]) list.length = 0;
+  });
+  pipeline = await start(options);
+  return pipeline;
+}
+
+export async function takeMessages(sqs, QueueUrl) {
+  const taken = [];
+  for (;;) {
+    const { Messages = [] } = await sqs.send(new ReceiveMessageCommand({ QueueUrl, MessageAttributeNames: ['All'] }));
+    if (Messages.length === 0) return taken;
+    await sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle: Messages[0].ReceiptHandle }));
+    taken.push({ body: Messages[0].Body, reason: Messages[0].MessageAttributes?.reason.StringValue });
+  }
+}
+
+export async function refuse() {
+  throw new Error('injected fault');
+}
+
+/** The request takes effect, but its sender never learns so. */
+export async function loseReply(send) {
+  await send().catch(() => {});
+  throw new Error('injected fault');
+}
+
+/** The first reply is lost, and the SDK sends the request again. */
+export async function resend(send) {
+  await send().catch(() => {});
+  return send();
+}
