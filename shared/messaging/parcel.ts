@@ -1,4 +1,4 @@
-import { isObject } from '../json.ts';
+import { isObject, type JsonObject } from '../json.ts';
 import { describeError, unicodeEscape } from '../text.ts';
 import { Bundle, type BundleType } from './bundle.ts';
 import { ParcelError } from './errors.ts';
@@ -18,7 +18,7 @@ export interface Routing {
 
 type BundleEntry = [key: string, type: BundleType, value: unknown];
 
-/** A message as JSON. A parcel too big for its queue holds only `stored`, the key of the whole one. */
+/** A message as JSON. */
 export interface Parcel extends Routing {
   v: number;
   what: number;
@@ -29,7 +29,6 @@ export interface Parcel extends Routing {
   replyTo?: Address;
   when?: number;
   sendingUid?: number | string;
-  stored?: string;
 }
 
 /** Gives the Messenger for an address found in a parcel. */
@@ -63,19 +62,24 @@ export function writeToParcel(msg: Message, routing: Routing = {}): string {
   return JSON.stringify(parcel).replace(/[\ud800-\udfff\ufffe\uffff]/g, unicodeEscape);
 }
 
-/** Checks a parcel's text and format, without building the message. */
-export function openParcel(text: string): Parcel {
-  let parcel: unknown;
+/** @internal The JSON of a parcel, or of what stands for one on a queue, if this version can read its format. */
+export function parseParcel(text: string): JsonObject {
+  let json: unknown;
   try {
-    parcel = JSON.parse(text);
+    json = JSON.parse(text);
   } catch {
     throw new ParcelError('The parcel is not JSON');
   }
-  if (!isObject(parcel) || !Number.isInteger(parcel.v)) throw new ParcelError('The parcel has no format version');
-  if (Number(parcel.v) > PARCEL_FORMAT) {
-    throw new ParcelError(`The parcel has format ${parcel.v}, newer than this version's ${PARCEL_FORMAT}`);
+  if (!isObject(json) || !Number.isInteger(json.v)) throw new ParcelError('The parcel has no format version');
+  if (Number(json.v) > PARCEL_FORMAT) {
+    throw new ParcelError(`The parcel has format ${json.v}, newer than this version's ${PARCEL_FORMAT}`);
   }
-  if (typeof parcel.stored === 'string') return parcel as unknown as Parcel;
+  return json;
+}
+
+/** @internal Checks a parcel, without building the message. */
+export function openParcel(source: string | JsonObject): Parcel {
+  const parcel = typeof source === 'string' ? parseParcel(source) : source;
   if (![parcel.what, parcel.arg1 ?? 0, parcel.arg2 ?? 0, parcel.when ?? 0].every(Number.isFinite)) {
     throw new ParcelError("The parcel's what, arg1, arg2 or when is not a number");
   }
@@ -86,7 +90,6 @@ export function openParcel(text: string): Parcel {
 /** The message in a parcel. `connect` is needed only if it holds a Messenger. */
 export function readFromParcel(source: string | Parcel, connect?: Connect): Message {
   const parcel = typeof source === 'string' ? openParcel(source) : source;
-  if (parcel.stored !== undefined) throw new ParcelError('The parcel is stored in a bucket, and none is set up here');
   const msg = Message.obtain(null, parcel.what, parcel.arg1 ?? 0, parcel.arg2 ?? 0, parcel.obj);
   msg.when = parcel.when ?? 0;
   msg.sendingUid = parcel.sendingUid ?? -1;

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import {
   ChangeMessageVisibilityCommand,
   SendMessageBatchCommand,
@@ -9,17 +8,13 @@ import {
 import type { Bucket } from '../../aws/bucket.ts';
 import type { AwsOptions } from '../../aws/client.ts';
 import { fingerprint } from '../../json.ts';
-import { ParcelError } from '../errors.ts';
 import { type Address, Messenger, type Outgoing } from '../messenger.ts';
-import { openParcel, PARCEL_FORMAT, type Parcel, writeToParcel } from '../parcel.ts';
+import { type Parcel, writeToParcel } from '../parcel.ts';
+import { fromBody, MAX_BYTES, toBody } from './bodies.ts';
 import { createSqsClient } from './client.ts';
 
-/** SQS takes 1 MiB in a message or a batch. The rest is room for a dead letter's reason. */
-const MAX_BYTES = 2 ** 20 - 4096;
 export const MAX_BATCH_MESSAGES = 10;
 export const MAX_DELAY_SECONDS = 900;
-/** The prefix of the keys under which big parcels are stored. */
-export const STORED_PARCELS = 'parcels/';
 
 export interface QueuesOptions {
   aws?: AwsOptions;
@@ -59,13 +54,9 @@ export class Queues {
     await Promise.all(pack(entries).map((batch) => this.#sendBatch(queueUrl, batch)));
   }
 
-  /** @internal Opens a received parcel, fetching it from the bucket if it was too big to travel. */
-  async open(body: string): Promise<Parcel> {
-    const parcel = openParcel(body);
-    if (parcel.stored === undefined || !this.#bucket) return parcel;
-    if (!parcel.stored.startsWith(STORED_PARCELS))
-      throw new ParcelError('The parcel points outside the stored parcels');
-    return openParcel((await this.#bucket.get(parcel.stored)).toString());
+  /** @internal Opens a received parcel. */
+  open(body: string): Promise<Parcel> {
+    return fromBody(body, this.#bucket);
   }
 
   /** @internal The body stays as it was, so that moving it back to its queue tries it again. */
@@ -82,15 +73,8 @@ export class Queues {
 
   async #entry(parcel: string, { group, delaySeconds }: Delayed): Promise<Entry> {
     const MessageGroupId = group === undefined || /^[!-~]{1,128}$/.test(group) ? group : fingerprint(group);
-    const entry = { MessageBody: parcel, MessageGroupId, DelaySeconds: delaySeconds, bytes: Buffer.byteLength(parcel) };
-    if (entry.bytes <= MAX_BYTES) return entry;
-    if (!this.#bucket) {
-      throw new ParcelError(`The message is ${entry.bytes} bytes and a queue takes ${MAX_BYTES}. Send a reference.`);
-    }
-    const stored = STORED_PARCELS + randomUUID();
-    await this.#bucket.put(stored, parcel);
-    const MessageBody = JSON.stringify({ v: PARCEL_FORMAT, stored });
-    return { ...entry, MessageBody, bytes: MessageBody.length };
+    const MessageBody = await toBody(parcel, this.#bucket);
+    return { MessageBody, MessageGroupId, DelaySeconds: delaySeconds, bytes: Buffer.byteLength(MessageBody) };
   }
 
   async #sendBatch(queueUrl: string, batch: Entry[]): Promise<void> {
