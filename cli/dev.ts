@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
+import { SECRETS_FILE, URL_FILE } from '../local/data-folder.ts';
 import { readSecrets } from '../shared/settings/secrets.ts';
 import { wholeNumber } from '../shared/settings/settings.ts';
 import { printable } from '../shared/text.ts';
 import { loadEnvironment } from './environment.ts';
+import { DEFAULT_DATA_DIR } from './target.ts';
 
 interface DevOptions {
   port: number;
@@ -13,20 +15,20 @@ interface DevOptions {
 export const dev = new Command('dev')
   .description('run the whole pipeline on this machine, with no AWS account')
   .option('--port <number>', 'the port on 127.0.0.1; 0 takes a free one', toPort, 8787)
-  .option('--data-dir <folder>', 'where queues, table and generated secrets are kept', '.graphpush')
+  .option('--data-dir <folder>', 'where queues, table and generated secrets are kept', DEFAULT_DATA_DIR)
   .action(run);
 
 async function run({ port, dataDir }: DevOptions): Promise<void> {
-  const [{ startLocal }, { runDemo }, { terminalLog }, { SECRETS_FILE }] = await Promise.all([
+  const [{ startLocal }, { runDemo }, { terminalLog }] = await Promise.all([
     import('../local/runtime.ts'),
     import('../local/demo.ts'),
     import('../local/terminal-log.ts'),
-    import('../local/secrets.ts'),
   ]);
   const env = loadEnvironment();
   // npm passes a Ctrl-C on, so it arrives twice: the listeners have to stay.
   const interrupted = new Promise<void>((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
   const local = await startLocal({ port, dataDir, env, telemetry: terminalLog(console.log) });
+  local.folder?.write(URL_FILE, `${local.url}\n`);
   const secretsFile = printable(join(dataDir, SECRETS_FILE));
   console.log(`graphpush is running. Ctrl-C stops it.
 
@@ -39,12 +41,13 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
     if (!readSecrets(env).appSecrets) {
       console.log(whatToTry(local.url, await runDemo(local, console.log), secretsFile));
     }
-    return new Promise(() => {});
+    return local.backend.emulators?.failure ?? new Promise(() => {});
   }
 
   try {
-    await Promise.race([interrupted, serve(), local.backend.emulators.failure]);
+    await Promise.race([interrupted, serve()]);
   } finally {
+    local.folder?.remove(URL_FILE);
     await local.stop();
   }
   console.log('graphpush has stopped.');

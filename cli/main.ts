@@ -1,14 +1,10 @@
 import { Command } from 'commander';
-import { UserError } from '../shared/user-error.ts';
+import { apiKey } from './api-key.ts';
 import { dev } from './dev.ts';
+import { run } from './run.ts';
+import { setup } from './setup.ts';
 
-const program = new Command('graphpush')
-  .description('Meta webhooks in, batched push notifications out')
-  .addCommand(dev);
+const program = new Command('graphpush').description('Meta webhooks in, batched push notifications out');
+for (const command of [dev, setup, apiKey]) program.addCommand(command);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  console.error(error instanceof UserError ? `graphpush: ${error.message}` : error);
-  process.exitCode = 1;
-}
+await run(() => program.parseAsync());

@@ -58,7 +58,6 @@ export function toUrlHandler(app: Hono, telemetry: Telemetry): UrlHandler {
   app.onError((error, c) => {
     if (error instanceof Problem) return error.toResponse();
     telemetry.error('A request failed', { method: c.req.method, route: c.req.routePath, error: describeError(error) });
-    telemetry.metric('ServerErrors', 1);
     return new Problem(503, 'The request could not be completed. Try again; the log has the cause.').toResponse();
   });
   return handle(app) as unknown as UrlHandler;

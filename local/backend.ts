@@ -2,27 +2,36 @@ import { Queues } from '../shared/messaging/sqs/queues.ts';
 import type { Runtime } from '../shared/runtime.ts';
 import type { Resources } from '../shared/wiring.ts';
 import { type Emulators, startEmulators } from './emulators/emulators.ts';
+import { checkEndpoint, emulatedAws } from './endpoint.ts';
 import { provision } from './provision.ts';
-
-/** Emulators take any credentials. Naming some keeps the SDK from looking for real ones. */
-export const EMULATED_ACCOUNT = { region: 'us-east-1', credentials: { accessKeyId: 'test', secretAccessKey: 'test' } };
 
 /** The queues, table and bucket that the local runtime works on. */
 export interface Backend {
   aws: Runtime['aws'];
   resources: Resources;
-  emulators: Emulators;
+  /** Missing if they are at an endpoint outside this process. */
+  emulators?: Emulators;
 }
 
-export async function startBackend(dataDir: string | undefined, cleanup: AsyncDisposableStack): Promise<Backend> {
+const PREFIX = 'graphpush';
+
+export async function startBackend(
+  dataDir: string | undefined,
+  cleanup: AsyncDisposableStack,
+): Promise<Required<Backend>> {
   const emulators = await startEmulators(dataDir);
   cleanup.defer(emulators.stop);
   const { sqs, dynamodb } = emulators.endpoints;
-  const at = (endpoint: string) => ({ ...EMULATED_ACCOUNT, endpoint });
-  const aws = { sqs: at(sqs), s3: at(sqs), dynamodb: at(dynamodb) };
-  const backend = { aws, emulators, resources: await provision(aws, 'graphpush') };
+  const aws = { sqs: emulatedAws(sqs), s3: emulatedAws(sqs), dynamodb: emulatedAws(dynamodb) };
+  const backend = { aws, emulators, resources: await provision(aws, PREFIX) };
   await releaseHeldMessages(backend);
   return backend;
+}
+
+export async function connectBackend(endpoint: string): Promise<Backend> {
+  await checkEndpoint(endpoint);
+  const aws = { sqs: emulatedAws(endpoint), s3: emulatedAws(endpoint), dynamodb: emulatedAws(endpoint) };
+  return { aws, resources: await provision(aws, PREFIX) };
 }
 
 export function queueNameOf(queueUrl: string): string {
@@ -30,7 +39,7 @@ export function queueNameOf(queueUrl: string): string {
 }
 
 /** Whoever held a message before this start is gone, so nobody needs to wait for its visibility timeout. */
-async function releaseHeldMessages({ aws, resources, emulators }: Backend): Promise<void> {
+async function releaseHeldMessages({ aws, resources, emulators }: Required<Backend>): Promise<void> {
   const queues = new Queues({ aws: aws.sqs });
   for (const { queueUrl } of Object.values(resources.queues)) {
     for (const { receiptHandle } of await emulators.inspect([queueNameOf(queueUrl)])) {

@@ -1,9 +1,13 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from 'node:sqlite';
 import { readTextFile } from '../shared/settings/text-file.ts';
 import { describeError, printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
+
+export const SECRETS_FILE = 'secrets.env';
+/** There while `graphpush dev` runs, so that the other commands can find it. */
+export const URL_FILE = 'url';
 
 const FORMAT = 1;
 const SQLITE_BUSY = 5;
@@ -28,8 +32,7 @@ export class DataFolder {
   }
 
   read(name: string): string | undefined {
-    const path = join(this.path, name);
-    return existsSync(path) ? readTextFile(path, "the data folder's file") : undefined;
+    return readDataFile(this.path, name);
   }
 
   /** A crash leaves either the old file or the new one. Only the user can read it. */
@@ -39,9 +42,18 @@ export class DataFolder {
     renameSync(`${path}.new`, path);
   }
 
+  remove(name: string): void {
+    rmSync(join(this.path, name), { force: true });
+  }
+
   close(): void {
     this.#lock.close();
   }
+}
+
+export function readDataFile(folder: string, name: string): string | undefined {
+  const path = join(folder, name);
+  return existsSync(path) ? readTextFile(path, "the data folder's file") : undefined;
 }
 
 /** SQLite's lock is the operating system's, so it ends with the process, however that ends. */

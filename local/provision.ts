@@ -2,6 +2,7 @@ import { CreateTableCommand, DynamoDBClient, waitUntilTableExists } from '@aws-s
 import { CreateBucketCommand, S3Client } from '@aws-sdk/client-s3';
 import { CreateQueueCommand, GetQueueAttributesCommand, SetQueueAttributesCommand } from '@aws-sdk/client-sqs';
 import { type AwsOptions, clientConfig } from '../shared/aws/client.ts';
+import { recordOf } from '../shared/json.ts';
 import { TABLE_SCHEMA } from '../shared/messaging/durable/schema.ts';
 import { createSqsClient } from '../shared/messaging/sqs/client.ts';
 import type { Runtime } from '../shared/runtime.ts';
@@ -9,7 +10,6 @@ import {
   MAX_RECEIVES,
   QUEUE_NAMES,
   QUEUE_RETENTION_DAYS,
-  type QueueName,
   type QueueUrls,
   type Resources,
   visibilitySeconds,
@@ -22,8 +22,11 @@ export async function provision(aws: Runtime['aws'], prefix: string): Promise<Re
     createTable(aws.dynamodb, prefix),
     createBucket(aws.s3, prefix),
   ]);
-  const byName = Object.fromEntries(QUEUE_NAMES.map((name, index) => [name, queues[index]]));
-  return { tableName: prefix, bucketName: prefix, queues: byName as Record<QueueName, QueueUrls> };
+  return {
+    tableName: prefix,
+    bucketName: prefix,
+    queues: recordOf(QUEUE_NAMES, (_name, index) => queues[index] as QueueUrls),
+  };
 }
 
 /** A queue with its dead-letter queue. The attributes are set apart, so that an existing queue follows the wiring. */

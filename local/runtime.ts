@@ -6,15 +6,18 @@ import { createFanout } from '../functions/fanout/fanout.ts';
 import { Problem, type UrlHandler } from '../functions/http.ts';
 import { createWebhook } from '../functions/webhook/webhook.ts';
 import type { AwsCall } from '../shared/aws/client.ts';
+import { recordOf } from '../shared/json.ts';
 import { type Clock, systemClock } from '../shared/messaging/clock.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
-import type { Secrets } from '../shared/settings/secrets.ts';
+import { cacheSecrets } from '../shared/settings/secret-cache.ts';
+import type { SecretSource, Secrets } from '../shared/settings/secrets.ts';
 import { type Environment, readSettings } from '../shared/settings/settings.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
-import { type FunctionName, QUEUES, type QueueName } from '../shared/wiring.ts';
-import { type Backend, startBackend } from './backend.ts';
+import { type FunctionName, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
+import { type Backend, connectBackend, startBackend } from './backend.ts';
 import { DataFolder } from './data-folder.ts';
+import { readEndpoint } from './endpoint.ts';
 import { functionUrl } from './function-url.ts';
 import { listen } from './listen.ts';
 import { type Pollers, startPollers } from './pollers.ts';
@@ -45,6 +48,7 @@ export interface Local {
   backend: Backend;
   pollers: Pollers;
   pushServices: PushServices;
+  folder?: DataFolder;
   /** Lets running work finish, then closes everything. */
   stop(): Promise<void>;
 }
@@ -62,7 +66,7 @@ export async function startLocal(options: LocalOptions): Promise<Local> {
 
 async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Promise<Omit<Local, 'stop'>> {
   const { env, telemetry, clock = systemClock, wrap = (handler) => handler } = options;
-  const settings = readSettings(env);
+  const [settings, endpoint] = [readSettings(env), readEndpoint(env)];
   const unavailable: UrlHandler = async () => new Problem(503, 'graphpush is starting or stopping.').toResult();
   let route = unavailable;
   const server = createServer(functionUrl((event) => route(event)));
@@ -72,7 +76,7 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   const folder = options.dataDir === undefined ? undefined : new DataFolder(options.dataDir);
   cleanup.defer(() => folder?.close());
   const secrets = localSecrets(env, folder);
-  const backend = await startBackend(folder?.path, cleanup);
+  const backend = await (endpoint ? connectBackend(endpoint) : startBackend(folder?.path, cleanup));
   const pushServices = await startPushServices({ secrets, clock });
   cleanup.defer(pushServices.stop);
 
@@ -88,8 +92,8 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   const [webhook, api, deliver] = [createWebhook(of('webhook')), createApi(of('api')), createDeliver(of('deliver'))];
   cleanup.defer(deliver.close);
   const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
-  const handlers = Object.entries(QUEUES).map(([queue, { consumer }]) => [queue, wrap(consumers[consumer])]);
-  const pollers = startPollers(runtime, Object.fromEntries(handlers) as Record<QueueName, QueueHandler>);
+  const handlers = recordOf(QUEUE_NAMES, (queue) => wrap(consumers[QUEUES[queue].consumer]));
+  const pollers = startPollers(runtime, handlers);
   cleanup.defer(pollers.stop);
   // Timers that fell due while nothing was running.
   if (folder) await pollers.sweep();
@@ -98,15 +102,18 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   cleanup.defer(() => {
     route = unavailable;
   });
-  return { url, runtime, secrets, backend, pollers, pushServices };
+  return { url, runtime, secrets, backend, pollers, pushServices, folder };
 }
 
 function interceptedAs(caller: FunctionName, runtime: Runtime, interceptor: Interceptor | undefined): Runtime {
   if (!interceptor) return runtime;
   const intercept = (call: AwsCall, send: () => Promise<unknown>) => interceptor({ ...call, caller }, send);
   const { sqs, s3, dynamodb } = runtime.aws;
-  return {
-    ...runtime,
-    aws: { sqs: { ...sqs, intercept }, s3: { ...s3, intercept }, dynamodb: { ...dynamodb, intercept } },
-  };
+  const aws = { sqs: { ...sqs, intercept }, s3: { ...s3, intercept }, dynamodb: { ...dynamodb, intercept } };
+  // On AWS, reading a secret is a request too.
+  const read = (SecretId: SecretGroup): Promise<unknown> =>
+    intercept({ service: 'secretsmanager', action: 'GetSecretValue', input: { SecretId } }, () =>
+      runtime.secrets(SecretId),
+    );
+  return { ...runtime, aws, secrets: cacheSecrets(read as SecretSource, runtime) };
 }

@@ -1,13 +1,11 @@
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
-import { generateVapidKeys, isVapidKeys } from '../shared/push/vapid.ts';
+import { generateVapidKeys, isVapidKeys, PLACEHOLDER_SUBJECT } from '../shared/push/vapid.ts';
 import { generateSecret, readSecrets, SECRET_VARIABLES, type Secrets } from '../shared/settings/secrets.ts';
 import type { Environment } from '../shared/settings/settings.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
-import type { DataFolder } from './data-folder.ts';
-
-export const SECRETS_FILE = 'secrets.env';
+import { type DataFolder, SECRETS_FILE } from './data-folder.ts';
 
 /** The secrets that are set, and for the others generated ones, which the data folder keeps. */
 export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
@@ -43,6 +41,6 @@ export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
   return {
     meta: { appSecrets, verifyToken },
     api: { apiKey, vapidPublicKey: vapid.publicKey },
-    push: { vapid, vapidSubject: 'mailto:graphpush@example.com' },
+    push: { vapid, vapidSubject: PLACEHOLDER_SUBJECT },
   };
 }

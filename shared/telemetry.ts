@@ -1,11 +1,12 @@
 export type Fields = Record<string, unknown>;
 
+export const METRICS_NAMESPACE = 'graphpush';
+
 export type Metric =
   | 'ChangesReceived'
   | 'ChangesDuplicate'
   | 'CallbacksForged'
   | 'CallbacksUnreadable'
-  | 'ServerErrors'
   | 'BatchSize'
   | 'PushDelay'
   | 'Deliveries'

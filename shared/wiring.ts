@@ -3,6 +3,9 @@
 export const FUNCTION_NAMES = ['webhook', 'aggregate', 'fanout', 'deliver', 'api'] as const;
 export type FunctionName = (typeof FUNCTION_NAMES)[number];
 
+export const SECRET_GROUPS = ['meta', 'api', 'push'] as const;
+export type SecretGroup = (typeof SECRET_GROUPS)[number];
+
 export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];
 
@@ -38,8 +41,10 @@ export const MAX_CALLBACK_BYTES = 4 * 2 ** 20;
 export const PAGE_SIZE = 500;
 
 /** AWS advises six times the consumer's timeout, which leaves room for throttled invocations. */
+export const VISIBILITY_PER_TIMEOUT = 6;
+
 export function visibilitySeconds(queue: QueueName): number {
-  return 6 * FUNCTIONS[QUEUES[queue].consumer].timeoutSeconds;
+  return VISIBILITY_PER_TIMEOUT * FUNCTIONS[QUEUES[queue].consumer].timeoutSeconds;
 }
 
 export interface QueueUrls {
@@ -53,3 +58,17 @@ export interface Resources {
   bucketName: string;
   queues: Record<QueueName, QueueUrls>;
 }
+
+/** What a deployed function knows of its stack. It is in the environment, so it holds no secret. */
+export interface Installation {
+  stackName: string;
+  resources: Resources;
+  secretArns: Record<SecretGroup, string>;
+}
+
+export const INSTALLATION_VARIABLE = 'GRAPHPUSH_INSTALLATION';
+
+export const DEFAULT_STACK_NAME = 'GraphPush';
+
+/** The stack's outputs, by which the command finds it. */
+export const OUTPUTS = { callbackUrl: 'CallbackUrl', apiUrl: 'ApiUrl', installation: 'Installation' } as const;

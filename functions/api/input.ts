@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/graph/change.ts';
+import { parseJson } from '../../shared/json.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
 import { Problem, tooLarge } from '../http.ts';
 
@@ -28,12 +29,8 @@ export function param<T>(c: Context, name: string, schema: z.ZodType<T>): T {
 export async function jsonBody<T>(c: Context, schema: z.ZodType<T>): Promise<T> {
   const bytes = new Uint8Array(await c.req.arrayBuffer());
   if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
-  let json: unknown;
-  try {
-    json = JSON.parse(decodeText(bytes).trim() || '{}');
-  } catch {
-    throw new Problem(400, 'The body is not JSON.');
-  }
+  const json = parseJson(decodeText(bytes).trim() || '{}');
+  if (json === undefined) throw new Problem(400, 'The body is not JSON.');
   return check(schema, json, 'body');
 }
 

@@ -11,6 +11,6 @@ export interface PushServices {
 }
 
 export async function startPushServices({ secrets, clock }: { secrets: Secrets; clock: Clock }): Promise<PushServices> {
-  const { origin, addDevice, stop } = await startWebPush(secrets.api.vapidPublicKey ?? '', clock);
-  return { webPushOrigin: origin, addDevice, stop };
+  const { origin, addDevice, stop } = await startWebPush(clock);
+  return { webPushOrigin: origin, addDevice: () => addDevice(secrets.api.vapidPublicKey ?? ''), stop };
 }

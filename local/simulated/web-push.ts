@@ -10,22 +10,22 @@ export interface BrowserKeys {
   auth: Buffer;
 }
 
-export interface SimulatedService extends Served {
-  addDevice(): SimulatedDevice;
+export interface WebPushService extends Served {
+  /** A browser that has subscribed with this VAPID key. */
+  addDevice(vapidPublicKey: string): SimulatedDevice;
 }
 
 const refuse = (status: number, reason: string): ServiceReply => ({ status, json: { reason } });
 
-/** A Web Push service with its browsers, all subscribed with one VAPID key. It is as strict as Apple's and Edge's. */
-export async function startWebPush(vapidPublicKey: string, clock: Clock): Promise<SimulatedService> {
-  const vapidKey = createPublicKey({ format: 'jwk', key: publicJwk(vapidPublicKey) });
-  const browsers = new Map<string, BrowserKeys & { device: SimulatedDevice }>();
+/** A Web Push service with its browsers. It is as strict as Apple's and Edge's. */
+export async function startWebPush(clock: Clock): Promise<WebPushService> {
+  const browsers = new Map<string, BrowserKeys & { device: SimulatedDevice; vapidPublicKey: string }>();
 
-  function checkVapid(authorization = ''): ServiceReply | undefined {
+  function checkVapid(vapidPublicKey: string, authorization = ''): ServiceReply | undefined {
     const [, token, key] = /^vapid t=([^,]+), ?k=(.+)$/.exec(authorization) ?? [];
     if (!token) return refuse(401, 'BadAuthorizationHeader');
     if (key !== vapidPublicKey) return refuse(400, 'VapidPkHashMismatch');
-    const { aud, sub, exp } = verifyJwt(token, vapidKey) ?? {};
+    const { aud, sub, exp } = verifyJwt(token, createPublicKey({ format: 'jwk', key: publicJwk(key) })) ?? {};
     const life = Number(exp) - clock.now() / 1000;
     const valid = aud === served.origin && /^(mailto|https):\S+$/.test(String(sub)) && life > 0 && life <= 86_400;
     return valid ? undefined : refuse(403, 'BadJwtToken');
@@ -35,7 +35,7 @@ export async function startWebPush(vapidPublicKey: string, clock: Clock): Promis
     const browser = browsers.get(path);
     if (!browser) return refuse(404, 'BadPath');
     if (method !== 'POST') return refuse(405, 'MethodNotAllowed');
-    const refusal = checkVapid(headers.authorization);
+    const refusal = checkVapid(browser.vapidPublicKey, headers.authorization);
     if (refusal) return refusal;
     const [ttl, topic = ''] = [headers.ttl, headers.topic] as (string | undefined)[];
     if (!/^[1-9]\d*$/.test(ttl ?? '')) return refuse(400, 'BadTtl');
@@ -49,14 +49,14 @@ export async function startWebPush(vapidPublicKey: string, clock: Clock): Promis
   const served = await serve(answer);
   return {
     ...served,
-    addDevice() {
+    addDevice(vapidPublicKey) {
       const [path, pair, auth] = [`/push/${randomUUID()}`, createECDH('prime256v1'), randomBytes(16)];
       const keys = { p256dh: pair.generateKeys('base64url'), auth: auth.toString('base64url') };
       const device = new SimulatedDevice({
         channel: 'webpush',
         subscription: { endpoint: served.origin + path, keys },
       });
-      browsers.set(path, { device, pair, auth });
+      browsers.set(path, { device, pair, auth, vapidPublicKey });
       return device;
     },
   };

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Table } from '../../shared/aws/table.ts';
 import { entriesToSweep } from '../../shared/messaging/durable/entries.ts';
 import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
-import { queueNameOf } from '../backend.ts';
+import { type Backend, queueNameOf } from '../backend.ts';
+import type { Emulators } from '../emulators/emulators.ts';
 import type { QueuedMessage } from '../emulators/worker.ts';
 import type { Local } from '../runtime.ts';
 import { MovableClock } from './movable-clock.ts';
@@ -30,7 +31,7 @@ export class Timeline {
   async settle({ backend }: Local): Promise<QueuedMessage[]> {
     const names = Object.values(backend.resources.queues).map(({ queueUrl }) => queueNameOf(queueUrl));
     for (const giveUpAt = Date.now() + SETTLE_TIMEOUT_MS; ; await sleep(3)) {
-      const messages = await backend.emulators.inspect(names);
+      const messages = await emulatorsOf(backend).inspect(names);
       const busy = messages.find((message) => this.#isBusy(message));
       if (!busy) return messages;
       if (Date.now() > giveUpAt) throw new Error(`The pipeline did not come to rest: ${busy.queue} is still busy`);
@@ -49,7 +50,7 @@ export class Timeline {
       // A timer too far off for SQS has no message yet: the sweep finds it.
       const timers = await Array.fromAsync(entriesToSweep(table, nextInQueue), ({ when }) => when);
       this.clock.jump(Math.max(Math.min(nextInQueue, ...timers.filter((when) => when > now)) - this.clock.now(), 0));
-      await backend.emulators.setClockOffset(this.clock.offset);
+      await emulatorsOf(backend).setClockOffset(this.clock.offset);
       if (timers.length > 0) await pollers.sweep();
       queued = await this.settle(local);
     }
@@ -60,4 +61,10 @@ export class Timeline {
     const running = receiptHandle !== undefined && !this.#failed.has(`${messageId} ${receives}`);
     return running || visibleAt <= this.clock.now();
   }
+}
+
+function emulatorsOf({ emulators }: Backend): Emulators {
+  if (!emulators)
+    throw new Error("A test pipeline moves its own emulators' time, so it cannot use GRAPHPUSH_AWS_ENDPOINT");
+  return emulators;
 }

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../json.ts';
+import { isObject, type JsonObject, parseJson } from '../json.ts';
 import { describeError, unicodeEscape } from '../text.ts';
 import { Bundle, type BundleType } from './bundle.ts';
 import { ParcelError } from './errors.ts';
@@ -64,12 +64,8 @@ export function writeToParcel(msg: Message, routing: Routing = {}): string {
 
 /** @internal The JSON of a parcel, or of what stands for one on a queue, if this version can read its format. */
 export function parseParcel(text: string): JsonObject {
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    throw new ParcelError('The parcel is not JSON');
-  }
+  const json = parseJson(text);
+  if (json === undefined) throw new ParcelError('The parcel is not JSON');
   if (!isObject(json) || !Number.isInteger(json.v)) throw new ParcelError('The parcel has no format version');
   if (Number(json.v) > PARCEL_FORMAT) {
     throw new ParcelError(`The parcel has format ${json.v}, newer than this version's ${PARCEL_FORMAT}`);

@@ -8,6 +8,9 @@ export interface VapidKeys {
   privateKey: string;
 }
 
+/** The contact of an installation that has no public address. */
+export const PLACEHOLDER_SUBJECT = 'mailto:graphpush@example.com';
+
 const TOKEN_SECONDS = 12 * 3600;
 const RENEW_MS = 11 * 3600 * 1000;
 const MAX_ORIGINS = 1000;

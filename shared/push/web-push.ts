@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
-import { asObject, asText } from '../json.ts';
+import { asObject, asText, parseJson } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import { type Channel, fitPayload, type Outcome, perPush, secondsToLive, type WebPushRegistration } from './channel.ts';
 import { encrypt } from './encryption.ts';
 import { allowedEndpoint } from './endpoints.ts';
 import { Connections } from './http/connections.ts';
-import { codeWord, jsonOf, type Reply, retryAfterSeconds } from './http/reply.ts';
+import { codeWord, type Reply, retryAfterSeconds } from './http/reply.ts';
 import { createVapid, type VapidKeys } from './vapid.ts';
 
 export interface WebPushOptions {
@@ -62,7 +62,7 @@ export function createWebPush({ keys, subject, extraOrigins, clock }: WebPushOpt
 function outcomeOf(reply: Reply, now: number): Outcome {
   const { status } = reply;
   if (status >= 200 && status < 300) return { status: 'sent' };
-  const json = asObject(jsonOf(reply));
+  const json = asObject(parseJson(reply.body));
   const detail = codeWord(json.reason) ?? (typeof json.errno === 'number' ? `errno ${asText(json.errno)}` : undefined);
   const reason = `The push service answered ${status}${detail ? ` ${detail}` : ''}`;
   if (status === 404 || status === 410) return { status: 'gone', reason };

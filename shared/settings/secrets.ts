@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { VapidKeys } from '../push/vapid.ts';
 import { UserError } from '../user-error.ts';
+import type { ApnsCredentials, FcmCredentials } from './push-credentials.ts';
 import { type Environment, splitList } from './settings.ts';
 
 /** Secrets come in three groups, so that each function can read only its own. Any value may be missing. */
@@ -8,7 +9,7 @@ export interface Secrets {
   meta: { appSecrets?: string[]; verifyToken?: string };
   api: { apiKey?: string; vapidPublicKey?: string };
   /** `vapidSubject` is the contact to use when the settings name none. */
-  push: { vapid?: VapidKeys; vapidSubject?: string };
+  push: { vapid?: VapidKeys; vapidSubject?: string; fcm?: FcmCredentials; apns?: ApnsCredentials };
 }
 
 export type SecretSource = <Group extends keyof Secrets>(group: Group) => Promise<Secrets[Group]>;

@@ -8,6 +8,8 @@ export interface Settings {
   allowSha1: boolean;
   vapidSubject?: string;
   webPushExtraOrigins: string[];
+  fcmOrigin?: string;
+  apnsOrigin?: string;
 }
 
 export type Environment = Record<string, string | undefined>;
@@ -18,6 +20,8 @@ export const SETTING_VARIABLES: Record<keyof Settings, string> = {
   allowSha1: 'GRAPHPUSH_ALLOW_SHA1',
   vapidSubject: 'GRAPHPUSH_VAPID_SUBJECT',
   webPushExtraOrigins: 'GRAPHPUSH_WEBPUSH_EXTRA_ORIGINS',
+  fcmOrigin: 'GRAPHPUSH_FCM_ORIGIN',
+  apnsOrigin: 'GRAPHPUSH_APNS_ORIGIN',
 };
 
 export const MAX_WINDOW_SECONDS = 86_400;
@@ -44,6 +48,8 @@ export function readSettings(
     allowSha1: read('allowSha1', toBoolean, 'true or false') ?? false,
     vapidSubject: read('vapidSubject', toContact, 'a contact such as mailto:you@example.com or https://example.com'),
     webPushExtraOrigins: read('webPushExtraOrigins', toOrigins, 'origins such as https://push.example.com:8443') ?? [],
+    fcmOrigin: read('fcmOrigin', toOrigin, 'an origin such as https://fcm.example.com'),
+    apnsOrigin: read('apnsOrigin', toOrigin, 'an origin such as https://apns.example.com'),
   };
 }
 

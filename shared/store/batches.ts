@@ -1,6 +1,7 @@
 import type { Key } from '../aws/table.ts';
 import { type StoreContext, sortable, topicKey } from './context.ts';
 import type { JoinRef } from './joins.ts';
+import { KEYS } from './keys.ts';
 
 /** What a batch is given by its first join, and keeps. */
 export interface Opening {
@@ -55,7 +56,7 @@ export function isFannedOut({ pages, cursor }: Batch): boolean {
 
 function keyOf(id: string): Key {
   const { topicKey, sequence } = parseBatchId(id);
-  return { pk: `batches#${topicKey}`, sk: sortable(sequence) };
+  return { pk: KEYS.batches + topicKey, sk: sortable(sequence) };
 }
 
 /** A topic's batches are numbered, so workers that find none open agree on which one comes next. */
@@ -78,7 +79,7 @@ export class Batches {
   /** The batch that a topic's next changes should join, and the batch itself if it has begun. */
   async next(topic: string): Promise<{ id: string; open?: Batch }> {
     const key = topicKey(topic);
-    const query = { where: '#pk = :pk', values: { pk: `batches#${key}` }, descending: true, limit: 1 };
+    const query = { where: '#pk = :pk', values: { pk: KEYS.batches + key }, descending: true, limit: 1 };
     const last = this.#context.unexpired((await this.#context.table.query<BatchItem>(query)).items[0]);
     // Numbering starts from the date, so that no id is used again after a topic's batches have all expired.
     if (!last) return { id: batchIdAt(key, Math.floor(this.#context.nowSeconds() / 86_400 + 1) * BATCHES_PER_DAY) };
@@ -159,7 +160,7 @@ export class Batches {
 
   #toBatch(item: BatchItem | undefined): Batch | undefined {
     if (item?.count === undefined || !this.#context.unexpired(item)) return undefined;
-    const id = batchIdAt(item.pk.slice('batches#'.length), Number.parseInt(item.sk, 36));
+    const id = batchIdAt(item.pk.slice(KEYS.batches.length), Number.parseInt(item.sk, 36));
     return { ...(item as BatchItem & Batch), id };
   }
 }

@@ -1,7 +1,8 @@
 import type { Key } from '../aws/table.ts';
 import type { StoreContext } from './context.ts';
+import { KEYS } from './keys.ts';
 
-const keyOf = (changeId: string): Key => ({ pk: `change#${changeId}`, sk: 'claim' });
+const keyOf = (changeId: string): Key => ({ pk: KEYS.claims + changeId, sk: 'claim' });
 
 /** Which part brought each change first. */
 export class Claims {

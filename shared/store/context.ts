@@ -6,12 +6,10 @@ import { fingerprint } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import type { Runtime } from '../runtime.ts';
 import { RETENTION_DAYS } from '../wiring.ts';
+import { STORED_VALUES } from './keys.ts';
 
 /** Gzipped JSON, or the key of the S3 object that holds it. */
 export type Packed = Uint8Array | string;
-
-/** The prefix of the keys under which big values are stored. */
-export const STORED_VALUES = 'values/';
 
 /** From about here, one S3 request is cheaper than DynamoDB's write units. */
 const MAX_INLINE_BYTES = 32 * 1024;

@@ -1,6 +1,7 @@
 import type { Key } from '../aws/table.ts';
 import type { Push } from '../push/channel.ts';
 import type { Packed, StoreContext } from './context.ts';
+import { KEYS } from './keys.ts';
 
 /** One page of a batch's audience. It is written once, so a repeated fan-out hands on the very same page. */
 export interface Page {
@@ -39,9 +40,9 @@ interface ProgressItem extends Key, DeliveryCounts {
   revision: number;
 }
 
-const pageKey = (batchId: string, page: number): Key => ({ pk: `page#${batchId}#${page}`, sk: 'page' });
+const pageKey = (batchId: string, page: number): Key => ({ pk: `${KEYS.pages}${batchId}#${page}`, sk: 'page' });
 const progressKey = (batchId: string, page: number): Key => ({
-  pk: `deliveries#${batchId}`,
+  pk: KEYS.deliveries + batchId,
   sk: String(page).padStart(8, '0'),
 });
 

@@ -3,6 +3,7 @@ import type { Key } from '../aws/table.ts';
 import { fingerprint } from '../json.ts';
 import { addressOf, type Registration } from '../push/channel.ts';
 import type { StoreContext } from './context.ts';
+import { KEYS } from './keys.ts';
 
 export interface Device {
   id: string;
@@ -25,8 +26,8 @@ interface AddressItem extends Key {
   hold: string;
 }
 
-const deviceKey = (id: string): Key => ({ pk: `device#${id}`, sk: 'device' });
-const addressKey = (address: string): Key => ({ pk: `address#${address}`, sk: 'owner' });
+const deviceKey = (id: string): Key => ({ pk: KEYS.devices + id, sk: 'device' });
+const addressKey = (address: string): Key => ({ pk: KEYS.addresses + address, sk: 'owner' });
 
 /** Devices. At most one active device has a given token or endpoint, whatever races or crashes. */
 export class Devices {

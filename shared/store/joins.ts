@@ -3,6 +3,7 @@ import type { Key } from '../aws/table.ts';
 import { mergeTallies, type Tally } from '../batching/tally.ts';
 import { type Batch, batchIdAt, parseBatchId } from './batches.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
+import { KEYS } from './keys.ts';
 
 /** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
 export interface JoinRef {
@@ -31,7 +32,7 @@ export function positionOf({ batchId, at, token }: JoinRef): string {
   return `${sortable(parseBatchId(batchId).sequence)}#${sortable(at)}#${token}`;
 }
 
-const keyOf = (join: JoinRef): Key => ({ pk: `joins#${parseBatchId(join.batchId).topicKey}`, sk: positionOf(join) });
+const keyOf = (join: JoinRef): Key => ({ pk: KEYS.joins + parseBatchId(join.batchId).topicKey, sk: positionOf(join) });
 
 /** What each join adds to its batch. Kept apart from the batch, so that the item that every worker writes stays small. */
 export class Joins {
@@ -55,7 +56,7 @@ export class Joins {
   /** The sum of the joins that the batch holds. */
   async talliesOf(batch: Batch): Promise<Tally[]> {
     const { topicKey, sequence } = parseBatchId(batch.id);
-    const values = { pk: `joins#${topicKey}`, batch: `${sortable(sequence)}#` };
+    const values = { pk: KEYS.joins + topicKey, batch: `${sortable(sequence)}#` };
     let tallies: Tally[] = [];
     for await (const item of this.#context.table.queryAll<JoinItem>({
       where: '#pk = :pk AND begins_with(#sk, :batch)',
@@ -72,7 +73,7 @@ export class Joins {
     const key = topicKey(topic);
     const { items, next } = await this.#context.table.query<JoinItem>({
       where: '#pk = :pk AND #sk <= :from',
-      values: { pk: `joins#${key}`, from },
+      values: { pk: KEYS.joins + key, from },
       descending: true,
       limit: limit + 1,
     });

@@ -2,6 +2,7 @@ import type { Key } from '../aws/table.ts';
 import type { Change } from '../graph/change.ts';
 import type { Packed, StoreContext } from './context.ts';
 import type { JoinRef } from './joins.ts';
+import { KEYS } from './keys.ts';
 
 interface PartItem extends Key {
   join: JoinRef;
@@ -9,7 +10,7 @@ interface PartItem extends Key {
   expires: number;
 }
 
-const keyOf = (partId: string): Key => ({ pk: `part#${partId}`, sk: 'part' });
+const keyOf = (partId: string): Key => ({ pk: KEYS.parts + partId, sk: 'part' });
 
 /** Each part's new changes, with their values, and a note of the join that it is part of. */
 export class Parts {
@@ -49,7 +50,7 @@ export class Parts {
       items
         .filter((item) => this.#context.unexpired(item))
         .map(({ pk, join, changes }) => [
-          pk.slice(keyOf('').pk.length),
+          pk.slice(KEYS.parts.length),
           { batchId: join.batchId, changes: () => this.#context.unpack<Change[]>(changes) },
         ]),
     );

@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import type { Key } from '../aws/table.ts';
 import type { Filter } from '../batching/filter.ts';
 import { type Listing, type StoreContext, topicKey } from './context.ts';
+import { KEYS } from './keys.ts';
 
 export interface Subscription extends Filter {
   topic: string;
@@ -12,9 +13,9 @@ export interface Subscriber extends Filter {
 }
 
 const BY_DEVICE = 'subscription#';
-const byTopic = (topic: string, deviceId: string): Key => ({ pk: `subscribers#${topicKey(topic)}`, sk: deviceId });
+const byTopic = (topic: string, deviceId: string): Key => ({ pk: KEYS.subscribers + topicKey(topic), sk: deviceId });
 const byDevice = (topic: string, deviceId: string): Key => ({
-  pk: `device#${deviceId}`,
+  pk: KEYS.devices + deviceId,
   sk: BY_DEVICE + topicKey(topic),
 });
 

@@ -2,6 +2,7 @@ import type { Key } from '../aws/table.ts';
 import type { UnreadableCallback } from '../hops.ts';
 import { fingerprint } from '../json.ts';
 import { type Listing, type Packed, type StoreContext, sortable } from './context.ts';
+import { KEYS } from './keys.ts';
 
 export interface UnreadableSummary {
   id: string;
@@ -16,8 +17,8 @@ interface BodyItem extends Key {
   expires: number;
 }
 
-const LIST = 'unreadable';
-const keyOf = (id: string): Key => ({ pk: `unreadable#${id}`, sk: 'body' });
+const LIST = `${KEYS.unreadable}list`;
+const keyOf = (id: string): Key => ({ pk: KEYS.unreadable + id, sk: 'body' });
 
 /** Signed callbacks that could not be read, in whole or in part. The same body is kept once. */
 export class Unreadable {

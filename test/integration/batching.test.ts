@@ -64,7 +64,7 @@ test('overlapping callbacks on concurrent workers count each change once', async
 test('a message that SQS delivers several times at once is counted once', async () => {
   const { page, device } = await subscribed();
   pipeline.inject(
-    ({ caller }) => caller === 'webhook',
+    ({ caller, service }) => caller === 'webhook' && service === 'sqs',
     async (send) => (await Promise.all([send(), send(), send(), send()]))[0],
   );
   await pipeline.send(sample('page.comment', { ...page, count: 7 }));

@@ -15,7 +15,7 @@ const urlOf = async (run) => (await run.printed(/(http:\S+)\/webhook/))[1];
 test('with no Meta secret it shows a push, keeps its secrets out of the log, and stops on Ctrl-C', async () => {
   const cwd = scratchFolder();
   const run = dev(cwd, { GRAPHPUSH_WINDOW_SECONDS: '3' });
-  await run.printed(/12 comments and 3 messages[\s\S]*What to try next/);
+  await run.printed(/│ 12 comments and 3 messages[\s\S]*What to try next/);
   const file = join(cwd, '.graphpush/secrets.env');
   expect(statSync(file).mode & 0o777).toBe(0o600);
   for (const secret of Object.values(parseEnv(readFileSync(file, 'utf8')))) expect(run.output).not.toContain(secret);

@@ -12,7 +12,7 @@ const pipeline = await sharedPipeline({
   env: { GRAPHPUSH_APP_SECRET: 'new-secret,old-secret', GRAPHPUSH_VERIFY_TOKEN: 'token' },
 });
 const post = (body, headers) => fetch(`${pipeline.url}/webhook`, { method: 'POST', body, headers });
-const isWebhook = ({ caller }) => caller === 'webhook';
+const isWebhook = ({ caller, service }) => caller === 'webhook' && service === 'sqs';
 
 test('the handshake echoes the challenge as text, for the right token only', async () => {
   const ask = (query) => fetch(`${pipeline.url}/webhook?hub.challenge=%3Cb%3E007&${query}`);
@@ -34,7 +34,7 @@ test('a forged callback gets 401 and nothing is stored', async () => {
     { 'x-hub-signature': signCallback(body, 'new-secret', 'sha1') },
   ];
   for (const headers of forgeries) expect((await post(body, headers)).status).toBe(401);
-  expect(pipeline.calls).toEqual([]);
+  expect(pipeline.calls.filter(({ service }) => service !== 'secretsmanager')).toEqual([]);
 });
 
 test('any of the secrets may sign, over the very bytes', async () => {

@@ -1,34 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished } from 'vitest';
-
-const MAIN = fileURLToPath(new URL('../../cli/main.ts', import.meta.url));
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { launch, ROOT } from './process.ts';
 
 /** Starts the command in a folder, with no settings but the given ones. */
 export function graphpush(cwd, args, env = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { AWS_EC2_METADATA_DISABLED: 'true', ...env } });
-  const run = {
-    child,
-    output: '',
-    stdout: '',
-    exited: once(child, 'close').then(([code]) => ({ code, output: run.output, stdout: run.stdout })),
-    async printed(pattern) {
-      await expect.poll(() => run.output).toMatch(pattern);
-      return run.output.match(pattern);
-    },
-  };
-  child.stdout.on('data', (chunk) => {
-    run.stdout += chunk;
+  const run = launch(process.execPath, [join(ROOT, 'cli/main.ts'), ...args], {
+    cwd,
+    env: { AWS_EC2_METADATA_DISABLED: 'true', ...env },
   });
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.on('data', (chunk) => {
-      run.output += chunk;
-    });
-  }
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await run.exited;
-  });
+  onTestFinished(() => run.kill());
   return run;
 }

@@ -2,9 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DeleteMessageCommand, ReceiveMessageCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
-import { afterAll, afterEach, onTestFinished } from 'vitest';
+import { afterAll, afterEach, inject, onTestFinished } from 'vitest';
 import { startPipeline } from '../../local/testing/index.ts';
 import { createSqsClient } from '../../shared/messaging/sqs/client.ts';
+import { iam, needsOf } from './iam.ts';
 
 /** Long enough never to pass by itself during a test. */
 export const WINDOW_MS = 600_000;
@@ -25,11 +26,15 @@ export function scratchFolder() {
   return path;
 }
 
-/** The test kit's pipeline, with a record of its AWS calls and a way to fail them. */
+/** The test kit's pipeline, with a record of its AWS calls and a way to fail them. Emulators do not enforce IAM, so
+ * each call is checked against its function's role in the template. */
 export async function start(options = {}) {
   const [calls, faults] = [[], []];
+  const denied = new Set();
+  let isAllowed: (call: object) => boolean;
   const intercept = (call, send) => {
     calls.push(call);
+    if (isAllowed && !isAllowed(call)) denied.add(JSON.stringify(needsOf(call)));
     const fault = faults.find(({ matches, times }) => times > 0 && matches(call));
     if (!fault) return send();
     fault.times--;
@@ -38,10 +43,16 @@ export async function start(options = {}) {
   const pipeline = await startPipeline({ windowSeconds: WINDOW_MS / 1000, ...options, intercept });
   const { aws, resources } = pipeline.local.backend;
   const sqs = createSqsClient(aws.sqs);
+  const stop = pipeline.stop.bind(pipeline);
+  isAllowed = iam(inject('template'), resources);
 
   return Object.assign(pipeline, {
     calls,
     faults,
+    async stop() {
+      await stop();
+      if (denied.size > 0) throw new Error(`The functions' roles on AWS would deny:\n${[...denied].join('\n')}`);
+    },
     inject(matches, act = refuse, times = 1) {
       const fault = { matches, act, times };
       faults.push(fault);

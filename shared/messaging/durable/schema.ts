@@ -18,3 +18,12 @@ export const SWEEP_INTERVAL_SECONDS = 60;
 
 /** The message to put on the queue once per sweep interval. */
 export const SWEEP_PARCEL = { v: 1, what: SWEEP } as const;
+
+export interface LooperResources {
+  tableName: string;
+  queueUrl: string;
+  deadLetterQueueUrl: string;
+}
+
+/** The `Loopers` construct puts the resources here, as JSON. */
+export const LOOPERS_VARIABLE = 'GRAPHPUSH_LOOPERS';

@@ -47,14 +47,13 @@ export async function poll(options: PollOptions): Promise<void> {
 
   async function invoke(Records: QueueRecord[]): Promise<void> {
     const deadline = Date.now() + timeoutSeconds * 1000;
-    const timeout = Promise.withResolvers<never>();
-    const timer = setTimeout(
-      () => timeout.reject(new Error(`Timed out after ${timeoutSeconds} s`)),
-      deadline - Date.now(),
-    );
+    let timer: NodeJS.Timeout | undefined;
+    const timeout = new Promise<never>((_resolve, reject) => {
+      timer = setTimeout(() => reject(new Error(`Timed out after ${timeoutSeconds} s`)), timeoutSeconds * 1000);
+    });
     try {
       const invocation = { getRemainingTimeInMillis: () => deadline - Date.now() };
-      const { batchItemFailures } = await Promise.race([handler({ Records }, invocation), timeout.promise]);
+      const { batchItemFailures } = await Promise.race([handler({ Records }, invocation), timeout]);
       const failed = new Set(batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
       const done = Records.filter(({ messageId }) => !failed.delete(messageId));
       if (failed.size > 0) throw new Error('The handler reported a message that it was not given');

@@ -33,14 +33,6 @@ export function failureOf(error: unknown, unsent?: boolean): Failure {
   };
 }
 
-export function jsonOf({ body }: Reply): unknown {
-  try {
-    return JSON.parse(body);
-  } catch {
-    return undefined;
-  }
-}
-
 /** A service's error code, if it looks like one. Free text is left out, since it can quote a token. */
 export function codeWord(value: unknown): string | undefined {
   return typeof value === 'string' && /^[A-Za-z_]{1,48}$/.test(value) ? value : undefined;

@@ -1,0 +1,9 @@
+import { apiKeyOf, findTarget, type TargetOptions, targeted } from './target.ts';
+
+export const apiKey = targeted('api-key')
+  .description('print the API key')
+  .addHelpText(
+    'after',
+    '\nExample:\n  curl -H "Authorization: Bearer $(graphpush api-key)" http://127.0.0.1:8787/v1/unreadable',
+  )
+  .action(async (options: TargetOptions) => console.log(await apiKeyOf(await findTarget(options))));

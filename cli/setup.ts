@@ -1,0 +1,94 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { Command } from 'commander';
+import { canonicalJson } from '../shared/json.ts';
+import { readApnsCredentials, readFcmCredentials } from '../shared/settings/push-credentials.ts';
+import { SECRET_CACHE_SECONDS } from '../shared/settings/secret-cache.ts';
+import { generateSecret, readSecrets, type Secrets } from '../shared/settings/secrets.ts';
+import { type Environment, splitList } from '../shared/settings/settings.ts';
+import { DEFAULT_STACK_NAME } from '../shared/wiring.ts';
+import { awsOptions, loadEnvironment } from './environment.ts';
+
+interface SetupOptions {
+  stack: string;
+  region?: string;
+  newApiKey?: boolean;
+}
+
+/** What setup looks after: its name, where it is, and what to do if it is missing. */
+const ITEMS: [name: string, valueOf: (secrets: Secrets) => unknown, ifMissing?: string][] = [
+  [
+    'App secret',
+    ({ meta }) => meta.appSecrets,
+    'so callbacks are refused. Set GRAPHPUSH_APP_SECRET and run this again',
+  ],
+  ['Verify token', ({ meta }) => meta.verifyToken],
+  ['API key', ({ api }) => api.apiKey],
+  ['Web Push keys', ({ push }) => push.vapid],
+  ['FCM', ({ push }) => push.fcm, 'for Android, set GRAPHPUSH_FCM_SERVICE_ACCOUNT'],
+  ['APNs', ({ push }) => push.apns, 'for iOS, set GRAPHPUSH_APNS_KEY, _KEY_ID, _TEAM_ID and _BUNDLE_ID'],
+];
+
+export const setup = new Command('setup')
+  .description("store a deployed stack's secrets, and print what to paste into Meta's dashboard")
+  .option('--stack <name>', 'the CloudFormation stack', DEFAULT_STACK_NAME)
+  .option('--region <region>', "its region, if not your AWS profile's")
+  .option('--new-api-key', 'replace the API key')
+  .addHelpText(
+    'after',
+    `
+Credentials come from the environment or .env. What is not given stays as it is.
+
+Examples:
+  graphpush setup
+  GRAPHPUSH_FCM_SERVICE_ACCOUNT=firebase.json graphpush setup --stack Staging`,
+  )
+  .action((options: SetupOptions) => setUp(options, loadEnvironment(), askForAppSecret));
+
+/** `findAppSecrets` is asked if there is no app secret, stored or given. */
+export async function setUp(
+  options: SetupOptions,
+  env: Environment,
+  findAppSecrets: () => Promise<string[] | undefined>,
+): Promise<void> {
+  const [{ findStack }, store] = await Promise.all([import('./stack.ts'), import('./store-secrets.ts')]);
+  const given = {
+    appSecrets: readSecrets(env).appSecrets,
+    fcm: readFcmCredentials(env),
+    apns: readApnsCredentials(env),
+    apiKey: options.newApiKey ? generateSecret() : undefined,
+  };
+  const stack = await findStack(options.stack, awsOptions(env, options.region));
+  const before = await store.readAllSecrets(stack);
+  if (!before.meta.appSecrets) given.appSecrets ??= await findAppSecrets();
+  const after = store.completeSecrets(before, given, stack.apiUrl);
+  await store.storeSecrets(stack, before, after);
+
+  console.log(`Secrets of ${stack.stackName} (running functions see a change within ${SECRET_CACHE_SECONDS} s)`);
+  for (const [name, secretOf, ifMissing] of ITEMS) {
+    const [old, now] = [secretOf(before), secretOf(after)];
+    const change = old && canonicalJson(old) === canonicalJson(now) ? 'kept' : old ? 'replaced' : 'stored';
+    console.log(`  ${name.padEnd(15)}${now ? change : `none; ${ifMissing}`}`);
+  }
+  console.log(`
+Paste these into Meta's app dashboard, under Webhooks
+  Callback URL   ${stack.callbackUrl}
+  Verify token   ${after.meta.verifyToken}
+
+For your app's back end
+  API            ${stack.apiUrl}/v1
+  API key        "graphpush api-key --stack ${stack.stackName}" prints it`);
+}
+
+async function askForAppSecret(): Promise<string[] | undefined> {
+  if (!process.stdin.isTTY) return undefined;
+  process.stdout.write('App secret (App settings, Basic; it is not shown; Enter skips): ');
+  const output = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const prompt = createInterface({ input: process.stdin, output, terminal: true }).on('SIGINT', () =>
+    process.exit(130),
+  );
+  const secrets = splitList(await prompt.question('').catch(() => ''));
+  prompt.close();
+  process.stdout.write('\n');
+  return secrets.length > 0 ? secrets : undefined;
+}

@@ -1,0 +1,66 @@
+import { parseEnv } from 'node:util';
+import { Command } from 'commander';
+import { readDataFile, SECRETS_FILE, URL_FILE } from '../local/data-folder.ts';
+import { readSecrets, SECRET_VARIABLES, type SecretSource, type Secrets } from '../shared/settings/secrets.ts';
+import { printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
+import { awsOptions, loadEnvironment } from './environment.ts';
+
+export const DEFAULT_DATA_DIR = '.graphpush';
+
+export interface TargetOptions {
+  stack?: string;
+  region?: string;
+  dataDir: string;
+}
+
+/** The graphpush that a command works on. */
+export interface Target {
+  callbackUrl: string;
+  /** Without a slash at the end. */
+  apiUrl: string;
+  secrets: SecretSource;
+  /** What to do about a missing secret. */
+  howToSet(variable: string): string;
+}
+
+/** A command that works on the local graphpush, or with `--stack` on a deployed one. */
+export function targeted(name: string): Command {
+  return new Command(name)
+    .optionsGroup('Which graphpush:')
+    .option('--stack <name>', 'a deployed stack, instead of the one that runs here')
+    .option('--region <region>', "its region, if not your AWS profile's")
+    .option('--data-dir <folder>', 'the data folder of the one that runs here', DEFAULT_DATA_DIR)
+    .optionsGroup('Options:');
+}
+
+export async function findTarget({ stack, region, dataDir }: TargetOptions): Promise<Target> {
+  const env = loadEnvironment();
+  if (stack !== undefined) return (await import('./stack.ts')).findStack(stack, awsOptions(env, region));
+  const url = readDataFile(dataDir, URL_FILE)?.trim();
+  if (!url) {
+    throw new UserError(
+      `No graphpush is running on ${printable(dataDir)}. Start one with "graphpush dev", or name a deployed one with --stack.`,
+    );
+  }
+  const [given, generated] = [readSecrets(env), readSecrets(parseEnv(readDataFile(dataDir, SECRETS_FILE) ?? ''))];
+  const secrets: Secrets = {
+    meta: {
+      appSecrets: given.appSecrets ?? generated.appSecrets,
+      verifyToken: given.verifyToken ?? generated.verifyToken,
+    },
+    api: { apiKey: given.apiKey ?? generated.apiKey },
+    push: {},
+  };
+  return { callbackUrl: `${url}/webhook`, apiUrl: url, secrets: async (group) => secrets[group], howToSet };
+}
+
+function howToSet(variable: string): string {
+  return `Set ${variable} to what "graphpush dev" was started with.`;
+}
+
+export async function apiKeyOf(target: Target): Promise<string> {
+  const { apiKey } = await target.secrets('api');
+  if (!apiKey) throw new UserError(`The API key is not known. ${target.howToSet(SECRET_VARIABLES.apiKey)}`);
+  return apiKey;
+}

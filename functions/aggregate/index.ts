@@ -1,0 +1,4 @@
+import { onLambda } from '../lambda.ts';
+import { createAggregate } from './aggregate.ts';
+
+export const handler = onLambda(createAggregate);

@@ -1,0 +1,4 @@
+import { onLambda } from '../lambda.ts';
+import { createApi } from './api.ts';
+
+export const handler = onLambda(createApi);

@@ -1,0 +1,4 @@
+import { onLambda } from '../lambda.ts';
+import { createDeliver } from './deliver.ts';
+
+export const handler = onLambda(createDeliver);

@@ -1,0 +1,4 @@
+import { onLambda } from '../lambda.ts';
+import { createWebhook } from './webhook.ts';
+
+export const handler = onLambda(createWebhook);

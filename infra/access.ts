@@ -1,0 +1,93 @@
+import { Validations } from 'aws-cdk-lib';
+import type { IFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { STORED_PARCELS } from '../shared/messaging/sqs/bodies.ts';
+import { type ItemKind, KEYS, STORED_VALUES } from '../shared/store/keys.ts';
+import type { FunctionName, QueueName, SecretGroup } from '../shared/wiring.ts';
+import { allowRecursion, type Loopers } from './loopers.ts';
+import { allow, type MessageQueue } from './queue.ts';
+import { allowItems } from './table.ts';
+
+interface Access {
+  secrets?: SecretGroup[];
+  sends?: QueueName[];
+  setsTimers?: boolean;
+  reads?: ItemKind[];
+  writes?: ItemKind[];
+  deletes?: ItemKind[];
+  getsObjects?: string[];
+  putsObjects?: string[];
+}
+
+/** What each function may do, beyond consuming its queue. The integration tests check every AWS call against this. */
+const ACCESS: Record<FunctionName, Access> = {
+  webhook: { secrets: ['meta'], sends: ['changes'], putsObjects: [STORED_PARCELS] },
+  aggregate: {
+    setsTimers: true,
+    reads: ['parts', 'joins', 'batches'],
+    writes: ['claims', 'parts', 'joins', 'batches', 'unreadable'],
+    getsObjects: [STORED_PARCELS],
+    putsObjects: [STORED_VALUES],
+  },
+  fanout: {
+    sends: ['deliveries'],
+    reads: ['joins', 'subscribers', 'pages', 'deliveries'],
+    writes: ['batches', 'pages'],
+    getsObjects: [STORED_VALUES],
+    putsObjects: [STORED_VALUES],
+  },
+  deliver: {
+    secrets: ['push'],
+    setsTimers: true,
+    reads: ['pages', 'deliveries', 'devices'],
+    writes: ['deliveries', 'devices'],
+    getsObjects: [STORED_VALUES],
+    putsObjects: [STORED_VALUES],
+  },
+  api: {
+    secrets: ['api'],
+    reads: ['claims', 'parts', 'joins', 'batches', 'deliveries', 'devices', 'addresses', 'unreadable'],
+    writes: ['devices', 'addresses', 'subscribers'],
+    deletes: ['devices', 'addresses', 'subscribers'],
+    getsObjects: [STORED_VALUES],
+  },
+};
+
+export interface Granted {
+  loopers: Loopers;
+  queues: Record<QueueName, MessageQueue>;
+  bucket: IBucket;
+  secretArns: Record<SecretGroup, string>;
+}
+
+export function grantAccess(
+  name: FunctionName,
+  lambda: LambdaFunction,
+  { loopers, queues, bucket, secretArns }: Granted,
+): void {
+  const { secrets = [], sends = [], reads = [], writes = [], deletes = [], ...access } = ACCESS[name];
+  const prefixes = (kinds: ItemKind[]): string[] => kinds.map((kind) => KEYS[kind]);
+  for (const group of secrets) allow(lambda, ['secretsmanager:GetSecretValue'], [secretArns[group]]);
+  for (const queue of sends) queues[queue].grantSend(lambda);
+  if (access.setsTimers) loopers.addSender(lambda);
+  allowItems(lambda, loopers.table, ['GetItem', 'BatchGetItem', 'Query'], prefixes(reads));
+  allowItems(lambda, loopers.table, ['PutItem', 'UpdateItem'], prefixes(writes));
+  allowItems(lambda, loopers.table, ['DeleteItem'], prefixes(deletes));
+  allowObjects(lambda, bucket, 's3:GetObject', access.getsObjects);
+  allowObjects(lambda, bucket, 's3:PutObject', access.putsObjects);
+  // A retry comes back to it through a timer. The push's time to live ends that chain.
+  if (name === 'deliver') allowRecursion(lambda);
+}
+
+function allowObjects(lambda: IFunction, bucket: IBucket, action: string, prefixes: string[] = []): void {
+  if (prefixes.length === 0) return;
+  allow(
+    lambda,
+    [action],
+    prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`)),
+  );
+  Validations.of(lambda.role ?? lambda).acknowledge({
+    id: 'AwsSolutions-IAM5',
+    reason: "Objects are named as they are stored, so access is by prefix within the stack's own bucket.",
+  });
+}

@@ -1,0 +1,52 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { Duration, RemovalPolicy, Validations } from 'aws-cdk-lib';
+import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
+import { Construct } from 'constructs';
+import { FUNCTIONS, type FunctionName } from '../shared/wiring.ts';
+
+export interface FunctionOptions {
+  environment: Record<string, string>;
+  logRetention: RetentionDays;
+}
+
+/** One of the pipeline's functions, from its prebuilt bundle. Its role starts with the right to log and no other. */
+export function createFunction(parent: Construct, name: FunctionName, options: FunctionOptions): LambdaFunction {
+  const scope = new Construct(parent, capitalized(name));
+  const logGroup = new LogGroup(scope, 'Logs', {
+    retention: options.logRetention,
+    removalPolicy: RemovalPolicy.DESTROY,
+  });
+  const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+  logGroup.grantWrite(role);
+  const lambda = new LambdaFunction(scope, 'Function', {
+    description: `graphpush ${name}`,
+    runtime: Runtime.NODEJS_24_X,
+    architecture: Architecture.ARM_64,
+    code: Code.fromAsset(bundleOf(name)),
+    handler: 'index.handler',
+    timeout: Duration.seconds(FUNCTIONS[name].timeoutSeconds),
+    memorySize: FUNCTIONS[name].memoryMb,
+    environment: options.environment,
+    logGroup,
+    role,
+  });
+  Validations.of(lambda).acknowledge({
+    id: 'AwsSolutions-L1',
+    reason: 'The bundles are built and tested for Node 24, which Lambda supports until April 2028.',
+  });
+  return lambda;
+}
+
+export function capitalized(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+function bundleOf(name: FunctionName): string {
+  const path = join(createRequire(import.meta.url).resolve('graphpush/package.json'), '../dist/lambda', name);
+  if (!existsSync(path)) throw new Error(`The ${name} function's bundle is missing from ${path}. Run "npm run build".`);
+  return path;
+}

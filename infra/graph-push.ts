@@ -1,0 +1,147 @@
+import { CfnOutput, Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
+import type { Alarm, Dashboard, Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
+import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import { FunctionUrlAuthType, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
+import { CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
+import { Construct } from 'constructs';
+import { recordOf } from '../shared/json.ts';
+import type { Metric as MetricName } from '../shared/telemetry.ts';
+import { UserError } from '../shared/user-error.ts';
+import {
+  FUNCTION_NAMES,
+  FUNCTIONS,
+  type FunctionName,
+  INSTALLATION_VARIABLE,
+  type Installation,
+  OUTPUTS,
+  QUEUE_NAMES,
+  QUEUES,
+  type QueueName,
+  RETENTION_DAYS,
+  SECRET_GROUPS,
+  type SecretGroup,
+} from '../shared/wiring.ts';
+import { grantAccess } from './access.ts';
+import { capitalized, createFunction } from './function.ts';
+import { Loopers } from './loopers.ts';
+import { Monitoring, pipelineMetric } from './monitoring.ts';
+import { checkProps, type GraphPushProps } from './props.ts';
+import { MessageQueue } from './queue.ts';
+
+/**
+ * The whole pipeline. After the first deploy, run `graphpush setup`.
+ *
+ * @example
+ * new GraphPush(stack, 'GraphPush', { windowSeconds: 30, alarmTopic });
+ */
+export class GraphPush extends Construct {
+  /** What to paste into Meta's dashboard. */
+  readonly callbackUrl: string;
+  /** Ends in a slash. The routes are under `v1/`. */
+  readonly apiUrl: string;
+  readonly functions: Record<FunctionName, LambdaFunction>;
+  readonly table: ITable;
+  readonly alarms: Alarm[];
+  readonly dashboard: Dashboard;
+
+  constructor(scope: Construct, id: string, props: GraphPushProps = {}) {
+    super(scope, id);
+    const { maxConcurrency, removalPolicy, alarmTopic, ...functionOptions } = checkProps(props);
+    const stack = Stack.of(this);
+    if (
+      stack.node.findAll().some((other) => other instanceof GraphPush && other !== this && Stack.of(other) === stack)
+    ) {
+      throw new UserError("GraphPush: the command finds it by its stack's name, so give each one a stack of its own.");
+    }
+
+    const functions = recordOf(FUNCTION_NAMES, (name) => createFunction(this, name, functionOptions));
+    const { batchSize } = QUEUES.wakeUps;
+    const loopers = new Loopers(this, 'Loopers', {
+      worker: functions.fanout,
+      batchSize,
+      maxConcurrency,
+      removalPolicy,
+    });
+    const createQueue = (name: QueueName): MessageQueue => {
+      const { consumer, batchSize } = QUEUES[name];
+      const consumerTimeoutSeconds = FUNCTIONS[consumer].timeoutSeconds;
+      const queue = new MessageQueue(this, capitalized(name), { consumerTimeoutSeconds, removalPolicy });
+      queue.addConsumer(functions[consumer], { batchSize, maxConcurrency });
+      return queue;
+    };
+    const queues = recordOf(QUEUE_NAMES, (name) => (name === 'wakeUps' ? loopers.wakeUps : createQueue(name)));
+    const bucket = this.#createBucket(removalPolicy);
+    const secretArns = recordOf(SECRET_GROUPS, (group) => this.#createSecret(group, removalPolicy).ref);
+
+    const resources = {
+      tableName: loopers.table.tableName,
+      bucketName: bucket.bucketName,
+      queues: recordOf(QUEUE_NAMES, (name) => queues[name].urls),
+    };
+    const installation = stack.toJsonString({
+      stackName: stack.stackName,
+      resources,
+      secretArns,
+    } satisfies Installation);
+    for (const name of FUNCTION_NAMES) {
+      functions[name].addEnvironment(INSTALLATION_VARIABLE, installation);
+      grantAccess(name, functions[name], { loopers, queues, bucket, secretArns });
+    }
+
+    // Both check their callers themselves: Meta's signature, and the API key.
+    const urlOf = (name: FunctionName): string =>
+      functions[name].addFunctionUrl({ authType: FunctionUrlAuthType.NONE }).url;
+    this.callbackUrl = `${urlOf('webhook')}webhook`;
+    this.apiUrl = urlOf('api');
+    this.functions = functions;
+    this.table = loopers.table;
+    ({ alarms: this.alarms, dashboard: this.dashboard } = new Monitoring(this, 'Monitoring', {
+      functions,
+      queues,
+      alarmTopic,
+    }));
+
+    this.#output(OUTPUTS.callbackUrl, this.callbackUrl, "For Meta's dashboard");
+    this.#output(OUTPUTS.apiUrl, this.apiUrl, 'The API; its routes are under v1/');
+    this.#output(OUTPUTS.installation, installation, 'For the graphpush command');
+  }
+
+  /** One of the pipeline's own metrics. */
+  metric(name: MetricName, options?: MetricOptions): Metric {
+    return pipelineMetric(this, name, options);
+  }
+
+  #createBucket(removalPolicy: RemovalPolicy): Bucket {
+    const bucket = new Bucket(this, 'Bucket', {
+      blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
+      encryption: BucketEncryption.S3_MANAGED,
+      enforceSSL: true,
+      // A day longer than the items that point to the objects.
+      lifecycleRules: [{ expiration: Duration.days(RETENTION_DAYS + 1) }],
+      removalPolicy,
+      autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
+    });
+    Validations.of(bucket).acknowledge({
+      id: 'AwsSolutions-S1',
+      reason: "Only the stack's own functions use the bucket, for values that are too big for a queue or the table.",
+    });
+    return bucket;
+  }
+
+  /** It has no value in the template, so no deploy can overwrite what setup has stored. */
+  #createSecret(group: SecretGroup, removalPolicy: RemovalPolicy): CfnSecret {
+    const description = `graphpush's ${group} secrets. "graphpush setup" fills it.`;
+    const secret = new CfnSecret(this, `${capitalized(group)}Secret`, { description });
+    secret.applyRemovalPolicy(removalPolicy);
+    Validations.of(secret).acknowledge({
+      id: 'AwsSolutions-SMG4',
+      reason: 'Meta, Google and Apple issue these, or clients hold them, so they cannot be rotated from here alone.',
+    });
+    return secret;
+  }
+
+  #output(key: string, value: string, description: string): void {
+    new CfnOutput(this, key, { value, description }).overrideLogicalId(key);
+  }
+}

@@ -1,0 +1,147 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import {
+  type Alarm,
+  AlarmStatusWidget,
+  ComparisonOperator,
+  Dashboard,
+  GraphWidget,
+  type IMetric,
+  Metric,
+  type MetricOptions,
+  TreatMissingData,
+} from 'aws-cdk-lib/aws-cloudwatch';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { Construct } from 'constructs';
+import { METRICS_NAMESPACE, type Metric as MetricName } from '../shared/telemetry.ts';
+import { FUNCTION_NAMES, type FunctionName, QUEUE_NAMES, type QueueName } from '../shared/wiring.ts';
+import { capitalized } from './function.ts';
+import type { MessageQueue } from './queue.ts';
+
+export interface MonitoringProps {
+  functions: Record<FunctionName, IFunction>;
+  queues: Record<QueueName, MessageQueue>;
+  alarmTopic?: ITopic;
+}
+
+/** A wake-up's age can include its delay of up to 15 minutes. */
+const TOO_OLD_SECONDS: Record<QueueName, number> = { changes: 300, wakeUps: 1200, deliveries: 300 };
+const CHANNELS = ['webpush', 'fcm', 'apns'];
+const OUTCOMES = ['sent', 'gone', 'retry', 'rejected', 'misconfigured'];
+
+/** One of the metrics that the functions of this stack publish. */
+export function pipelineMetric(scope: Construct, metricName: MetricName, options: MetricOptions = {}): Metric {
+  const dimensionsMap = { service: Stack.of(scope).stackName, ...options.dimensionsMap };
+  return new Metric({ namespace: METRICS_NAMESPACE, metricName, statistic: 'Sum', ...options, dimensionsMap });
+}
+
+/** The alarms and the dashboard. */
+export class Monitoring extends Construct {
+  readonly alarms: Alarm[] = [];
+  readonly dashboard: Dashboard;
+  readonly #props: MonitoringProps;
+
+  constructor(scope: Construct, id: string, props: MonitoringProps) {
+    super(scope, id);
+    this.#props = props;
+    this.#addAlarms();
+    this.dashboard = this.#createDashboard();
+  }
+
+  #addAlarms(): void {
+    const { functions, queues } = this.#props;
+    for (const name of QUEUE_NAMES) {
+      const { queue, deadLetterQueue } = queues[name];
+      const letters = deadLetterQueue.metricApproximateNumberOfMessagesVisible();
+      this.#alarm(
+        `${name}DeadLetters`,
+        letters,
+        1,
+        'Messages kept failing. Find the cause in the logs, then redrive them.',
+      );
+      const age = queue.metricApproximateAgeOfOldestMessage();
+      this.#alarm(
+        `${name}Age`,
+        age,
+        TOO_OLD_SECONDS[name],
+        'Pushes are late. Look for errors, or raise maxConcurrency.',
+      );
+    }
+    for (const name of ['webhook', 'api'] as const) {
+      const errors = functions[name].metric('Url5xxCount', { statistic: 'Sum' });
+      this.#alarm(
+        `${name}5xx`,
+        errors,
+        1,
+        `The ${name} function is failing, or setup has not run. Its log has the cause.`,
+      );
+    }
+    const throttles = functions.webhook.metricThrottles();
+    this.#alarm(
+      'webhookThrottles',
+      throttles,
+      1,
+      "Lambda is refusing callbacks. Raise the account's concurrency quota.",
+    );
+    const faults = pipelineMetric(this, 'ProviderConfigurationFaults');
+    this.#alarm(
+      'providerConfiguration',
+      faults,
+      1,
+      'A push service refuses our credentials. Run "graphpush setup" with good ones.',
+    );
+  }
+
+  #alarm(name: string, metric: Metric, threshold: number, alarmDescription: string): void {
+    const alarm = metric.with({ period: Duration.minutes(5) }).createAlarm(this, capitalized(name), {
+      alarmDescription,
+      threshold,
+      evaluationPeriods: 1,
+      comparisonOperator: ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
+      treatMissingData: TreatMissingData.NOT_BREACHING,
+    });
+    if (this.#props.alarmTopic) alarm.addAlarmAction(new SnsAction(this.#props.alarmTopic));
+    this.alarms.push(alarm);
+  }
+
+  #createDashboard(): Dashboard {
+    const { functions, queues } = this.#props;
+    const graph = (title: string, left: IMetric[]): GraphWidget => new GraphWidget({ title, left, width: 8 });
+    const sums = (...names: MetricName[]): Metric[] => names.map((name) => pipelineMetric(this, name));
+    const spread = (name: MetricName): Metric[] =>
+      ['p50', 'p99'].map((statistic) => pipelineMetric(this, name, { statistic, label: statistic }));
+    const outcomes = (channel: string): Metric[] =>
+      OUTCOMES.map((outcome) =>
+        pipelineMetric(this, 'Deliveries', { dimensionsMap: { channel, outcome }, label: outcome }),
+      );
+
+    return new Dashboard(this, 'Dashboard', {
+      widgets: [
+        [new AlarmStatusWidget({ title: 'Alarms', alarms: this.alarms, width: 24 })],
+        [
+          graph('From Meta', sums('ChangesReceived', 'ChangesDuplicate', 'CallbacksForged', 'CallbacksUnreadable')),
+          graph('Changes per batch', spread('BatchSize')),
+          graph('From callback to push, window included', spread('PushDelay')),
+        ],
+        CHANNELS.map((channel) => graph(`Outcomes: ${channel}`, outcomes(channel))),
+        [
+          graph(
+            'Oldest message',
+            QUEUE_NAMES.map((label) => queues[label].queue.metricApproximateAgeOfOldestMessage({ label })),
+          ),
+          graph(
+            'Dead letters',
+            QUEUE_NAMES.map((label) =>
+              queues[label].deadLetterQueue.metricApproximateNumberOfMessagesVisible({ label }),
+            ),
+          ),
+          graph(
+            'Function errors',
+            FUNCTION_NAMES.map((label) => functions[label].metricErrors({ label })),
+          ),
+        ],
+      ],
+    });
+  }
+}

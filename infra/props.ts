@@ -1,0 +1,91 @@
+import { RemovalPolicy, Token } from 'aws-cdk-lib';
+import { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { readSettings, SETTING_VARIABLES, type Settings } from '../shared/settings/settings.ts';
+import { UserError } from '../shared/user-error.ts';
+
+export interface GraphPushProps {
+  /** A batch closes this long after its first change: 0 to 86400. @default 5 */
+  readonly windowSeconds?: number;
+  /** A batch closes at once when it holds this many changes or more: 1 to 10000. @default 1000 */
+  readonly maxChanges?: number;
+  /** Accept a callback that has only the old SHA-1 signature. @default false */
+  readonly allowSha1?: boolean;
+  /** Your contact for Web Push services, `mailto:` or `https:`. @default the API's URL */
+  readonly vapidSubject?: string;
+  /** Origins allowed beside the browsers' own push services. @default none */
+  readonly webPushExtraOrigins?: string[];
+  /** A stand-in for FCM. @default Google's */
+  readonly fcmOrigin?: string;
+  /** A stand-in for APNs. @default Apple's */
+  readonly apnsOrigin?: string;
+  /**
+   * Most invocations at once of each of the three functions that read a queue: 2 to 1000. The default fits a new
+   * account's quota of 10 and leaves the webhook room. Nothing is reserved, since such an account cannot reserve any.
+   * @default 2
+   */
+  readonly maxConcurrency?: number;
+  /** Where alarms are announced. @default they only show in CloudWatch */
+  readonly alarmTopic?: ITopic;
+  /** @default RetentionDays.ONE_MONTH */
+  readonly logRetention?: RetentionDays;
+  /** What becomes of the table, queues, bucket and secrets when the stack is deleted. @default RemovalPolicy.RETAIN */
+  readonly removalPolicy?: RemovalPolicy;
+}
+
+export interface CheckedProps
+  extends Required<Pick<GraphPushProps, 'maxConcurrency' | 'logRetention' | 'removalPolicy'>> {
+  alarmTopic?: ITopic;
+  /** The settings, as the functions read them. */
+  environment: Record<string, string>;
+}
+
+const SETTINGS = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
+const PROPS = [...SETTINGS, 'maxConcurrency', 'alarmTopic', 'logRetention', 'removalPolicy'];
+
+/** Fills in the defaults. A wrong prop throws, with its fix. */
+export function checkProps(props: GraphPushProps): CheckedProps {
+  const {
+    alarmTopic,
+    maxConcurrency = 2,
+    logRetention = RetentionDays.ONE_MONTH,
+    removalPolicy = RemovalPolicy.RETAIN,
+  } = props;
+  const need = (holds: boolean, problem: string): void => {
+    if (!holds) throw new UserError(`GraphPush: ${problem}.`);
+  };
+
+  for (const name of Object.keys(props)) {
+    const fix = /secret|token|key|account/i.test(name)
+      ? 'Store secrets with "graphpush setup"'
+      : `There are: ${PROPS.join(', ')}`;
+    need(PROPS.includes(name), `there is no prop "${name}". ${fix}`);
+  }
+  need(
+    Number.isInteger(maxConcurrency) && maxConcurrency >= 2 && maxConcurrency <= 1000,
+    `maxConcurrency is ${maxConcurrency}, but must be a whole number from 2 to 1000`,
+  );
+  need(
+    typeof logRetention === 'number' && logRetention in RetentionDays && logRetention !== RetentionDays.INFINITE,
+    `logRetention is ${logRetention}, but must be a finite RetentionDays, such as RetentionDays.ONE_MONTH (30)`,
+  );
+  need(
+    Object.values(RemovalPolicy).includes(removalPolicy) && removalPolicy !== RemovalPolicy.SNAPSHOT,
+    `removalPolicy is ${removalPolicy}, but must be RemovalPolicy.RETAIN or RemovalPolicy.DESTROY`,
+  );
+  need(
+    !alarmTopic || typeof alarmTopic.topicArn === 'string',
+    'alarmTopic must be an SNS topic; for an ARN, use Topic.fromTopicArn',
+  );
+
+  const given = SETTINGS.filter((name) => props[name] !== undefined).map((name) => [
+    SETTING_VARIABLES[name],
+    String(props[name]),
+  ]);
+  // A value that is known only at deploy time is checked when a function starts.
+  readSettings(
+    Object.fromEntries(given.filter(([, value]) => !Token.isUnresolved(value))),
+    (name) => `GraphPush: ${name}`,
+  );
+  return { alarmTopic, maxConcurrency, logRetention, removalPolicy, environment: Object.fromEntries(given) };
+}

@@ -1,0 +1,63 @@
+import { Duration, type RemovalPolicy } from 'aws-cdk-lib';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import { Construct } from 'constructs';
+import { MAX_RECEIVES, QUEUE_RETENTION_DAYS, type QueueUrls, VISIBILITY_PER_TIMEOUT } from '../shared/wiring.ts';
+
+export interface ConsumerOptions {
+  batchSize: number;
+  /** Most invocations at once, from 2. */
+  maxConcurrency?: number;
+}
+
+export function allow(grantee: IFunction, actions: string[], resources: string[]): void {
+  grantee.addToRolePolicy(new PolicyStatement({ actions, resources }));
+}
+
+/** A standard queue for a Messenger, with its dead-letter queue. */
+export class MessageQueue extends Construct {
+  readonly queue: Queue;
+  readonly deadLetterQueue: Queue;
+
+  constructor(scope: Construct, id: string, props: { consumerTimeoutSeconds: number; removalPolicy: RemovalPolicy }) {
+    super(scope, id);
+    const common = {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: true,
+      retentionPeriod: Duration.days(QUEUE_RETENTION_DAYS),
+      removalPolicy: props.removalPolicy,
+    };
+    this.deadLetterQueue = new Queue(this, 'DeadLetters', common);
+    this.queue = new Queue(this, 'Queue', {
+      ...common,
+      visibilityTimeout: Duration.seconds(VISIBILITY_PER_TIMEOUT * props.consumerTimeoutSeconds),
+      deadLetterQueue: { queue: this.deadLetterQueue, maxReceiveCount: MAX_RECEIVES },
+    });
+  }
+
+  get urls(): QueueUrls {
+    return { queueUrl: this.queue.queueUrl, deadLetterQueueUrl: this.deadLetterQueue.queueUrl };
+  }
+
+  grantSend(sender: IFunction): void {
+    allow(sender, ['sqs:SendMessage'], [this.queue.queueArn]);
+  }
+
+  /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
+  addConsumer(consumer: IFunction, options: ConsumerOptions): void {
+    const actions = [
+      'sqs:ReceiveMessage',
+      'sqs:DeleteMessage',
+      'sqs:GetQueueAttributes',
+      'sqs:ChangeMessageVisibility',
+    ];
+    allow(consumer, actions, [this.queue.queueArn]);
+    allow(consumer, ['sqs:SendMessage'], [this.deadLetterQueue.queueArn]);
+    consumer.addEventSourceMapping(`From${this.node.addr.slice(0, 8)}`, {
+      ...options,
+      eventSourceArn: this.queue.queueArn,
+      reportBatchItemFailures: true,
+    });
+  }
+}

@@ -1,0 +1,9 @@
+// npm run build: the package's JavaScript and declarations, and the Lambda bundles, in dist/.
+import { execSync } from 'node:child_process';
+import { chmodSync, rmSync } from 'node:fs';
+import { bundleFunctions } from './bundle.ts';
+
+rmSync('dist', { recursive: true, force: true });
+execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
+chmodSync('dist/cli/bin.js', 0o755);
+await bundleFunctions();

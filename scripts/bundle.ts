@@ -1,0 +1,33 @@
+import { rm } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { FUNCTION_NAMES } from '../shared/wiring.ts';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** One folder of ES modules that Lambda can run. The SDK is bundled: that loads faster than the runtime's own copy. */
+export async function bundle(entryPoint: string, outdir: string): Promise<void> {
+  await rm(outdir, { recursive: true, force: true });
+  await build({
+    absWorkingDir: root,
+    entryPoints: { index: entryPoint },
+    outdir,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node24',
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    banner: {
+      js: "import{createRequire as __require_from}from'node:module';const require=__require_from(import.meta.url);",
+    },
+    logLevel: 'warning',
+  });
+}
+
+export async function bundleFunctions(): Promise<void> {
+  await Promise.all(FUNCTION_NAMES.map((name) => bundle(`functions/${name}/index.ts`, `${root}dist/lambda/${name}`)));
+}

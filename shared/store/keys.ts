@@ -1,0 +1,18 @@
+/** How the partition key of each kind of item starts. The functions' IAM roles are limited by these. */
+export const KEYS = {
+  claims: 'change#',
+  parts: 'part#',
+  joins: 'joins#',
+  batches: 'batches#',
+  pages: 'page#',
+  deliveries: 'deliveries#',
+  devices: 'device#',
+  addresses: 'address#',
+  subscribers: 'subscribers#',
+  unreadable: 'unreadable#',
+} as const;
+
+export type ItemKind = keyof typeof KEYS;
+
+/** The prefix of the S3 keys under which big values are stored. */
+export const STORED_VALUES = 'values/';

@@ -1,0 +1,10 @@
+import type { GraphPushProps } from 'graphpush/cdk';
+import { Message } from 'graphpush/messaging';
+import { sample, startPipeline } from 'graphpush/testing';
+
+export const props: GraphPushProps = { windowSeconds: 30 };
+export const what: number = Message.obtain().what;
+export const sent: Promise<void> = (await startPipeline()).send(sample('page.comment'));
+
+// @ts-expect-error There is no such sample.
+sample('page.typo');

@@ -1,0 +1,7 @@
+import { bundleFunctions } from '../../scripts/bundle.ts';
+import { synth } from './synth.ts';
+
+export default async function setup({ provide }) {
+  await bundleFunctions();
+  provide('template', synth());
+}
