@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import type { Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
@@ -15,6 +14,9 @@ export interface UrlResult {
 
 /** A Lambda handler behind a Function URL. */
 export type UrlHandler = (event: APIGatewayProxyEventV2) => Promise<UrlResult>;
+
+// Importing node:http instead would build all its lazy exports, a WebSocket client among them.
+const { STATUS_CODES } = process.getBuiltinModule('node:http');
 
 /** A refusal, answered as RFC 9457 problem JSON. The detail says what was wrong and how to fix it. */
 export class Problem extends Error {

@@ -1,4 +1,4 @@
-import { RemovalPolicy, Token } from 'aws-cdk-lib';
+import { RemovalPolicy, Token, Tokenization } from 'aws-cdk-lib';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { readSettings, SETTING_VARIABLES, type Settings } from '../shared/settings/settings.ts';
@@ -78,14 +78,15 @@ export function checkProps(props: GraphPushProps): CheckedProps {
     'alarmTopic must be an SNS topic; for an ARN, use Topic.fromTopicArn',
   );
 
-  const given = SETTINGS.filter((name) => props[name] !== undefined).map((name) => [
-    SETTING_VARIABLES[name],
-    String(props[name]),
-  ]);
+  const given = SETTINGS.filter((name) => props[name] !== undefined);
+  const environmentOf = (names: (keyof Settings)[]): Record<string, string> =>
+    Object.fromEntries(names.map((name) => [SETTING_VARIABLES[name], toText(props[name])]));
   // A value that is known only at deploy time is checked when a function starts.
-  readSettings(
-    Object.fromEntries(given.filter(([, value]) => !Token.isUnresolved(value))),
-    (name) => `GraphPush: ${name}`,
-  );
-  return { alarmTopic, maxConcurrency, logRetention, removalPolicy, environment: Object.fromEntries(given) };
+  const known = given.filter((name) => !Token.isUnresolved(toText(props[name])));
+  readSettings(environmentOf(known), (name) => `GraphPush: ${name}`);
+  return { alarmTopic, maxConcurrency, logRetention, removalPolicy, environment: environmentOf(given) };
+}
+
+function toText(value: unknown): string {
+  return typeof value === 'number' ? Tokenization.stringifyNumber(value) : String(value);
 }
