@@ -1,10 +1,8 @@
-import { SWEEP, SWEEP_INTERVAL_SECONDS } from '../shared/messaging/durable/schema.ts';
-import { Message } from '../shared/messaging/message.ts';
+import { keepSweeping } from '../shared/messaging/durable/sweeper.ts';
 import { poll } from '../shared/messaging/sqs/poller.ts';
 import { Queues } from '../shared/messaging/sqs/queues.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
-import { describeError } from '../shared/text.ts';
 import { FUNCTIONS, QUEUE_NAMES, QUEUES, type QueueName } from '../shared/wiring.ts';
 
 /** Lambda starts with this many invocations per queue. */
@@ -37,16 +35,9 @@ export function startPollers(
   );
 
   const loopers = new Queues({ aws: aws.sqs }).messenger({ queueUrl: resources.queues.wakeUps.queueUrl });
-  const sweep = (): Promise<void> =>
-    loopers
-      .send(Message.obtain(null, SWEEP))
-      .catch((error) => telemetry.warn('The sweep could not be started', { error: describeError(error) }));
-  const schedule = setInterval(sweep, SWEEP_INTERVAL_SECONDS * 1000);
-
   return {
-    sweep,
+    sweep: keepSweeping(loopers, telemetry, stopping.signal),
     async stop() {
-      clearInterval(schedule);
       stopping.abort();
       await Promise.all(polling);
     },

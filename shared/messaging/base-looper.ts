@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { describeError } from '../text.ts';
 import { type Clock, systemClock } from './clock.ts';
+import { IllegalStateError } from './errors.ts';
 import type { Handler } from './handler.ts';
 import type { Message, Runnable } from './message.ts';
 import type { MessageQueue } from './message-queue.ts';
@@ -21,7 +22,7 @@ export interface LooperOptions {
 }
 
 /** @internal What a thread is to Android: the Looper of the running async context. */
-export const currentLooper = new AsyncLocalStorage<BaseLooper>();
+export const currentLooper = new AsyncLocalStorage<BaseLooper | null>();
 
 /** What the in-memory and the durable Looper have in common. Code written against it runs on both. */
 export abstract class BaseLooper {
@@ -29,6 +30,8 @@ export abstract class BaseLooper {
   /** @internal */
   readonly tasks: ReadonlyMap<string, Runnable>;
   protected readonly logger: Logger;
+  /** @internal Whether the idle handlers have run since the last dispatch. */
+  protected idled = false;
   #printer: ((line: string) => void) | null = null;
   #slowDispatchMs = 0;
   #slowDeliveryMs = 0;
@@ -37,6 +40,13 @@ export abstract class BaseLooper {
     this.clock = clock;
     this.tasks = new Map(Object.entries(tasks));
     this.logger = logger;
+  }
+
+  /** @internal */
+  static current(): BaseLooper {
+    const looper = currentLooper.getStore();
+    if (!looper) throw new IllegalStateError('There is no Looper here. Call Looper.prepare() first.');
+    return looper;
   }
 
   abstract getQueue(): MessageQueue;
@@ -74,7 +84,9 @@ export abstract class BaseLooper {
     return undefined;
   }
 
+  /** @internal */
   protected async dispatch(msg: Message): Promise<void> {
+    this.idled = false;
     const target = msg.getTarget() as Handler;
     const printer = this.#printer;
     const timed = this.#slowDispatchMs > 0 || this.#slowDeliveryMs > 0;
@@ -88,7 +100,14 @@ export abstract class BaseLooper {
     msg.release();
   }
 
+  /** @internal */
+  protected get idleHandlersAreDue(): boolean {
+    return !this.idled && this.getQueue().hasIdleHandlers();
+  }
+
+  /** @internal */
   protected runIdleHandlers(): Promise<void> {
+    this.idled = true;
     return this.getQueue().runIdleHandlers((error) =>
       this.logger.warn('An idle handler threw and was removed', { error: describeError(error) }),
     );

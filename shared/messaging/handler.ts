@@ -1,4 +1,4 @@
-import { BaseLooper, currentLooper } from './base-looper.ts';
+import { BaseLooper } from './base-looper.ts';
 import { IllegalStateError } from './errors.ts';
 import { Message, type Runnable } from './message.ts';
 
@@ -36,8 +36,7 @@ export class Handler {
     callback?: HandlerCallback | null,
     { name = 'default' }: HandlerOptions = {},
   ) {
-    const home = looper ?? currentLooper.getStore();
-    if (!home) throw new IllegalStateError('There is no Looper here. Pass one, or call Looper.prepare() first.');
+    const home = looper ?? BaseLooper.current();
     if (!(home instanceof BaseLooper)) throw new TypeError("A Handler's first argument must be a Looper");
     this.name = name;
     this.#looper = home;
@@ -83,12 +82,13 @@ export class Handler {
 
   /** Every send but the front-of-queue ones passes through here. `time` is on the Looper's clock. */
   sendMessageAtTime(msg: Message, time: number): Promise<boolean> {
-    return this.#enqueue(msg, time);
+    // Android's clock is never at 0, so there that time means the front of the queue. A ManualClock can be.
+    return this.#enqueue(msg, time, time <= 0 && time < this.#looper.clock.now());
   }
 
   /** Several of these run last in, first out. */
   sendMessageAtFrontOfQueue(msg: Message): Promise<boolean> {
-    return this.#enqueue(msg, 0);
+    return this.#enqueue(msg, 0, true);
   }
 
   sendEmptyMessage(what: number): Promise<boolean> {
@@ -161,7 +161,7 @@ export class Handler {
     return `${this.constructor.name}(${this.name})`;
   }
 
-  #enqueue(msg: Message, time: number): Promise<boolean> {
+  #enqueue(msg: Message, time: number, atFront: boolean): Promise<boolean> {
     if (typeof time !== 'number' || !Number.isSafeInteger(Math.ceil(time))) {
       return Promise.reject(new RangeError(`A delay or time must be a finite number of milliseconds, not ${time}`));
     }
@@ -170,7 +170,7 @@ export class Handler {
     if (msg.inUse) {
       return Promise.reject(new IllegalStateError(`${msg} is already in use. Obtain a new message for each send.`));
     }
-    return this.#looper.getQueue().enqueue(msg, Math.max(Math.ceil(time), 0));
+    return this.#looper.getQueue().enqueue(msg, Math.max(Math.ceil(time), 0), atFront);
   }
 
   #wrap(task: Task, token: unknown = null): Message {

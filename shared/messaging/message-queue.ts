@@ -1,3 +1,4 @@
+import { IllegalStateError } from './errors.ts';
 import type { Handler } from './handler.ts';
 import type { Message, Runnable } from './message.ts';
 
@@ -12,6 +13,11 @@ export interface Match {
   obj?: unknown;
   /** Compare `obj` by value. A durable queue always does. */
   byValue?: boolean;
+}
+
+/** @internal */
+export function unknownBarrier(token: number): IllegalStateError {
+  return new IllegalStateError(`Barrier ${token} was never posted, or is already removed`);
 }
 
 /** A Looper's pending messages, in the order in which they will run. */
@@ -36,8 +42,8 @@ export abstract class MessageQueue {
     if (index >= 0) this.#idleHandlers.splice(index, 1);
   }
 
-  /** @internal False once the Looper has quit. A `when` of 0 is the front of the queue. */
-  abstract enqueue(msg: Message, when: number): Promise<boolean>;
+  /** @internal False once the Looper has quit. */
+  abstract enqueue(msg: Message, when: number, atFront: boolean): Promise<boolean>;
 
   /** @internal */
   abstract remove(match: Match): Promise<void>;

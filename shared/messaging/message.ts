@@ -1,7 +1,8 @@
 import { Bundle } from './bundle.ts';
 import { IllegalStateError } from './errors.ts';
 import type { Handler } from './handler.ts';
-import type { Messenger } from './messenger.ts';
+import type { Address, Messenger } from './messenger.ts';
+import { readFromParcel, writeToParcel } from './parcel.ts';
 
 /** Work to run on a Looper. If it returns a promise, the next message waits for it. */
 export type Runnable = () => unknown;
@@ -59,6 +60,16 @@ export class Message {
     if (rest.length >= 2) [msg.arg1, msg.arg2] = rest.splice(0, 2) as [number, number];
     msg.obj = rest[0] ?? null;
     return msg;
+  }
+
+  /** The message in a parcel. One that holds a Messenger for a queue needs `connect`: a `Queues`' `messenger`. */
+  static createFromParcel(parcel: string, connect?: (address: Address) => Messenger): Message {
+    return readFromParcel(parcel, connect);
+  }
+
+  /** The message as text, without its target or asynchronous flag. Throws if it holds what JSON would not keep. */
+  writeToParcel(): string {
+    return writeToParcel(this);
   }
 
   /** Takes the other's contents and asynchronous flag, but not its target, callback or time. */

@@ -41,6 +41,7 @@ export class Messenger {
   readonly #target: Handler | Transport;
 
   constructor(target: Handler | Transport) {
+    if (!(target instanceof Handler) && !target?.address) throw new TypeError('A Messenger needs a Handler');
     const remote = target instanceof Handler ? target.getLooper().remoteMessenger(target) : undefined;
     this.#target = remote ? remote.#target : target;
   }
@@ -48,6 +49,11 @@ export class Messenger {
   /** Undefined for a Handler in this process's memory. */
   get address(): Address | undefined {
     return this.#target instanceof Handler ? undefined : this.#target.address;
+  }
+
+  /** @internal Undefined unless it leads to this process's memory. */
+  get handler(): Handler | undefined {
+    return this.#target instanceof Handler ? this.#target : undefined;
   }
 
   /** Resolves once the message is stored. */
@@ -65,8 +71,8 @@ export class Messenger {
   }
 
   /** Whether both lead to the same Handler. */
-  equals(other: Messenger | null): boolean {
-    if (!other) return false;
+  equals(other: unknown): boolean {
+    if (!(other instanceof Messenger)) return false;
     const [a, b] = [this.address, other.address];
     if (!a || !b) return this.#target === other.#target;
     return a.queueUrl === b.queueUrl && a.to?.looper === b.to?.looper && a.to?.handler === b.to?.handler;

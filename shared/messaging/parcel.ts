@@ -2,8 +2,9 @@ import { isObject, type JsonObject, parseJson } from '../json.ts';
 import { describeError, unicodeEscape } from '../text.ts';
 import { Bundle, type BundleType } from './bundle.ts';
 import { ParcelError } from './errors.ts';
+import { handlerOfId, idOfHandler } from './in-process.ts';
 import { Message } from './message.ts';
-import type { Address, Messenger, Recipient } from './messenger.ts';
+import { type Address, Messenger, type Recipient } from './messenger.ts';
 
 /** The format of the parcels that this version writes. */
 export const PARCEL_FORMAT = 1;
@@ -26,7 +27,7 @@ export interface Parcel extends Routing {
   arg2?: number;
   obj?: unknown;
   data?: BundleEntry[];
-  replyTo?: Address;
+  replyTo?: Address | string;
   when?: number;
   sendingUid?: number | string;
 }
@@ -34,9 +35,13 @@ export interface Parcel extends Routing {
 /** Gives the Messenger for an address found in a parcel. */
 export type Connect = (address: Address) => Messenger;
 
-/** A message as text that SQS accepts. Throws a ParcelError that names any value that would not survive. */
-export function writeToParcel(msg: Message, routing: Routing = {}): string {
-  if (msg.callback && routing.task === undefined) {
+/**
+ * A message as text that SQS accepts. Throws a ParcelError that names any value that would not survive. With a
+ * `routing` it is bound for a queue, and so for another process.
+ */
+export function writeToParcel(msg: Message, routing?: Routing): string {
+  const writeMessenger = routing ? addressOf : addressOrId;
+  if (msg.callback && routing?.task === undefined) {
     throw new ParcelError(
       'A callback cannot cross processes. Add the function to the "tasks" of a durable Looper and post it there.',
     );
@@ -54,8 +59,8 @@ export function writeToParcel(msg: Message, routing: Routing = {}): string {
     arg2: msg.arg2 || undefined,
     when: msg.when || undefined,
     sendingUid: msg.sendingUid === -1 ? undefined : msg.sendingUid,
-    replyTo: msg.replyTo ? addressOf(msg.replyTo, 'replyTo') : undefined,
-    data: data ? writeBundle(data, 'data', 0) : undefined,
+    replyTo: msg.replyTo ? writeMessenger(msg.replyTo, 'replyTo') : undefined,
+    data: data ? writeBundle(data, 'data', writeMessenger) : undefined,
     obj: msg.obj ?? undefined,
   };
   // SQS refuses U+FFFE and U+FFFF, which JSON.stringify leaves raw. Some emulators also refuse surrogate pairs.
@@ -128,13 +133,13 @@ function findFault(value: unknown, depth: number): { path: string; kind: string 
   return undefined;
 }
 
-function writeBundle(bundle: Bundle, name: string, depth: number): BundleEntry[] {
+function writeBundle(bundle: Bundle, name: string, writeMessenger: typeof addressOrId, depth = 0): BundleEntry[] {
   if (depth > 16) throw new ParcelError(`${name} cannot cross a queue: it is circular or nested too deeply`);
   return bundle.entries().map(([key, type, value]) => {
     const path = `${name}[${JSON.stringify(key)}]`;
     if (value === null) return [key, type, null];
-    if (type === 'bundle') return [key, type, writeBundle(value as Bundle, path, depth + 1)];
-    if (type === 'messenger') return [key, type, addressOf(value as Messenger, path)];
+    if (type === 'bundle') return [key, type, writeBundle(value as Bundle, path, writeMessenger, depth + 1)];
+    if (type === 'messenger') return [key, type, writeMessenger(value as Messenger, path)];
     if (type === 'byteArray') return [key, type, Buffer.from(value as Uint8Array).toString('base64')];
     checkJson(value, path);
     return [key, type, value];
@@ -158,11 +163,20 @@ function addressOf({ address }: Messenger, name: string): Address {
   throw new ParcelError(`${name} cannot cross a queue: its Handler is in memory. Put that on a durable Looper.`);
 }
 
+function addressOrId(messenger: Messenger, name: string): Address | string {
+  return messenger.handler ? idOfHandler(messenger.handler) : addressOf(messenger, name);
+}
+
 function readMessenger(address: unknown, connect?: Connect): Messenger {
+  if (typeof address === 'string') {
+    const handler = handlerOfId(address);
+    if (!handler) throw new TypeError("a Messenger's Handler is not in this process");
+    return new Messenger(handler);
+  }
   if (!isObject(address) || typeof address.queueUrl !== 'string' || (address.to && !isRecipient(address.to))) {
     throw new TypeError("a Messenger's address is malformed");
   }
-  if (!connect) throw new TypeError('it holds a Messenger, so readFromParcel needs a "connect" function');
+  if (!connect) throw new TypeError('it holds a Messenger, so reading it needs a "connect" function');
   return connect(address as unknown as Address);
 }
 

@@ -1,7 +1,7 @@
-import { bundleFunctions } from '../../scripts/bundle.ts';
 import { synth } from './synth.ts';
 
+/** The construct needs the bundles, and the examples import the built package. */
 export default async function setup({ provide }) {
-  await bundleFunctions();
+  await import('../../scripts/build.ts');
   provide('template', synth());
 }

@@ -38,10 +38,10 @@ export class Entries {
     this.#pk = LOOPER_KEYS + looper;
   }
 
-  /** Ties run in sending order, except at the front of the queue (time 0), where the latest comes first. */
+  /** Entries of the same time run by `sequence`, which is negative at the front of the queue. */
   async add(entry: Omit<Entry, keyof Key>, sequence: number, sweepAt?: number): Promise<void> {
-    const front = entry.when === 0 && entry.barrier === undefined;
-    const sk = `${PREFIX}${digits(entry.when)}#${front ? `0${digits(Number.MAX_SAFE_INTEGER - sequence)}` : `1${digits(sequence)}`}`;
+    const order = sequence < 0 ? `0${digits(Number.MAX_SAFE_INTEGER + sequence)}` : `1${digits(sequence)}`;
+    const sk = `${PREFIX}${digits(entry.when)}#${order}`;
     const shard = Number.parseInt(fingerprint(this.#pk).slice(0, 2), 16) % SWEEP_SHARDS;
     const sweep = sweepAt === undefined ? {} : { sweepShard: LOOPER_KEYS + shard, sweepAt };
     // The condition keeps the SDK's resend, after a lost reply, from resetting an entry that has started to run.

@@ -14,7 +14,7 @@ import { DurableQueue } from './queue.ts';
 import { LooperState } from './state.ts';
 import type { WakeUps } from './wake-ups.ts';
 
-/** What all the Loopers of one table and queue share. */
+/** @internal What all the Loopers of one table and queue share. */
 export interface Backend extends LooperOptions {
   table: Table;
   queues: Queues;
@@ -55,7 +55,7 @@ export class DurableLooper extends BaseLooper {
 
   /** Returns at once if another worker is running this Looper; that one then takes what is due. */
   runUntilIdle(): Promise<void> {
-    return this.runUntil(Number.POSITIVE_INFINITY);
+    return this.#runUntil(Number.POSITIVE_INFINITY);
   }
 
   /** Quits for every process. */
@@ -96,8 +96,14 @@ export class DurableLooper extends BaseLooper {
     return handler;
   }
 
-  /** @internal Starts no dispatch but the first after `stopAt`, and leaves the rest to another worker. */
-  async runUntil(stopAt: number): Promise<void> {
+  /** @internal Answers a wake-up. If that finds nothing to dispatch, the idle handlers have had their turn already. */
+  wakeUntil(stopAt: number): Promise<void> {
+    this.idled = true;
+    return this.#runUntil(stopAt);
+  }
+
+  /** Starts no dispatch but the first after `stopAt`, and leaves the rest to another worker. */
+  async #runUntil(stopAt: number): Promise<void> {
     await this.#queue.settled();
     const lease = new Lease(this.#state, this.clock, this.#backend.leaseSeconds * 1000);
     if (!(await lease.acquireOrKnock())) {
@@ -118,7 +124,6 @@ export class DurableLooper extends BaseLooper {
 
   async #drain(lease: Lease, stopAt: number): Promise<void> {
     let dispatched = false;
-    let idled = false;
     while (await lease.isHeld()) {
       await this.#queue.settled();
       const quitAt = this.#queue.quitAt ?? lease.state.quitAt;
@@ -132,10 +137,9 @@ export class DurableLooper extends BaseLooper {
           return this.#wake(0);
         }
         await this.#attempt(next, lease);
-        [dispatched, idled] = [true, false];
-      } else if (quitAt === undefined && !idled && this.#queue.hasIdleHandlers() && !(first && first.when <= now)) {
+        dispatched = true;
+      } else if (quitAt === undefined && this.idleHandlersAreDue && !(first && first.when <= now)) {
         await this.runIdleHandlers();
-        idled = true;
       } else {
         // After a quit, what a barrier still holds never runs.
         if (quitAt !== undefined && !next?.retryAt) await this.#queue.dropWhere(({ barrier }) => barrier === undefined);

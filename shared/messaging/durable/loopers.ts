@@ -1,23 +1,23 @@
 import type { AwsOptions } from '../../aws/client.ts';
 import { Table } from '../../aws/table.ts';
-import { isObject } from '../../json.ts';
+import { asObject, isObject, parseJson, recordOf } from '../../json.ts';
 import { currentLooper, type LooperOptions } from '../base-looper.ts';
 import { type Clock, systemClock } from '../clock.ts';
 import { UndeliverableError } from '../errors.ts';
 import type { Message } from '../message.ts';
 import type { Routing } from '../parcel.ts';
+import { poll } from '../sqs/poller.ts';
 import { Queues } from '../sqs/queues.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../sqs/receiver.ts';
 import { type Backend, DurableLooper } from './looper.ts';
-import { SWEEP, WAKE } from './schema.ts';
+import { LOOPERS_VARIABLE, type LooperResources, SWEEP, WAKE } from './schema.ts';
+import { keepSweeping } from './sweeper.ts';
 import { type WakeUp, WakeUps } from './wake-ups.ts';
 
-export interface DurableLoopersOptions<T> extends LooperOptions {
+/** In a function that the `Loopers` construct knows, the table and the queues can be left out. */
+export interface DurableLoopersOptions<T> extends LooperOptions, Partial<LooperResources> {
   /** Creates a Looper's Handlers. It runs in every process, each time that the Looper is opened or woken. */
   prepare(looper: DurableLooper): T;
-  tableName: string;
-  queueUrl: string;
-  deadLetterQueueUrl: string;
   /** How long a crashed worker blocks its Looper. A living worker renews its lease. Defaults to 15. */
   leaseSeconds?: number;
   /** Tries per message before it is dead-lettered, 1 s, 2 s, 4 s and so on apart. Defaults to 8. */
@@ -26,13 +26,15 @@ export interface DurableLoopersOptions<T> extends LooperOptions {
 }
 
 const MAX_NAME_BYTES = 1000;
+/** A busy Looper hands its turn on after half of this. */
+const LOOP_TIMEOUT_SECONDS = 60;
 
 /**
  * Any number of named Loopers on one table and queue. Each runs its messages one at a time and in order; different
  * ones run in parallel.
  *
  * @example
- * const orders = new DurableLoopers({ ...resources, prepare: (looper) => new Handler(looper, handleOrder) });
+ * const orders = new DurableLoopers({ prepare: (looper) => new Handler(looper, handleOrder) });
  * await orders.open('A-17').sendEmptyMessageDelayed(REMIND, 3 * 86_400_000);
  * export const handler = orders.lambdaHandler;
  */
@@ -41,9 +43,12 @@ export class DurableLoopers<T> {
   readonly lambdaHandler: QueueHandler;
   readonly #backend: Backend & { clock: Clock };
   readonly #prepare: (looper: DurableLooper) => T;
+  readonly #sqs: AwsOptions;
 
   constructor(options: DurableLoopersOptions<T>) {
-    const { prepare, tableName, queueUrl, deadLetterQueueUrl, aws, tasks, logger } = options;
+    const { prepare, aws, tasks, logger } = options;
+    const { tableName, queueUrl, deadLetterQueueUrl } = resourcesOf(options);
+    if (typeof prepare !== 'function') throw new TypeError('DurableLoopers needs a "prepare" function');
     const { clock = systemClock, leaseSeconds = 15, maxAttempts = 8 } = options;
     if (!(leaseSeconds >= 1)) throw new RangeError(`leaseSeconds must be at least 1, not ${leaseSeconds}`);
     if (!(Number.isInteger(maxAttempts) && maxAttempts >= 1)) {
@@ -55,6 +60,7 @@ export class DurableLoopers<T> {
     const settings = { queueUrl, deadLetterQueueUrl, leaseSeconds, maxAttempts, clock, tasks, logger };
     this.#backend = { ...settings, table, queues, wakeUps };
     this.#prepare = prepare;
+    this.#sqs = aws?.sqs ?? {};
     this.lambdaHandler = createReceiver({ ...this.#backend, handleMessage: (...args) => this.#receive(...args) });
   }
 
@@ -62,6 +68,20 @@ export class DurableLoopers<T> {
   open(name: string): T {
     if (!isName(name)) throw new TypeError(`A Looper's name must be text of 1 to ${MAX_NAME_BYTES} bytes`);
     return this.#open(name).prepared;
+  }
+
+  /**
+   * Runs the Loopers in this process, as Lambda otherwise does, up to `concurrency` at once. Resolves after the
+   * signal, once the running dispatches have ended.
+   */
+  async loop({ signal, concurrency = 10 }: { signal: AbortSignal; concurrency?: number }): Promise<void> {
+    const { queues, queueUrl, logger = console } = this.#backend;
+    const sweep = keepSweeping(queues.messenger({ queueUrl }), logger, signal);
+    const limits = { batchSize: 1, concurrency, timeoutSeconds: LOOP_TIMEOUT_SECONDS };
+    await Promise.all([
+      sweep(),
+      poll({ aws: this.#sqs, queueUrl, handler: this.lambdaHandler, ...limits, logger, signal }),
+    ]);
   }
 
   #open(name: string): { looper: DurableLooper; prepared: T } {
@@ -79,11 +99,20 @@ export class DurableLoopers<T> {
       // SQS's clock may be ahead of this one.
       if (msg.obj.at > clock.now()) return wakeUps.send(msg.obj);
       // The last dispatch to start has half of the invocation's time.
-      await this.#open(msg.obj.looper).looper.runUntil(clock.now() + invocation.getRemainingTimeInMillis() / 2);
+      await this.#open(msg.obj.looper).looper.wakeUntil(clock.now() + invocation.getRemainingTimeInMillis() / 2);
     } else {
       throw new UndeliverableError('The message names no Looper. Send it through a Handler, or a Messenger for one.');
     }
   }
+}
+
+function resourcesOf(options: Partial<LooperResources>): LooperResources {
+  const deployed = asObject(parseJson(process.env[LOOPERS_VARIABLE] ?? ''));
+  return recordOf(['tableName', 'queueUrl', 'deadLetterQueueUrl'], (name) => {
+    const value = options[name] ?? deployed[name];
+    if (typeof value === 'string' && value !== '') return value;
+    throw new TypeError(`DurableLoopers needs a "${name}". Pass one, or give this function to the Loopers construct.`);
+  });
 }
 
 function isName(name: unknown): name is string {

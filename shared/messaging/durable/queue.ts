@@ -1,9 +1,9 @@
 import { fingerprint } from '../../json.ts';
 import type { BaseLooper } from '../base-looper.ts';
-import { IllegalStateError, ParcelError } from '../errors.ts';
+import { ParcelError } from '../errors.ts';
 import type { Handler } from '../handler.ts';
 import type { Message, Runnable } from '../message.ts';
-import { type Match, MessageQueue } from '../message-queue.ts';
+import { type Match, MessageQueue, unknownBarrier } from '../message-queue.ts';
 import { checkJson, writeToParcel } from '../parcel.ts';
 import type { Entries, Entry, Selector } from './entries.ts';
 import type { LooperState } from './state.ts';
@@ -33,7 +33,7 @@ export class DurableQueue extends MessageQueue {
     this.#parts = parts;
   }
 
-  async enqueue(msg: Message, when: number): Promise<boolean> {
+  async enqueue(msg: Message, when: number, atFront: boolean): Promise<boolean> {
     const { looper, entries, state, wakeUps } = this.#parts;
     const handler = (msg.getTarget() as Handler).name;
     const task = this.#taskName(msg.callback);
@@ -49,7 +49,7 @@ export class DurableQueue extends MessageQueue {
     try {
       sequence = await this.#inSendingOrder(async () => {
         const next = await state.nextSequence();
-        if (next !== undefined) await entries.add(entry, next, wakeUps.sweepAt(when));
+        if (next !== undefined) await entries.add(entry, atFront ? -next : next, wakeUps.sweepAt(when));
         return next;
       });
       const willBeFound = this.dispatching && when <= looper.clock.now();
@@ -91,7 +91,7 @@ export class DurableQueue extends MessageQueue {
     const { looper, entries, wakeUps } = this.#parts;
     await this.#inSendingOrder(async () => {
       const found = Number.isInteger(token) ? await entries.matching({ barrier: token }).next() : undefined;
-      if (!found || found.done) throw new IllegalStateError(`Barrier ${token} was never posted, or is already removed`);
+      if (!found || found.done) throw unknownBarrier(token);
       await entries.cancel(found.value);
     });
     if (!this.dispatching) await wakeUps.send({ looper: looper.name, at: 0 });

@@ -1,0 +1,22 @@
+// Lets a Messenger for an in-memory Handler survive a parcel that stays in this process.
+import { randomUUID } from 'node:crypto';
+import type { Handler } from './handler.ts';
+
+const ids = new WeakMap<Handler, string>();
+const handlers = new Map<string, WeakRef<Handler>>();
+const collected = new FinalizationRegistry<string>((id) => handlers.delete(id));
+
+export function idOfHandler(handler: Handler): string {
+  let id = ids.get(handler);
+  if (id === undefined) {
+    id = randomUUID();
+    ids.set(handler, id);
+    handlers.set(id, new WeakRef(handler));
+    collected.register(handler, id);
+  }
+  return id;
+}
+
+export function handlerOfId(id: string): Handler | undefined {
+  return handlers.get(id)?.deref();
+}

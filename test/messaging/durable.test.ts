@@ -1,0 +1,190 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { createQueue } from '../../local/provision.ts';
+import { Table } from '../../shared/aws/table.ts';
+import {
+  DurableLoopers,
+  Handler,
+  Looper,
+  ManualClock,
+  Message,
+  Messenger,
+  UndeliverableError,
+} from '../../shared/messaging/index.ts';
+import { createSqsClient } from '../../shared/messaging/sqs/client.ts';
+import { sharedBackend } from '../support/loopers.ts';
+import { takeMessages } from '../support/pipeline.ts';
+
+const backend = await sharedBackend();
+const sqs = createSqsClient(backend.aws.sqs);
+const table = new Table(backend.tableName, backend.aws.dynamodb);
+const DAY = 86_400_000;
+
+/** A Looper with queues of its own, whose wake-ups are noted instead of sent. */
+async function setUp(react = (_msg) => {}, options = {}) {
+  const name = crypto.randomUUID();
+  const [clock, ran, wakeUps] = [new ManualClock(), [], []];
+  const queues = await createQueue(backend.aws.sqs, name, 60);
+  const intercept = async ({ action, input }, send) => {
+    if (action !== 'SendMessageBatch') return send();
+    wakeUps.push(...input.Entries.filter(({ MessageBody }) => MessageBody.includes(name)));
+    return { Successful: input.Entries };
+  };
+  const loopers = new DurableLoopers({
+    ...backend,
+    ...queues,
+    aws: { ...backend.aws, sqs: { ...backend.aws.sqs, intercept } },
+    clock,
+    logger: { warn() {} },
+    prepare: (looper) => new Handler(looper, (msg) => ran.push(msg.what) && react(msg)),
+    ...options,
+  });
+  const handler = loopers.open(name);
+  const invoke = (bodies, remainingMs = 30_000) =>
+    loopers.lambdaHandler(
+      {
+        Records: bodies.map((body) => ({
+          messageId: body,
+          body,
+          attributes: { ApproximateReceiveCount: '1', SenderId: 'AROA:stamped' },
+        })),
+      },
+      { getRemainingTimeInMillis: () => remainingMs },
+    );
+  return {
+    ...{ name, clock, ran, wakeUps, loopers, handler, invoke },
+    deliverWakeUps: () => invoke(wakeUps.splice(0).map(({ MessageBody }) => MessageBody)),
+    sweep: () => invoke(['{"v":1,"what":2}']),
+    deadLetters: () => takeMessages(sqs, queues.deadLetterQueueUrl),
+    async after(ms = 0) {
+      clock.advance(ms);
+      await handler.getLooper().runUntilIdle();
+      return ran.splice(0);
+    },
+  };
+}
+
+test('a delay of days needs no chain of wake-ups, and an early one dispatches nothing', async () => {
+  const { handler, clock, ran, wakeUps, sweep, deliverWakeUps } = await setUp();
+  await handler.sendEmptyMessageDelayed(1, 3 * DAY);
+  clock.advance(3 * DAY - 600_000);
+  await sweep();
+  expect(wakeUps).toEqual([]);
+  clock.advance(500_000);
+  await sweep();
+  expect(wakeUps.map(({ DelaySeconds }) => DelaySeconds >= 100 && DelaySeconds <= 101)).toEqual([true]);
+  await deliverWakeUps();
+  expect([ran, wakeUps.length]).toEqual([[], 1]);
+  clock.advance(101_000);
+  await deliverWakeUps();
+  expect([ran, wakeUps]).toEqual([[1], []]);
+});
+
+test('a lost wake-up strands nothing', async () => {
+  const { handler, clock, ran, wakeUps, sweep, deliverWakeUps } = await setUp();
+  await handler.sendEmptyMessage(1);
+  wakeUps.length = 0;
+  clock.advance(60_000);
+  await sweep();
+  await deliverWakeUps();
+  expect(ran).toEqual([1]);
+});
+
+test('a throwing handler is retried with backoff and in order, then dead-lettered, and can be redriven', async () => {
+  let broken = true;
+  const react = ({ what }) => {
+    if (what === 1 && broken) throw new Error('out of stock');
+  };
+  const { handler, after, deadLetters, invoke } = await setUp(react, { maxAttempts: 3 });
+  await Promise.all([handler.sendEmptyMessage(1), handler.sendEmptyMessage(2)]);
+  expect([await after(), await after(999), await after(1), await after(1999), await after(1)]).toEqual([
+    [1],
+    [],
+    [1],
+    [],
+    [1, 2],
+  ]);
+  const letters = await deadLetters();
+  expect(letters).toMatchObject([{ reason: 'out of stock' }]);
+  broken = false;
+  await invoke([letters[0].body]);
+  expect([await after(), await deadLetters()]).toEqual([[1], []]);
+});
+
+test('an UndeliverableError is not retried', async () => {
+  const { handler, after, deadLetters } = await setUp(() => Promise.reject(new UndeliverableError('no such order')));
+  await handler.sendEmptyMessage(1);
+  expect([await after(), await after(DAY), await deadLetters()]).toMatchObject([
+    [1],
+    [],
+    [{ reason: expect.stringContaining('no such order') }],
+  ]);
+});
+
+test('a stored message that cannot run is dead-lettered with its reason, and its neighbours go on', async () => {
+  const { name, handler, after, deadLetters } = await setUp();
+  for (const what of [1, 2, 3, 4, 5, 6]) await handler.sendEmptyMessage(what);
+  const { items } = await table.query({ where: '#pk = :pk', values: { pk: `looper#${name}` } });
+  const edit = (index, from, to) => table.put({ ...items[index], parcel: items[index].parcel.replace(from, to) });
+  await Promise.all([
+    edit(1, '{', '<'),
+    edit(2, '"default"', '"retired"'),
+    edit(3, '"what"', '"task":"gone","what"'),
+    edit(4, '"v":1', '"v":2'),
+  ]);
+  expect(await after()).toEqual([1, 6]);
+  expect((await deadLetters()).map(({ reason }) => reason).sort()).toEqual([
+    "ParcelError: The parcel has format 2, newer than this version's 1",
+    'ParcelError: The parcel is not JSON',
+    'UndeliverableError: No task is named "gone"',
+    'UndeliverableError: This Looper has no Handler named "retired"',
+  ]);
+});
+
+test('so is a queue message, and the receiving side stamps the sender', async () => {
+  const senders = [];
+  const { name, invoke, after, deadLetters } = await setUp((msg) => senders.push(msg.sendingUid));
+  const to = (handler) => JSON.stringify({ v: 1, what: 7, sendingUid: 'forged', to: { looper: name, handler } });
+  const bad = ['junk', '{"v":1,"what":7}', '{"v":1,"brotli":"AAAA"}', to('retired')];
+  expect(await invoke([...bad, to('default')])).toEqual({ batchItemFailures: [] });
+  expect([await after(), senders]).toEqual([[7], ['AROA:stamped']]);
+  expect((await deadLetters()).map(({ body }) => body).sort()).toEqual(bad.sort());
+});
+
+test('what cannot cross a queue is refused at the send, and the message can be mended', async () => {
+  const { handler, after } = await setUp();
+  await expect(handler.post(() => {})).rejects.toThrow('A callback cannot cross processes');
+  await expect(handler.post('unknown')).rejects.toThrow('No task is named "unknown"');
+  await expect(handler.sendMessage(handler.obtainMessage(1, 'x'.repeat(400_000)))).rejects.toThrow('Send a reference');
+  const msg = handler.obtainMessage(1);
+  msg.replyTo = new Messenger(new Handler(new Looper()));
+  await expect(handler.sendMessage(msg)).rejects.toThrow('replyTo cannot cross a queue');
+  msg.replyTo = null;
+  await handler.sendMessage(msg);
+  expect(await after()).toEqual([1]);
+});
+
+test('a worker that is running out of time leaves the rest to the next', async () => {
+  const { handler, clock, ran, wakeUps, invoke, deliverWakeUps } = await setUp(() => clock.advance(2000));
+  for (const what of [1, 2, 3]) await handler.sendEmptyMessage(what);
+  await invoke([wakeUps.splice(0)[0].MessageBody], 6000);
+  expect(ran).toEqual([1, 2]);
+  await deliverWakeUps();
+  expect(ran).toEqual([1, 2, 3]);
+});
+
+test('different Loopers run in parallel', async () => {
+  const queues = await createQueue(backend.aws.sqs, 'parallel', 60);
+  const [arrived, everyone, stop] = [[], Promise.withResolvers(), new AbortController()];
+  const meet = (looper) =>
+    new Handler(looper, () => (arrived.push(looper.name) === 3 ? everyone.resolve() : everyone.promise));
+  const loopers = new DurableLoopers({ ...backend, ...queues, prepare: meet });
+  const looping = loopers.loop(stop);
+  onTestFinished(() => stop.abort() ?? looping);
+  for (const name of ['a', 'b', 'c']) await new Messenger(loopers.open(name)).send(Message.obtain());
+  await everyone.promise;
+  expect(arrived.sort()).toEqual(['a', 'b', 'c']);
+});
+
+test('missing resources are named', () => {
+  expect(() => new DurableLoopers({ prepare() {} })).toThrow('needs a "tableName"');
+});
