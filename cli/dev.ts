@@ -19,7 +19,7 @@ export const dev = new Command('dev')
   .action(run);
 
 async function run({ port, dataDir }: DevOptions): Promise<void> {
-  const [{ startLocal }, { runDemo }, { terminalLog }] = await Promise.all([
+  const [{ startLocal }, { describePush, runDemo }, { terminalLog }] = await Promise.all([
     import('../local/runtime.ts'),
     import('../local/demo.ts'),
     import('../local/terminal-log.ts'),
@@ -29,6 +29,7 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
   const interrupted = new Promise<void>((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
   const local = await startLocal({ port, dataDir, env, telemetry: terminalLog(console.log) });
   local.folder?.write(URL_FILE, `${local.url}\n`);
+  local.pushServices.events.on('push', (channel, push) => console.log(describePush(channel, push)));
   const secretsFile = printable(join(dataDir, SECRETS_FILE));
   console.log(`graphpush is running. Ctrl-C stops it.
 
@@ -55,7 +56,8 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
 
 function whatToTry(url: string, topic: string, secretsFile: string): string {
   const path = /^(\/|\.\.?\/)/.test(secretsFile) ? secretsFile : `./${secretsFile}`;
-  return `What to try next, in another terminal:
+  return `
+What to try next, in another terminal:
 
   # The changes that were stored
   . '${path.replaceAll("'", "'\\''")}'

@@ -3,7 +3,7 @@ import { Handler } from '../shared/messaging/handler.ts';
 import type { Message } from '../shared/messaging/message.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
-import { parseBatchId } from '../shared/store/batches.ts';
+import { parseBatchId } from '../shared/store/batch-id.ts';
 
 /** The pipeline's timers: one durable Looper per topic. */
 export interface Timers {

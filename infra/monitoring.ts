@@ -14,6 +14,7 @@ import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
+import { CHANNEL_NAMES } from '../shared/push/channel.ts';
 import { METRICS_NAMESPACE, type Metric as MetricName } from '../shared/telemetry.ts';
 import { FUNCTION_NAMES, type FunctionName, QUEUE_NAMES, type QueueName } from '../shared/wiring.ts';
 import { capitalized } from './function.ts';
@@ -27,7 +28,6 @@ export interface MonitoringProps {
 
 /** A wake-up's age can include its delay of up to 15 minutes. */
 const TOO_OLD_SECONDS: Record<QueueName, number> = { changes: 300, wakeUps: 1200, deliveries: 300 };
-const CHANNELS = ['webpush', 'fcm', 'apns'];
 const OUTCOMES = ['sent', 'gone', 'retry', 'rejected', 'misconfigured'];
 
 /** One of the metrics that the functions of this stack publish. */
@@ -124,7 +124,7 @@ export class Monitoring extends Construct {
           graph('Changes per batch', spread('BatchSize')),
           graph('From callback to push, window included', spread('PushDelay')),
         ],
-        CHANNELS.map((channel) => graph(`Outcomes: ${channel}`, outcomes(channel))),
+        CHANNEL_NAMES.map((channel) => graph(`Outcomes: ${channel}`, outcomes(channel))),
         [
           graph(
             'Oldest message',

@@ -1,44 +1,49 @@
 import { once } from 'node:events';
+import type { ChannelName } from '../shared/push/channel.ts';
 import { printable } from '../shared/text.ts';
 import { ApiClient } from './api-client.ts';
 import type { Local } from './runtime.ts';
 import { postCallback, sample } from './simulated/callbacks.ts';
 import type { ReceivedPush } from './simulated/device.ts';
 
+const DEVICES: Record<ChannelName, [id: string, name: string]> = {
+  webpush: ['demo-browser', 'Browser (Web Push, decrypted)'],
+  fcm: ['demo-android', 'Android (FCM)'],
+  apns: ['demo-iphone', 'iPhone (APNs)'],
+};
+
 /**
- * Enrols a simulated browser and sends it a burst of sample callbacks down the real path. Resolves to the sample topic
- * once that has had its push. The browser goes on printing what it gets.
+ * Enrols a simulated device per channel, and sends a burst of sample callbacks down the real path. Resolves to the sample
+ * topic once they have all had their push.
  */
-export async function runDemo(
-  { url, secrets, runtime, pushServices }: Local,
-  print: (line: string) => void,
-): Promise<string> {
+export async function runDemo({ url, secrets, pushServices }: Local, print: (line: string) => void): Promise<string> {
   const api = new ApiClient(url, secrets.api.apiKey ?? '');
   const comments = [1, 2, 3].map(() => sample('page.comment', { count: 4, text: 'Lovely glaze' }));
   const messages = sample('page.message', { count: 3 });
   const { topic } = messages;
 
-  const browser = pushServices.addDevice();
-  browser.on('push', (push) => print(describePush('Browser (Web Push, decrypted)', push)));
-  await api.call('PUT', '/devices/demo-browser', browser.registration);
-  await api.call('PUT', `/devices/demo-browser/subscriptions/${topic}`, {});
+  const pushes: Promise<unknown>[] = [];
+  for (const channel of pushServices.channels) {
+    const [device, [id]] = [pushServices.addDevice(channel), DEVICES[channel]];
+    await api.call('PUT', `/devices/${id}`, device.registration);
+    await api.call('PUT', `/devices/${id}/subscriptions/${topic}`, {});
+    pushes.push(once(device, 'push'));
+  }
 
-  print(`No Meta app secret is set, so here is a demonstration. A simulated browser is subscribed to ${topic}.`);
-  print(
-    `Sending 12 comments and 3 messages, each twice, as Meta might. The window is ${runtime.settings.windowSeconds} s.\n`,
-  );
-  const pushed = once(browser, 'push');
+  print(`No Meta app secret is set, so here is a demonstration. Simulated devices are subscribed to ${topic}.`);
+  print('Sending 12 comments and 3 messages, each twice, as Meta might. The push comes when the window ends.\n');
   await Promise.all(
     [...comments, messages, messages, ...comments].map(async ({ body }) => {
       const response = await postCallback(`${url}/webhook`, body, secrets.meta.appSecrets?.[0] ?? '');
       if (!response.ok) throw new Error(`A sample callback was answered with ${response.status}`);
     }),
   );
-  await pushed;
+  await Promise.all(pushes);
   return topic;
 }
 
-function describePush(device: string, { title, body, count, batchId }: ReceivedPush): string {
+/** A simulated device's notification, for a terminal. */
+export function describePush(channel: ChannelName, { title, body, count, batchId }: ReceivedPush): string {
   const lines = [title, body].map((text) => `  │ ${printable(text)}`);
-  return [`\n  ┌ ${device}`, ...lines, `  └ count ${count}, batch ${batchId}\n`].join('\n');
+  return [`  ┌ ${DEVICES[channel][1]}`, ...lines, `  └ count ${count}, batch ${batchId}`].join('\n');
 }

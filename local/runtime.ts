@@ -75,15 +75,15 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
 
   const folder = options.dataDir === undefined ? undefined : new DataFolder(options.dataDir);
   cleanup.defer(() => folder?.close());
-  const secrets = localSecrets(env, folder);
-  const backend = await (endpoint ? connectBackend(endpoint) : startBackend(folder?.path, cleanup));
-  const pushServices = await startPushServices({ secrets, clock });
+  const pushServices = await startPushServices({ settings, secrets: localSecrets(env, folder) }, clock);
   cleanup.defer(pushServices.stop);
+  const { secrets } = pushServices;
+  const backend = await (endpoint ? connectBackend(endpoint) : startBackend(folder?.path, cleanup));
 
   const runtime: Runtime = {
     resources: backend.resources,
     aws: backend.aws,
-    settings: { ...settings, webPushExtraOrigins: [...settings.webPushExtraOrigins, pushServices.webPushOrigin] },
+    settings: pushServices.settings,
     secrets: async (group) => secrets[group],
     clock,
     telemetry,

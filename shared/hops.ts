@@ -8,7 +8,7 @@ export const PARTS = 1;
 export const UNREADABLE = 2;
 /** On a topic's Looper, delayed until the window ends. `obj` is the batch's id. */
 export const FLUSH = 3;
-/** On a topic's Looper: the batch has filled early. `obj` is its id. */
+/** On a topic's Looper: the batch has filled early, or has no window. `obj` is its id. */
 export const FULL = 4;
 /** On a topic's Looper: fan out the next page. `obj` is the batch's id. */
 export const NEXT_PAGE = 5;
@@ -16,6 +16,8 @@ export const NEXT_PAGE = 5;
 export const RETRY_PAGE = 6;
 /** To deliver. `obj` is the batch's id, `arg1` the page. */
 export const DELIVER_PAGE = 7;
+/** On a topic's Looper, delayed until some devices' quiet hours end. `obj` is the summary's id; the data has the `topic`. */
+export const SUMMARIZE = 8;
 
 export interface UnreadableCallback {
   receivedAt: number;

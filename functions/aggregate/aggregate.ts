@@ -1,31 +1,30 @@
-import pLimit from 'p-limit';
-import { changesOf, type Part } from '../../shared/batching/part.ts';
+import { LANES, type Part, partIdIn } from '../../shared/batching/part.ts';
 import { isTopic } from '../../shared/graph/change.ts';
 import { PARTS, UNREADABLE, type UnreadableCallback, unexpected } from '../../shared/hops.ts';
-import { asObject, isObject } from '../../shared/json.ts';
+import { asObject, isObject, recordOf } from '../../shared/json.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Batches } from '../../shared/store/batches.ts';
 import { Claims } from '../../shared/store/claims.ts';
 import { StoreContext } from '../../shared/store/context.ts';
+import { Firsts } from '../../shared/store/firsts.ts';
 import { Joins } from '../../shared/store/joins.ts';
 import { Parts } from '../../shared/store/parts.ts';
+import { Rules } from '../../shared/store/rules.ts';
 import { Unreadable } from '../../shared/store/unreadable.ts';
 import { createQueues } from '../queues.ts';
 import { createTimers } from '../timers.ts';
+import { createClaimer } from './claimer.ts';
 import { createFlushScheduler } from './flushes.ts';
 import { gatherBy, settleAll } from './gather.ts';
-import { type ClaimedPart, createJoiner } from './joiner.ts';
-
-/** The SDK keeps 50 connections. */
-const CONCURRENT_CLAIMS = 40;
+import { createJoiner } from './joiner.ts';
 
 /** Counts each distinct change into exactly one batch of its topic. */
 export function createAggregate(runtime: Runtime): QueueHandler {
   const { resources, settings, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [claims, batches, unreadable] = [new Claims(context), new Batches(context), new Unreadable(context)];
+  const [batches, unreadable] = [new Batches(context), new Unreadable(context)];
   const scheduleFlush = createFlushScheduler(batches, createTimers(runtime));
   const join = createJoiner({
     batches,
@@ -36,31 +35,30 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     clock,
     telemetry,
   });
-  const limit = pLimit(CONCURRENT_CLAIMS);
-
-  async function claim(part: Part): Promise<ClaimedPart> {
-    const changes = changesOf(part);
-    const won = await settleAll(changes.map(({ id }) => limit(() => claims.claim(id, part.id))));
-    const fresh = changes.filter((_change, index) => won[index]);
-    if (fresh.length < part.changes.length) telemetry.metric('ChangesDuplicate', part.changes.length - fresh.length);
-    return { id: part.id, receivedAt: part.receivedAt, changes: fresh };
-  }
+  const rules = new Rules(context);
+  const claim = createClaimer({
+    claims: new Claims(context),
+    firsts: new Firsts(context),
+    batches,
+    settings,
+    clock,
+    telemetry,
+  });
 
   // One invocation's parts of a topic join together, so the topic's open batch is written once, not once each.
   const aggregate = gatherBy(
     (part: Part) => part.topic,
     async (topic, parts) => {
-      const claiming = parts.map(claim);
-      const claimed = (await Promise.allSettled(claiming)).flatMap((result) =>
-        result.status === 'fulfilled' ? result.value : [],
-      );
-      const failures = await join(
-        topic,
-        claimed.filter(({ changes }) => changes.length > 0),
-      );
-      return parts.map(async (part, index) => {
-        await claiming[index];
-        if (failures.has(part.id)) throw failures.get(part.id);
+      const rule = await rules.of(topic);
+      const { lanes, windowEnd, failures } = await claim(topic, rule, parts);
+      const failuresIn = recordOf(LANES, (lane) => join({ topic, lane, rule, windowEnd }, lanes[lane]));
+      await Promise.all(Object.values(failuresIn));
+      return parts.map(async ({ id }) => {
+        if (failures.has(id)) throw failures.get(id);
+        for (const lane of LANES) {
+          const failed = await failuresIn[lane];
+          if (failed.has(partIdIn(lane, id))) throw failed.get(partIdIn(lane, id));
+        }
       });
     },
   );

@@ -1,16 +1,29 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lane } from '../../shared/batching/part.ts';
+import { presentationOf, type Rule } from '../../shared/batching/rule.ts';
 import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/graph/identify.ts';
 import type { Runtime } from '../../shared/runtime.ts';
+import { besideWindow } from '../../shared/store/batch-id.ts';
 import type { Batch, Batches } from '../../shared/store/batches.ts';
 import { type JoinRef, type Joins, newJoin } from '../../shared/store/joins.ts';
 import type { Parts } from '../../shared/store/parts.ts';
+import { openingOf, slidEnd } from './window.ts';
 
 /** A part, with only the changes that it has claimed. */
 export interface ClaimedPart {
   id: string;
   receivedAt: number;
   changes: IdentifiedChange[];
+}
+
+/** Where some parts are to go. */
+export interface Destination {
+  topic: string;
+  lane: Lane;
+  rule: Rule;
+  /** The end of a window that has begun already, with a change that went at once. */
+  windowEnd?: number;
 }
 
 export interface JoinerParts extends Pick<Runtime, 'settings' | 'clock' | 'telemetry'> {
@@ -38,7 +51,7 @@ const IDS_LOGGED = 20;
  */
 export function createJoiner(
   options: JoinerParts,
-): (topic: string, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
+): (to: Destination, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
   const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
 
   /** Whether the part still has to join. */
@@ -51,29 +64,40 @@ export function createJoiner(
     return false;
   }
 
-  async function commit(topic: string, join: JoinRef, noted: Waiting[]): Promise<boolean> {
+  async function commit(to: Destination, join: JoinRef, noted: Waiting[], open: Batch | undefined): Promise<boolean> {
     const changes = noted.flatMap((part) => part.changes);
     const counts = noted.map(({ id, count }) => ({ id, count }));
-    await joins.describe({ ...join, parts: counts }, tally(changes));
-    const batch = await batches.join(join, total(counts), {
-      topic,
-      openedAt: Math.min(...noted.map((part) => part.receivedAt)),
-      closesAt: clock.now() + settings.windowSeconds * 1000,
-      maxChanges: settings.maxChanges,
-    });
+    await joins.describe(
+      { ...join, parts: counts },
+      { tallies: tally(changes), rule: open ? undefined : presentationOf(to.rule) },
+    );
+    const first = { join, receivedAt: Math.min(...noted.map((part) => part.receivedAt)) };
+    const effect = open
+      ? { slidesTo: slidEnd(open, clock.now()) }
+      : { opening: openingOf(to, first, settings, clock.now()) };
+    const batch = await batches.join(join, total(counts), effect);
     if (!batch) return false;
     const changeIds = changes.slice(0, IDS_LOGGED).map(({ id }) => id);
-    telemetry.info('Changes joined a batch', { topic, batchId: batch.id, changes: changes.length, changeIds });
+    telemetry.info('Changes joined a batch', {
+      topic: to.topic,
+      batchId: batch.id,
+      changes: changes.length,
+      changeIds,
+    });
     await scheduleFlush(batch);
     return true;
   }
 
   /** One try, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`. */
-  async function tryJoin(topic: string, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
-    const { id, open } = await batches.next(topic);
+  async function tryJoin(to: Destination, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
+    const window = await batches.next(to.topic);
+    const { id, open } = to.lane === 'window' ? window : { id: besideWindow(window.id), open: undefined };
     const join = newJoin(id, clock.now());
     // A part is never split, so a batch can end up with more than its maximum.
-    const chosen = firstToReach(waiting, open ? open.maxChanges - open.count : settings.maxChanges);
+    const chosen = firstToReach(
+      waiting,
+      open ? open.maxChanges - open.count : (to.rule.maxChanges ?? settings.maxChanges),
+    );
     const each = (group: Waiting[], step: (part: Waiting) => Promise<void>): Promise<unknown> =>
       Promise.all(
         group.map((part) => step(part).catch((error) => waiting.delete(part) && failures.set(part.id, error))),
@@ -90,18 +114,18 @@ export function createJoiner(
     });
     const noted = chosen.filter((part) => accepted.has(part));
     if (noted.length === 0) return;
-    if (await commit(topic, join, noted)) for (const part of noted) waiting.delete(part);
+    if (await commit(to, join, noted, open)) for (const part of noted) waiting.delete(part);
     else await each(noted, settle);
   }
 
-  return async (topic, claimed) => {
+  return async (to, claimed) => {
     const distinct = new Map(claimed.map((part) => [part.id, { ...part, count: part.changes.length }]));
     const waiting = new Set<Waiting>([...distinct.values()].sort((a, b) => a.receivedAt - b.receivedAt));
     const failures = new Map<string, unknown>();
     try {
       for (let refusals = 0; waiting.size > 0; ) {
         const before = waiting.size;
-        await tryJoin(topic, waiting, failures);
+        await tryJoin(to, waiting, failures);
         if (waiting.size < before) continue;
         if (++refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
         if (refusals > 2) await sleep(Math.random() * 10 * refusals);

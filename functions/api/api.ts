@@ -5,6 +5,7 @@ import { StoreContext } from '../../shared/store/context.ts';
 import { notSetUp, Problem, toUrlHandler, type UrlHandler } from '../http.ts';
 import { deviceRoutes } from './devices.ts';
 import { historyRoutes } from './history.ts';
+import { ruleRoutes } from './rules.ts';
 
 /** The API for apps and operators. Everything under /v1 needs the API key. */
 export function createApi(runtime: Runtime): UrlHandler {
@@ -41,6 +42,7 @@ export function createApi(runtime: Runtime): UrlHandler {
   });
   app.route('/v1', deviceRoutes(context, settings));
   app.route('/v1', historyRoutes(context));
+  app.route('/v1', ruleRoutes(context));
 
   return toUrlHandler(app, telemetry);
 }

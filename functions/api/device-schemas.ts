@@ -4,6 +4,7 @@ import type { Filter } from '../../shared/batching/filter.ts';
 import { KINDS } from '../../shared/graph/change.ts';
 import type { Registration } from '../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../shared/push/endpoints.ts';
+import type { PreferenceChanges } from '../../shared/store/devices.ts';
 
 export const deviceIdSchema = z
   .string()
@@ -37,8 +38,58 @@ const fcmAddress = z
   .trim()
   .regex(/^[!-~]{1,4096}$/, 'must be as the Firebase SDK gave it');
 
-export function registrationSchema(extraOrigins: string[]): z.ZodType<Registration> {
+/** A BCP 47 tag in its usual spelling. Takes Android's and iOS's `pt_BR` too. */
+export function toLocale(text: string): string | undefined {
+  try {
+    return /^[a-z]{2,3}([-_][\w-]{2,60})?$/i.test(text)
+      ? new Intl.Locale(text.replaceAll('_', '-')).baseName
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return new Intl.DateTimeFormat('en', { timeZone }) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+const time = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time from 00:00 to 23:59');
+
+const preferences = {
+  locale: z
+    .string()
+    .refine(toLocale, 'must be a locale such as de or pt-BR')
+    .overwrite((text) => toLocale(text) ?? text)
+    .nullish(),
+  timeZone: z.string().refine(isTimeZone, 'must be a time zone such as Europe/Berlin').nullish(),
+  quietHours: z
+    .strictObject({ start: time, end: time })
+    .refine(({ start, end }) => start !== end, 'must end at another time than they start')
+    .nullish(),
+};
+
+/** Quiet hours in a guessed zone would wake people up. */
+function withZone<T extends z.ZodType<PreferenceChanges>>(schema: T): T {
+  return schema
+    .refine(({ quietHours, timeZone }) => !quietHours || timeZone, {
+      path: ['timeZone'],
+      message: 'must be given with quietHours',
+    })
+    .refine(({ quietHours, timeZone }) => timeZone !== null || quietHours === null, {
+      path: ['quietHours'],
+      message: 'must be null as well, to remove the timeZone',
+    });
+}
+
+export const preferencesSchema: z.ZodType<PreferenceChanges> = withZone(z.strictObject(preferences));
+
+export function registrationSchema(extraOrigins: string[]): z.ZodType<Registration & PreferenceChanges> {
   const webPush = z.strictObject({
+    ...preferences,
     channel: z.literal('webpush'),
     subscription: z.object({
       endpoint: z
@@ -55,9 +106,15 @@ export function registrationSchema(extraOrigins: string[]): z.ZodType<Registrati
     }),
   });
   const fcm = z
-    .strictObject({ channel: z.literal('fcm'), token: fcmAddress.optional(), fid: fcmAddress.optional() })
+    .strictObject({
+      ...preferences,
+      channel: z.literal('fcm'),
+      token: fcmAddress.optional(),
+      fid: fcmAddress.optional(),
+    })
     .refine(({ token, fid }) => (token === undefined) !== (fid === undefined), 'needs either "token" or "fid"');
   const apns = z.strictObject({
+    ...preferences,
     channel: z.literal('apns'),
     token: z
       .string()
@@ -66,5 +123,5 @@ export function registrationSchema(extraOrigins: string[]): z.ZodType<Registrati
       .regex(/^([0-9a-f]{2}){16,200}$/, 'must be the device token in hex'),
     environment: z.enum(['production', 'sandbox']).default('production'),
   });
-  return z.discriminatedUnion('channel', [webPush, fcm, apns], 'must be "webpush", "fcm" or "apns"');
+  return withZone(z.discriminatedUnion('channel', [webPush, fcm, apns], 'must be "webpush", "fcm" or "apns"'));
 }

@@ -3,7 +3,7 @@ import type { Settings } from '../../shared/settings/settings.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { type Device, Devices } from '../../shared/store/devices.ts';
 import { Subscriptions } from '../../shared/store/subscriptions.ts';
-import { deviceIdSchema, filterSchema, registrationSchema } from './device-schemas.ts';
+import { deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from './device-schemas.ts';
 import { found, jsonBody, keyPosition, listBody, paging, param, topicSchema } from './input.ts';
 
 const NO_DEVICE = 'There is no such device. Register it with PUT /v1/devices/{id}.';
@@ -15,7 +15,13 @@ export function deviceRoutes(context: StoreContext, settings: Settings): Hono {
 
   routes.put('/devices/:id', async (c) => {
     const id = param(c, 'id', deviceIdSchema);
-    return c.json(present(await devices.register(id, await jsonBody(c, registration))));
+    const { locale, timeZone, quietHours, ...address } = await jsonBody(c, registration);
+    return c.json(present(await devices.register(id, address, { locale, timeZone, quietHours })));
+  });
+
+  routes.patch('/devices/:id', async (c) => {
+    const device = await devices.setPreferences(param(c, 'id', deviceIdSchema), await jsonBody(c, preferencesSchema));
+    return c.json(present(found(device, NO_DEVICE)));
   });
 
   routes.get('/devices/:id', async (c) => {
@@ -56,6 +62,15 @@ export function deviceRoutes(context: StoreContext, settings: Settings): Hono {
 }
 
 /** Never includes the token or the keys. */
-function present({ id, registration, status, reason, registeredAt }: Device): Record<string, unknown> {
-  return { id, channel: registration.channel, status, reason, registeredAt };
+function present({
+  id,
+  registration,
+  status,
+  reason,
+  registeredAt,
+  locale,
+  timeZone,
+  quietHours,
+}: Device): Record<string, unknown> {
+  return { id, channel: registration.channel, status, reason, registeredAt, locale, timeZone, quietHours };
 }

@@ -1,9 +1,10 @@
 import { Hono } from 'hono';
 import * as z from 'zod';
-import { type Batch, Batches, isBatchId, isFannedOut } from '../../shared/store/batches.ts';
+import { isBatchId } from '../../shared/store/batch-id.ts';
+import { type Batch, Batches, isFannedOut } from '../../shared/store/batches.ts';
 import { type ChangePosition, Changes } from '../../shared/store/changes.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
-import { Deliveries } from '../../shared/store/deliveries.ts';
+import { Deliveries, UNTRIED } from '../../shared/store/deliveries.ts';
 import { Unreadable } from '../../shared/store/unreadable.ts';
 import { RETENTION_DAYS } from '../../shared/wiring.ts';
 import { found, keyPosition, listBody, paging, param, topicSchema } from './input.ts';
@@ -13,6 +14,7 @@ const MAX_LISTED_VALUE_BYTES = 64 * 1024;
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 
 const changePosition = z.tuple([keyPosition, z.int().min(0)]);
+const deliveryPosition = z.tuple([z.int().min(0), z.int().min(0)]);
 const isFingerprint = (id: string): boolean => /^[0-9a-f]{32}$/.test(id);
 const missing = (what: string): string => `There is no such ${what}. They are kept for ${RETENTION_DAYS} days.`;
 
@@ -51,9 +53,30 @@ export function historyRoutes(context: StoreContext): Hono {
     const counts = found(isBatchId(id) ? await deliveries.counts(id) : undefined, missing('batch'));
     const batch = found(await batches.get(id), missing('batch'));
     const { topic, count, openedAt, closedAt, audience = 0, filtered = 0 } = batch;
-    const pending = Math.max(audience - counts.sent - counts.gone - counts.failed, 0);
+    const pending = Math.max(audience - counts.sent - counts.gone - counts.failed - counts.held, 0);
     const status = statusOf(batch, pending);
     return c.json({ id, topic, count, status, openedAt, closedAt, filtered, deliveries: { ...counts, pending } });
+  });
+
+  routes.get('/batches/:id/deliveries', async (c) => {
+    const { limit, from: [number, skip] = [0, 0] } = paging(c, deliveryPosition);
+    const id = c.req.param('id');
+    const { pages = 0 } = found(isBatchId(id) ? await batches.get(id) : undefined, missing('batch'));
+    const { page, progress } = (await deliveries.get(id, number)) ?? {};
+    const all = [
+      ...(page?.groups ?? [])
+        .flatMap(({ devices }) => devices)
+        .map((deviceId, at) => ({ deviceId, ...(progress?.deliveries[at] ?? UNTRIED) })),
+      ...(page?.filtered ?? []).map((deviceId) => ({
+        deviceId,
+        status: 'filtered',
+        reason: 'Its subscription matches none of the changes',
+      })),
+    ];
+    const nextPage = number + 1 < pages ? [number + 1, 0] : undefined;
+    return c.json(
+      listBody(all.slice(skip, skip + limit), skip + limit < all.length ? [number, skip + limit] : nextPage),
+    );
   });
 
   routes.get('/unreadable', async (c) => {

@@ -1,5 +1,7 @@
 import { fingerprint } from '../../shared/json.ts';
+import { createApns } from '../../shared/push/apns.ts';
 import type { Channel, ChannelName } from '../../shared/push/channel.ts';
+import { createFcm } from '../../shared/push/fcm.ts';
 import { createWebPush } from '../../shared/push/web-push.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Secrets } from '../../shared/settings/secrets.ts';
@@ -26,18 +28,16 @@ export function keepChannels(runtime: Runtime): { get(): Promise<Channels>; clos
   return { get, close };
 }
 
-function createChannels({ vapid, vapidSubject }: Secrets['push'], { settings, clock }: Runtime): Channels {
+function createChannels({ vapid, vapidSubject, fcm, apns }: Secrets['push'], { settings, clock }: Runtime): Channels {
   const { vapidSubject: subject = vapidSubject, webPushExtraOrigins: extraOrigins } = settings;
   return {
-    webpush:
-      vapid && subject
-        ? createWebPush({ keys: vapid, subject, extraOrigins, clock })
-        : missing('Web Push is not set up'),
-    fcm: missing('This version cannot send through FCM'),
-    apns: missing('This version cannot send through APNs'),
+    webpush: vapid && subject ? createWebPush({ keys: vapid, subject, extraOrigins, clock }) : missing('Web Push'),
+    fcm: fcm ? createFcm({ credentials: fcm, origin: settings.fcmOrigin, clock }) : missing('FCM'),
+    apns: apns ? createApns({ credentials: apns, origin: settings.apnsOrigin, clock }) : missing('APNs'),
   };
 }
 
-function missing(reason: string): Channel {
+function missing(service: string): Channel {
+  const reason = `${service} is not set up. Give "graphpush setup" its credentials.`;
   return { send: async () => ({ status: 'misconfigured', reason }), close() {} };
 }

@@ -4,6 +4,8 @@ import type { Telemetry } from '../../shared/telemetry.ts';
 export interface Attempt {
   channel: ChannelName;
   outcome: Outcome;
+  /** Why its template was passed over. */
+  note?: string;
 }
 
 /** One log line and metric per channel and outcome, not per device. */
@@ -12,6 +14,9 @@ export function report(
   attempts: Attempt[],
   page: { batchId: string; page: number; delayMs: number },
 ): void {
+  for (const reason of new Set(attempts.flatMap(({ note }) => note ?? []))) {
+    telemetry.warn('A template was passed over', { batchId: page.batchId, reason });
+  }
   for (const alike of Map.groupBy(attempts, ({ channel, outcome }) => `${channel} ${outcome.status}`).values()) {
     const { channel, outcome } = alike[0] as Attempt;
     const fields = { batchId: page.batchId, page: page.page, channel, devices: alike.length };
@@ -23,6 +28,7 @@ export function report(
       telemetry.metric('ProviderConfigurationFaults', alike.length);
       telemetry.error('A push service is not set up correctly', { ...fields, reason: outcome.reason });
     } else {
+      if (alike.some(({ outcome }) => 'alarm' in outcome)) telemetry.metric('ProviderConfigurationFaults', 1);
       telemetry.warn('Pushes were not taken', { ...fields, outcome: outcome.status, reason: outcome.reason });
     }
   }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { Registration } from '../../shared/push/channel.ts';
 import type { ServiceReply } from './service.ts';
@@ -9,27 +10,37 @@ export interface ReceivedPush {
   count: number;
   title: string;
   body: string;
+  link?: string;
+  priority: 'high' | 'normal';
   /** A later push with the same tag replaces this one on screen. */
   tag?: string;
   ttlSeconds: number;
   receivedAt: number;
 }
 
+/** Each service has its own reply for these. */
+export type RefusalName = 'gone' | 'throttled' | 'unavailable' | 'rejected' | 'misconfigured';
+
+/** A named refusal, or the very reply to give. */
+export type Refusal = RefusalName | ServiceReply;
+
 /** A phone or browser behind a simulated push service. It emits `push` for each that it gets. */
 export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
   readonly registration: Registration;
   /** Well-formed sends so far, refused ones included. */
   attempts = 0;
+  readonly #replies: Record<RefusalName, ServiceReply>;
   readonly #refusals: ServiceReply[] = [];
 
-  constructor(registration: Registration) {
+  constructor(registration: Registration, replies: Record<RefusalName, ServiceReply>) {
     super();
     this.registration = registration;
+    this.#replies = replies;
   }
 
-  /** Has the service answer the next sends with these replies, one each. */
-  refuseNext(...replies: ServiceReply[]): void {
-    this.#refusals.push(...replies);
+  /** Has the service refuse the next sends, one for each of these. */
+  refuseNext(...refusals: Refusal[]): void {
+    this.#refusals.push(...refusals.map((refusal) => (typeof refusal === 'string' ? this.#replies[refusal] : refusal)));
   }
 
   /** @internal Takes a push, unless a refusal is waiting. */
@@ -39,4 +50,18 @@ export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
     if (!refusal) this.emit('push', push);
     return refusal ?? accepted;
   }
+}
+
+/** Devices by token. A token that has none yet gets one, so that whatever a user registers shows its pushes. */
+export function devicesByToken(
+  create: (token: string) => SimulatedDevice,
+  onNew?: (device: SimulatedDevice) => void,
+): (token?: string) => SimulatedDevice {
+  const devices = new Map<string, SimulatedDevice>();
+  return (token = randomBytes(32).toString('hex')) => {
+    const device = devices.get(token) ?? create(token);
+    if (!devices.has(token)) onNew?.(device);
+    devices.set(token, device);
+    return device;
+  };
 }

@@ -1,16 +1,70 @@
+import { EventEmitter } from 'node:events';
 import type { Clock } from '../../shared/messaging/clock.ts';
+import { CHANNEL_NAMES, type ChannelName } from '../../shared/push/channel.ts';
+import { APNS_VARIABLE, FCM_VARIABLE } from '../../shared/settings/push-credentials.ts';
 import type { Secrets } from '../../shared/settings/secrets.ts';
-import type { SimulatedDevice } from './device.ts';
+import { SETTING_VARIABLES, type Settings } from '../../shared/settings/settings.ts';
+import { UserError } from '../../shared/user-error.ts';
+import { startApns } from './apns.ts';
+import type { ReceivedPush, SimulatedDevice } from './device.ts';
+import { startFcm } from './fcm.ts';
 import { startWebPush } from './web-push.ts';
 
-/** The simulated push services. */
-export interface PushServices {
-  webPushOrigin: string;
-  addDevice(): SimulatedDevice;
+interface Configuration {
+  settings: Settings;
+  secrets: Secrets;
+}
+
+/** The simulated push services, and the configuration that leads to them. */
+export interface PushServices extends Configuration {
+  /** Web Push, and each provider that is not set up. */
+  channels: ChannelName[];
+  /** Emits what any simulated device gets. */
+  events: EventEmitter<{ push: [ChannelName, ReceivedPush] }>;
+  addDevice(channel: ChannelName): SimulatedDevice;
   stop(): void;
 }
 
-export async function startPushServices({ secrets, clock }: { secrets: Secrets; clock: Clock }): Promise<PushServices> {
-  const { origin, addDevice, stop } = await startWebPush(clock);
-  return { webPushOrigin: origin, addDevice: () => addDevice(secrets.api.vapidPublicKey ?? ''), stop };
+export async function startPushServices({ settings, secrets }: Configuration, clock: Clock): Promise<PushServices> {
+  const { push } = secrets;
+  if (settings.fcmOrigin && !push.fcm)
+    throw new UserError(`${SETTING_VARIABLES.fcmOrigin} also needs ${FCM_VARIABLE}.`);
+  if (settings.apnsOrigin && !push.apns)
+    throw new UserError(`${SETTING_VARIABLES.apnsOrigin} also needs ${APNS_VARIABLE}.`);
+  const events: PushServices['events'] = new EventEmitter();
+  const watch = (device: SimulatedDevice): SimulatedDevice =>
+    device.on('push', (received) => events.emit('push', device.registration.channel, received));
+  const [webPush, fcm, apns] = await Promise.all([
+    startWebPush(clock),
+    push.fcm ? undefined : startFcm(clock, watch),
+    push.apns ? undefined : startApns(clock, watch),
+  ]);
+  const makers = {
+    webpush: () => watch(webPush.addDevice(secrets.api.vapidPublicKey ?? '')),
+    fcm: fcm?.device,
+    apns: apns?.device,
+  };
+
+  return {
+    settings: {
+      ...settings,
+      webPushExtraOrigins: [...settings.webPushExtraOrigins, webPush.origin],
+      fcmOrigin: fcm?.origin ?? settings.fcmOrigin,
+      apnsOrigin: apns?.origin ?? settings.apnsOrigin,
+    },
+    secrets: { ...secrets, push: { ...push, fcm: fcm?.credentials ?? push.fcm, apns: apns?.credentials ?? push.apns } },
+    channels: CHANNEL_NAMES.filter((channel) => makers[channel]),
+    events,
+    addDevice(channel) {
+      const make = makers[channel];
+      if (!make)
+        throw new UserError(
+          `There are no simulated "${channel}" devices: only Web Push, and a provider with no credentials, are simulated.`,
+        );
+      return make();
+    },
+    stop() {
+      for (const service of [webPush, fcm, apns]) service?.stop();
+    },
+  };
 }

@@ -1,6 +1,5 @@
 import { type KeyObject, verify } from 'node:crypto';
-import http, { type IncomingHttpHeaders } from 'node:http';
-import type { Socket } from 'node:net';
+import http2, { type Http2Session, type IncomingHttpHeaders } from 'node:http2';
 import { buffer } from 'node:stream/consumers';
 import { asObject, type JsonObject } from '../../shared/json.ts';
 import { listen } from '../listen.ts';
@@ -10,6 +9,7 @@ export interface ServiceRequest {
   path: string;
   headers: IncomingHttpHeaders;
   body: Buffer;
+  session: Http2Session;
 }
 
 export interface ServiceReply {
@@ -20,26 +20,35 @@ export interface ServiceReply {
 
 export interface Served {
   origin: string;
+  /** The open connections. */
+  sessions: Set<Http2Session>;
   stop(): void;
 }
 
-/** Serves a simulated service on a free loopback port. A request that makes it throw gets a 400. */
-export async function serve(answer: (request: ServiceRequest) => ServiceReply): Promise<Served> {
-  const server = http.createServer(async (request, response) => {
-    const { method = '', url: path = '', headers } = request;
-    const reply = await buffer(request)
-      .then((body) => answer({ method, path, headers, body }))
+/** Serves a simulated service over HTTP/2, without TLS, on a free loopback port. A request that makes it throw gets a 400. */
+export async function serve(
+  answer: (request: ServiceRequest) => ServiceReply,
+  maxConcurrentStreams = 100,
+): Promise<Served> {
+  const server = http2.createServer({ settings: { maxConcurrentStreams } });
+  const sessions = new Set<Http2Session>();
+  server.on('session', (session) => sessions.add(session.on('close', () => sessions.delete(session))));
+  server.on('stream', async (stream, headers) => {
+    const { ':method': method = '', ':path': path = '' } = headers;
+    const session = stream.on('error', () => {}).session as Http2Session;
+    const reply = await buffer(stream.iterator({ destroyOnReturn: false }))
+      .then((body) => answer({ method, path, headers, body, session }))
       .catch((): ServiceReply => ({ status: 400 }));
-    response.writeHead(reply.status, { 'content-type': 'application/json', ...reply.headers });
-    response.end(reply.json === undefined ? '' : JSON.stringify(reply.json));
+    if (stream.closed || stream.destroyed) return;
+    stream.respond({ ':status': reply.status, 'content-type': 'application/json', ...reply.headers });
+    stream.end(reply.json === undefined ? '' : JSON.stringify(reply.json));
   });
-  const sockets = new Set<Socket>();
-  server.on('connection', (socket: Socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
   return {
     origin: await listen(server),
+    sessions,
     stop() {
       server.close();
-      for (const socket of sockets) socket.destroy();
+      for (const session of sessions) session.destroy();
     },
   };
 }
@@ -52,4 +61,9 @@ export function verifyJwt(token: string, key: KeyObject): JsonObject | undefined
     return undefined;
   const read = (part: string): JsonObject => asObject(JSON.parse(Buffer.from(part, 'base64url').toString()));
   return { ...read(claims), ...read(header) };
+}
+
+/** A refusal as Apple's services write it. */
+export function refuse(status: number, reason: string): ServiceReply {
+  return { status, json: { reason } };
 }

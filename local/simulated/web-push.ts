@@ -3,7 +3,7 @@ import type { Clock } from '../../shared/messaging/clock.ts';
 import { deriveKeys } from '../../shared/push/encryption.ts';
 import { publicJwk } from '../../shared/push/vapid.ts';
 import { SimulatedDevice } from './device.ts';
-import { type Served, type ServiceReply, type ServiceRequest, serve, verifyJwt } from './service.ts';
+import { refuse, type Served, type ServiceReply, type ServiceRequest, serve, verifyJwt } from './service.ts';
 
 export interface BrowserKeys {
   pair: ECDH;
@@ -15,7 +15,13 @@ export interface WebPushService extends Served {
   addDevice(vapidPublicKey: string): SimulatedDevice;
 }
 
-const refuse = (status: number, reason: string): ServiceReply => ({ status, json: { reason } });
+const REFUSALS = {
+  gone: refuse(410, 'Unregistered'),
+  throttled: { ...refuse(429, 'TooManyRequests'), headers: { 'retry-after': '60' } },
+  unavailable: refuse(503, 'ServiceUnavailable'),
+  rejected: refuse(413, 'PayloadTooLarge'),
+  misconfigured: refuse(403, 'BadJwtToken'),
+};
 
 /** A Web Push service with its browsers. It is as strict as Apple's and Edge's. */
 export async function startWebPush(clock: Clock): Promise<WebPushService> {
@@ -37,12 +43,21 @@ export async function startWebPush(clock: Clock): Promise<WebPushService> {
     if (method !== 'POST') return refuse(405, 'MethodNotAllowed');
     const refusal = checkVapid(browser.vapidPublicKey, headers.authorization);
     if (refusal) return refusal;
-    const [ttl, topic = ''] = [headers.ttl, headers.topic] as (string | undefined)[];
+    const [ttl, topic = '', urgency = 'normal'] = [headers.ttl, headers.topic, headers.urgency] as (
+      | string
+      | undefined
+    )[];
     if (!/^[1-9]\d*$/.test(ttl ?? '')) return refuse(400, 'BadTtl');
     if (!/^[\w-]{0,32}$/.test(topic) || topic.length % 4 === 1) return refuse(400, 'BadWebPushTopic');
+    if (!/^(very-low|low|normal|high)$/.test(urgency)) return refuse(400, 'BadUrgency');
     if (body.length > 4096) return refuse(413, 'PayloadTooLarge');
     if (headers['content-encoding'] !== 'aes128gcm') return refuse(400, 'BadWebPushRequest');
-    const push = { ...JSON.parse(decrypt(body, browser).toString()), ttlSeconds: Number(ttl), receivedAt: clock.now() };
+    const push = {
+      ...JSON.parse(decrypt(body, browser).toString()),
+      priority: urgency,
+      ttlSeconds: Number(ttl),
+      receivedAt: clock.now(),
+    };
     return browser.device.receive(push, { status: 201 });
   }
 
@@ -52,10 +67,13 @@ export async function startWebPush(clock: Clock): Promise<WebPushService> {
     addDevice(vapidPublicKey) {
       const [path, pair, auth] = [`/push/${randomUUID()}`, createECDH('prime256v1'), randomBytes(16)];
       const keys = { p256dh: pair.generateKeys('base64url'), auth: auth.toString('base64url') };
-      const device = new SimulatedDevice({
-        channel: 'webpush',
-        subscription: { endpoint: served.origin + path, keys },
-      });
+      const device = new SimulatedDevice(
+        {
+          channel: 'webpush',
+          subscription: { endpoint: served.origin + path, keys },
+        },
+        REFUSALS,
+      );
       browsers.set(path, { device, pair, auth, vapidPublicKey });
       return device;
     },

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import type { Registration } from '../../shared/push/channel.ts';
-import type { ReceivedPush, SimulatedDevice } from '../simulated/device.ts';
-import type { ServiceReply } from '../simulated/service.ts';
+import type { ReceivedPush, Refusal, SimulatedDevice } from '../simulated/device.ts';
 
 /** A simulated device that is registered with a test pipeline. */
 export class TestDevice {
@@ -39,8 +38,8 @@ export class TestDevice {
     return this.inbox[this.#read++] as ReceivedPush;
   }
 
-  /** Has its push service answer the next sends with these replies, one each. */
-  refuseNext(...replies: ServiceReply[]): void {
-    this.#device.refuseNext(...replies);
+  /** Has its push service refuse the next sends, one for each of these. */
+  refuseNext(...refusals: Refusal[]): void {
+    this.#device.refuseNext(...refusals);
   }
 }

@@ -1,5 +1,7 @@
 import type { Filter } from '../../shared/batching/filter.ts';
+import type { ChannelName } from '../../shared/push/channel.ts';
 import type { Environment } from '../../shared/settings/settings.ts';
+import type { Preferences } from '../../shared/store/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
 import { type Interceptor, type Local, startLocal } from '../runtime.ts';
@@ -20,8 +22,10 @@ export interface PipelineOptions {
   intercept?: Interceptor;
 }
 
-export interface DeviceOptions extends Filter {
+export interface DeviceOptions extends Filter, Preferences {
   id?: string;
+  /** Defaults to `webpush`. */
+  channel?: ChannelName;
   /** What to subscribe it to, with `kinds` and `fields` if given. */
   topics?: string[];
 }
@@ -86,14 +90,17 @@ export class TestPipeline implements AsyncDisposable {
     return this.#timeline.clock.now();
   }
 
-  async addDevice({
-    id = `device-${++this.#devices}`,
-    topics = [],
-    kinds,
-    fields,
-  }: DeviceOptions = {}): Promise<TestDevice> {
-    const simulated = this.local.pushServices.addDevice();
-    await this.api.call('PUT', `/devices/${id}`, simulated.registration);
+  async addDevice(options: DeviceOptions = {}): Promise<TestDevice> {
+    const {
+      id = `device-${++this.#devices}`,
+      channel = 'webpush',
+      topics = [],
+      kinds,
+      fields,
+      ...preferences
+    } = options;
+    const simulated = this.local.pushServices.addDevice(channel);
+    await this.api.call('PUT', `/devices/${id}`, { ...simulated.registration, ...preferences });
     for (const topic of topics) {
       await this.api.call('PUT', `/devices/${id}/subscriptions/${encodeURIComponent(topic)}`, { kinds, fields });
     }

@@ -33,3 +33,12 @@ export function changesOf({ id, topic, receivedAt, changes }: Part): IdentifiedC
   const identified = changes.map((raw, index) => identify(raw, { topic, receivedAt, position: `${id}/${index}` }));
   return [...new Map(identified.map((change) => [change.id, change])).values()].sort((a, b) => a.time - b.time);
 }
+
+/** A change waits for its topic's window, or goes at once: as the first of a window, or as an urgent kind. */
+export const LANES = ['window', 'first', 'urgent'] as const;
+export type Lane = (typeof LANES)[number];
+
+/** A part's changes of each lane go on as a part of their own. */
+export function partIdIn(lane: Lane, partId: string): string {
+  return lane === 'window' ? partId : `${partId}-${lane}`;
+}

@@ -68,3 +68,13 @@ function shorten({ from, text, ...preview }: Preview): Preview {
     text: text && cutText(text, MAX_TEXT_LENGTH).toWellFormed(),
   };
 }
+
+export function withoutText(tallies: Tally[]): Tally[] {
+  return tallies.map((tally) => ({ ...tally, latest: tally.latest.map(({ text: _text, ...preview }) => preview) }));
+}
+
+/** The same counts, with only the very latest change. */
+export function withOnePreview(tallies: Tally[]): Tally[] {
+  const [newest] = newestFirst(tallies.flatMap(({ latest }) => latest));
+  return tallies.map((tally) => ({ ...tally, latest: tally.latest.filter((preview) => preview === newest) }));
+}

@@ -19,7 +19,8 @@ export interface ApnsRegistration {
 }
 
 export type Registration = WebPushRegistration | FcmRegistration | ApnsRegistration;
-export type ChannelName = Registration['channel'];
+export const CHANNEL_NAMES = ['webpush', 'fcm', 'apns'] as const;
+export type ChannelName = (typeof CHANNEL_NAMES)[number];
 
 /** What one device is told about one batch. */
 export interface Push {
@@ -29,6 +30,9 @@ export interface Push {
   count: number;
   title: string;
   body: string;
+  /** What a tap opens. */
+  link?: string;
+  priority: 'high' | 'normal';
   /** When it is no longer worth delivering. */
   expiresAt: number;
 }
@@ -36,10 +40,13 @@ export interface Push {
 /** What a push service made of a send. Reasons never hold a token or an endpoint's path. */
 export type Outcome =
   | { status: 'sent' }
-  /** The device is unreachable for good. `since` is when the service found that, if it says. */
-  | { status: 'gone'; reason: string; since?: number }
-  /** `afterSeconds` is the least wait that the service asks for. */
-  | { status: 'retry'; reason: string; afterSeconds: number }
+  /**
+   * The device is unreachable for good. `since` is when the service found that, if it says. `suspect` means that a
+   * wrong setting would get the same answer, for every device.
+   */
+  | { status: 'gone'; reason: string; since?: number; suspect?: boolean }
+  /** `afterSeconds` is the least wait that the service asks for. `alarm` means that we are the cause. */
+  | { status: 'retry'; reason: string; afterSeconds: number; alarm?: boolean }
   /** This push is at fault; the device is not. */
   | { status: 'rejected'; reason: string }
   /** Our credentials or settings are at fault; the device is not. */

@@ -19,10 +19,10 @@ export interface WebPushOptions {
 const MAX_PAYLOAD_BYTES = 2400;
 
 const contentOf = perPush((push) => {
-  const { batchId, topic, count } = push;
+  const { batchId, topic, count, link } = push;
   return {
     payload: Buffer.from(
-      fitPayload(push, MAX_PAYLOAD_BYTES, (text) => ({ batchId, topic, count, ...text, tag: batchId })),
+      fitPayload(push, MAX_PAYLOAD_BYTES, (text) => ({ batchId, topic, count, ...text, link, tag: batchId })),
     ),
     // 24 bytes make 32 characters: Apple refuses some other lengths.
     topic: hash('sha256', batchId, 'buffer').toString('base64url', 0, 24),
@@ -31,7 +31,7 @@ const contentOf = perPush((push) => {
 
 export function createWebPush({ keys, subject, extraOrigins, clock }: WebPushOptions): Channel<WebPushRegistration> {
   const authorize = createVapid(keys, subject, clock);
-  const connections = new Connections({ clock });
+  const connections = new Connections(clock);
 
   return {
     async send({ subscription }, push, deadline) {
@@ -46,6 +46,7 @@ export function createWebPush({ keys, subject, extraOrigins, clock }: WebPushOpt
           'content-encoding': 'aes128gcm',
           'content-type': 'application/octet-stream',
           ttl: String(secondsToLive(push, clock.now())),
+          urgency: push.priority,
           topic,
         },
         body: encrypt(payload, { publicKey: Buffer.from(p256dh, 'base64url'), auth: Buffer.from(auth, 'base64url') }),

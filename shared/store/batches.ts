@@ -1,17 +1,25 @@
 import type { Key } from '../aws/table.ts';
+import { parseBatchId, toBatchId } from './batch-id.ts';
 import { type StoreContext, sortable, topicKey } from './context.ts';
 import type { JoinRef } from './joins.ts';
 import { KEYS } from './keys.ts';
 
-/** What a batch is given by its first join, and keeps. */
+/** What a batch is given by its first join, and keeps. No member is left out, so two racing openings never mix. */
 export interface Opening {
   topic: string;
   /** When the webhook received its first change. */
   openedAt: number;
   closesAt: number;
   maxChanges: number;
+  /** For a sliding window: how far each join moves `closesAt`, and the limit. */
+  slide: { ms: number; until: number } | null;
+  /** Its pushes skip quiet hours. */
+  urgent: boolean;
+  /** The position of the join that opened it, which holds its rule. */
+  opener: string;
 }
 
+/** A summary has no `slide`, `urgent` or `opener`. */
 export interface Batch extends Opening {
   id: string;
   count: number;
@@ -30,21 +38,7 @@ export interface Batch extends Opening {
 /** An item that has only had a join abandoned is not a batch yet. */
 type BatchItem = Key & Partial<Batch> & { expires: number };
 
-const BATCH_ID = /^([0-9a-f]{24})-([1-9a-z][0-9a-z]{0,9})$/;
 const BATCHES_PER_DAY = 1e9;
-
-export function isBatchId(id: unknown): id is string {
-  return typeof id === 'string' && BATCH_ID.test(id);
-}
-
-export function batchIdAt(topicKey: string, sequence: number): string {
-  return `${topicKey}-${sequence.toString(36)}`;
-}
-
-export function parseBatchId(id: string): { topicKey: string; sequence: number } {
-  const [topicKey = '', sequence = ''] = id.split('-');
-  return { topicKey, sequence: Number.parseInt(sequence, 36) };
-}
 
 export function isFull({ count = 0, maxChanges = Number.POSITIVE_INFINITY }: Partial<Batch>): boolean {
   return count >= maxChanges;
@@ -55,8 +49,13 @@ export function isFannedOut({ pages, cursor }: Batch): boolean {
 }
 
 function keyOf(id: string): Key {
-  const { topicKey, sequence } = parseBatchId(id);
-  return { pk: KEYS.batches + topicKey, sk: sortable(sequence) };
+  const { topicKey, sequence, suffix } = parseBatchId(id);
+  return { pk: KEYS.batches + (suffix ? `${topicKey}-${suffix}` : topicKey), sk: sortable(sequence) };
+}
+
+function idOf({ pk, sk }: Key): string {
+  const [topicKey = '', suffix] = pk.slice(KEYS.batches.length).split('-');
+  return toBatchId({ topicKey, sequence: Number.parseInt(sk, 36), suffix });
 }
 
 /** A topic's batches are numbered, so workers that find none open agree on which one comes next. */
@@ -81,24 +80,30 @@ export class Batches {
     const key = topicKey(topic);
     const query = { where: '#pk = :pk', values: { pk: KEYS.batches + key }, descending: true, limit: 1 };
     const last = this.#context.unexpired((await this.#context.table.query<BatchItem>(query)).items[0]);
+    const at = (sequence: number): string => toBatchId({ topicKey: key, sequence });
     // Numbering starts from the date, so that no id is used again after a topic's batches have all expired.
-    if (!last) return { id: batchIdAt(key, Math.floor(this.#context.nowSeconds() / 86_400 + 1) * BATCHES_PER_DAY) };
-    const sequence = Number.parseInt(last.sk, 36);
-    if (last.closedAt !== undefined || isFull(last)) return { id: batchIdAt(key, sequence + 1) };
-    return { id: batchIdAt(key, sequence), open: this.#toBatch(last) };
+    if (!last) return { id: at(Math.floor(this.#context.nowSeconds() / 86_400 + 1) * BATCHES_PER_DAY) };
+    if (last.closedAt !== undefined || isFull(last)) return { id: at(Number.parseInt(last.sk, 36) + 1) };
+    return { id: idOf(last), open: this.#toBatch(last) };
   }
 
   /**
-   * Counts a join's changes in, opening the batch if need be. Undefined if the join is refused.
+   * Counts a join's changes in, opening the batch if need be or moving its end. Undefined if the join is refused.
    * - `attribute_not_exists(closedAt)`: the fan-out has not yet read what the batch holds.
    * - `count < maxChanges`: a full batch takes no more while its flush is on the way.
    * - `NOT contains(joins, token)`: the SDK's resend of this very write counts nothing twice.
    * - `NOT contains(abandoned, token)`: no other worker has taken these parts elsewhere.
    */
-  join({ batchId, token }: JoinRef, count: number, opening: Opening): Promise<Batch | undefined> {
+  join(
+    { batchId, token }: JoinRef,
+    count: number,
+    effect: { opening?: Opening; slidesTo?: number },
+  ): Promise<Batch | undefined> {
+    const { opening, slidesTo } = effect;
     return this.#update(batchId, {
       set: [
-        ...Object.keys(opening).map((name) => `#${name} = if_not_exists(#${name}, :${name})`),
+        ...(opening ? unlessSet(opening) : []),
+        ...(slidesTo ? ['#closesAt = :slidesTo'] : []),
         '#expires = :expires',
       ],
       add: ['#count :count', '#joins :tokens'],
@@ -108,7 +113,7 @@ export class Batches {
         'NOT contains(#joins, :token)',
         'NOT contains(#abandoned, :token)',
       ].join(' AND '),
-      values: { ...opening, count, token, tokens: new Set([token]), expires: this.#context.expires() },
+      values: { ...opening, slidesTo, count, token, tokens: new Set([token]), expires: this.#context.expires() },
     });
   }
 
@@ -130,13 +135,31 @@ export class Batches {
     await this.#update(id, { set: ['#flushScheduled = :yes'], when: 'attribute_exists(#pk)', values: { yes: true } });
   }
 
-  /** Closing twice is harmless. Undefined if the batch has expired. */
-  close(id: string): Promise<Batch | undefined> {
+  /**
+   * Closing twice is harmless. Undefined if the batch has expired or, with `ifDue`, its window has not ended.
+   * - `closesAt <= now`: a join that has just moved a sliding window keeps it open.
+   */
+  close(id: string, { ifDue = false } = {}): Promise<Batch | undefined> {
     return this.#update(id, {
       set: ['#closedAt = if_not_exists(#closedAt, :now)'],
-      when: 'attribute_exists(#count)',
+      when: ifDue ? '#closesAt <= :now OR attribute_exists(#closedAt)' : 'attribute_exists(#count)',
       values: { now: this.#context.clock.now() },
     });
+  }
+
+  /** A summary is closed from the start. Its changes are counted in other batches, so it has none of its own. */
+  startSummary(id: string, topic: string): Promise<Batch | undefined> {
+    const now = this.#context.clock.now();
+    const values = {
+      topic,
+      count: 0,
+      maxChanges: 0,
+      openedAt: now,
+      closesAt: now,
+      closedAt: now,
+      expires: this.#context.expires(),
+    };
+    return this.#update(id, { set: unlessSet(values), values });
   }
 
   /** `pages = page`: each page is counted once, even by a worker whose lease has lapsed. */
@@ -160,7 +183,10 @@ export class Batches {
 
   #toBatch(item: BatchItem | undefined): Batch | undefined {
     if (item?.count === undefined || !this.#context.unexpired(item)) return undefined;
-    const id = batchIdAt(item.pk.slice(KEYS.batches.length), Number.parseInt(item.sk, 36));
-    return { ...(item as BatchItem & Batch), id };
+    return { joins: new Set(), ...item, id: idOf(item) } as Batch;
   }
+}
+
+function unlessSet(values: object): string[] {
+  return Object.keys(values).map((name) => `#${name} = if_not_exists(#${name}, :${name})`);
 }

@@ -1,6 +1,13 @@
 import type { Key } from '../aws/table.ts';
+import { type Lane, partIdIn } from '../batching/part.ts';
 import type { StoreContext } from './context.ts';
 import { KEYS } from './keys.ts';
+
+interface Claim {
+  part: string;
+  lane: Lane;
+  expires: number;
+}
 
 const keyOf = (changeId: string): Key => ({ pk: KEYS.claims + changeId, sk: 'claim' });
 
@@ -13,23 +20,22 @@ export class Claims {
   }
 
   /**
-   * Whether the change is this part's to count.
+   * The change's lane, if it is this part's to count. The lane of the first try stays, whatever the rule says later.
    * - `attribute_not_exists(pk)`: of the parts that carry the change, one wins.
    * - `part = part`: the winner's own retry wins again, so a crash after the claim loses nothing.
    * - `expires <= now`: a claim that DynamoDB has not yet got round to deleting does not count.
    */
-  claim(changeId: string, part: string): Promise<boolean> {
-    return this.#context.table.put(
-      { ...keyOf(changeId), part, expires: this.#context.expires() },
-      {
-        when: 'attribute_not_exists(#pk) OR #part = :part OR #expires <= :now',
-        values: { part, now: this.#context.nowSeconds() },
-      },
-    );
+  async claim(changeId: string, part: string, lane: Lane): Promise<Lane | undefined> {
+    const claim = await this.#context.table.update<Claim>(keyOf(changeId), {
+      set: ['#part = :part', '#lane = if_not_exists(#lane, :lane)', '#expires = :expires'],
+      when: 'attribute_not_exists(#pk) OR #part = :part OR #expires <= :now',
+      values: { part, lane, expires: this.#context.expires(), now: this.#context.nowSeconds() },
+    });
+    return claim?.lane;
   }
 
   async partOf(changeId: string): Promise<string | undefined> {
-    const claim = await this.#context.table.get<{ part: string; expires: number }>(keyOf(changeId));
-    return this.#context.unexpired(claim)?.part;
+    const claim = this.#context.unexpired(await this.#context.table.get<Claim>(keyOf(changeId)));
+    return claim && partIdIn(claim.lane, claim.part);
   }
 }

@@ -1,15 +1,20 @@
 import type { Key } from '../aws/table.ts';
-import type { Push } from '../push/channel.ts';
+import type { Presentation } from '../batching/rule.ts';
+import type { Tally } from '../batching/tally.ts';
+import { recordOf } from '../json.ts';
 import type { Packed, StoreContext } from './context.ts';
 import { KEYS } from './keys.ts';
 
 /** One page of a batch's audience. It is written once, so a repeated fan-out hands on the very same page. */
 export interface Page {
+  topic: string;
+  rule: Presentation;
+  urgent?: boolean;
   /** When the webhook received the batch's first change, and when the batch closed. */
   openedAt: number;
   closedAt: number;
-  /** Each distinct push, with the ids of the devices that get it. */
-  groups: { push: Push; devices: string[] }[];
+  /** Each distinct set of changes, with the ids of the devices that are to hear of it. */
+  groups: { tallies: Tally[]; devices: string[] }[];
   /** Subscribers with no matching change. */
   filtered: string[];
   /** The last device, if more may follow. */
@@ -18,11 +23,16 @@ export interface Page {
 
 /** What has become of one device's push. */
 export type Delivery =
-  | { status: 'sent' }
+  | { status: 'sent'; note?: string }
+  /** In quiet hours: the summary tells of it. */
+  | { status: 'held'; summaryId: string }
   | { status: 'gone' | 'failed'; reason: string }
   | { status: 'pending'; reason?: string; attempts: number; retryAt: number };
 
-export type DeliveryCounts = Record<'sent' | 'gone' | 'failed', number>;
+const SETTLED = ['sent', 'gone', 'failed', 'held'] as const;
+export type DeliveryCounts = Record<(typeof SETTLED)[number], number>;
+
+export const UNTRIED: Delivery = { status: 'pending', attempts: 0, retryAt: 0 };
 
 /** One delivery per device, in the page's order; empty before the first attempt. */
 export interface Progress {
@@ -84,9 +94,7 @@ export class Deliveries {
       deliveries.filter((delivery) => delivery.status === status).length;
     const item = {
       ...key,
-      sent: count('sent'),
-      gone: count('gone'),
-      failed: count('failed'),
+      ...recordOf(SETTLED, count),
       deliveries: await this.#context.pack(deliveries),
       revision: revision + 1,
       expires: this.#context.expires(),
@@ -100,14 +108,14 @@ export class Deliveries {
   }
 
   async counts(batchId: string): Promise<DeliveryCounts> {
-    const counts = { sent: 0, gone: 0, failed: 0 };
+    const counts = recordOf(SETTLED, () => 0);
     const query = {
       where: '#pk = :pk',
-      select: '#v, #sent, #gone, #failed',
+      select: ['v', ...SETTLED].map((name) => `#${name}`).join(),
       values: { pk: progressKey(batchId, 0).pk },
     };
     for await (const page of this.#context.table.queryAll<DeliveryCounts>(query)) {
-      for (const status of ['sent', 'gone', 'failed'] as const) counts[status] += page[status];
+      for (const status of SETTLED) counts[status] += page[status];
     }
     return counts;
   }

@@ -1,11 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import type { Key } from '../aws/table.ts';
+import type { QuietHours } from '../batching/quiet-hours.ts';
 import { fingerprint } from '../json.ts';
 import { addressOf, type Registration } from '../push/channel.ts';
 import type { StoreContext } from './context.ts';
 import { KEYS } from './keys.ts';
 
-export interface Device {
+export interface Preferences {
+  locale?: string;
+  timeZone?: string;
+  /** In `timeZone`. */
+  quietHours?: QuietHours;
+}
+
+/** What is left out stays as it is, and null removes. */
+export type PreferenceChanges = { [Name in keyof Preferences]?: Preferences[Name] | null };
+
+export interface Device extends Preferences {
   id: string;
   registration: Registration;
   status: 'active' | 'gone';
@@ -52,28 +63,18 @@ export class Devices {
   }
 
   /** A device becomes active only once it owns its address, and loses the address only once it is retired. */
-  async register(id: string, registration: Registration): Promise<Device> {
+  async register(id: string, registration: Registration, preferences: PreferenceChanges = {}): Promise<Device> {
     const { table, clock } = this.#context;
     const address = fingerprint(addressOf(registration));
-    const values = { registration, address, registeredAt: clock.now(), active: 'active', hold: randomUUID() };
+    const changes = { ...preferences, registration, registeredAt: clock.now() };
+    const values = { address, active: 'active', hold: randomUUID() };
 
     // `address = address AND status = active`: it owns this address already.
-    const refreshed = await table.update<DeviceItem>(deviceKey(id), {
-      set: ['#registration = :registration', '#registeredAt = :registeredAt'],
-      when: '#address = :address AND #status = :active',
-      values,
-    });
+    const refreshed = await this.#change(id, changes, '#address = :address AND #status = :active', values);
     if (refreshed) return refreshed;
 
-    const { active: _, ...fields } = values;
-    const waiting: DeviceItem = {
-      ...deviceKey(id),
-      ...fields,
-      id,
-      status: 'gone',
-      reason: 'Its registration did not finish',
-    };
-    await table.put(waiting);
+    const unfinished = { status: 'gone', reason: 'Its registration did not finish' };
+    const waiting = (await this.#change(id, { ...changes, ...unfinished, id, address, hold: values.hold })) as Device;
     await this.#takeAddress(address, id, values.hold);
     // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
     const activated = await table.update<DeviceItem>(deviceKey(id), {
@@ -84,6 +85,11 @@ export class Devices {
     });
     // A registration of this same id overtook this one, and decides.
     return activated ?? (await this.get(id)) ?? waiting;
+  }
+
+  /** Undefined if there is no such device. */
+  setPreferences(id: string, preferences: PreferenceChanges): Promise<Device | undefined> {
+    return this.#change(id, preferences, 'attribute_exists(#pk)');
   }
 
   /**
@@ -107,6 +113,16 @@ export class Devices {
     await table.delete(deviceKey(id));
     if (device.hold)
       await table.delete(addressKey(device.address), { when: '#hold = :hold', values: { hold: device.hold } });
+  }
+
+  #change(id: string, changes: object, when?: string, values?: object): Promise<DeviceItem | undefined> {
+    const entries = Object.entries(changes).filter(([, value]) => value !== undefined);
+    return this.#context.table.update<DeviceItem>(deviceKey(id), {
+      set: entries.flatMap(([name, value]) => (value === null ? [] : `#${name} = :${name}`)),
+      remove: entries.flatMap(([name, value]) => (value === null ? `#${name}` : [])),
+      when,
+      values: { ...changes, ...values },
+    });
   }
 
   async #takeAddress(address: string, device: string, hold: string): Promise<void> {

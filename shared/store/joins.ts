@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import type { Key } from '../aws/table.ts';
+import type { Presentation } from '../batching/rule.ts';
 import { mergeTallies, type Tally } from '../batching/tally.ts';
-import { type Batch, batchIdAt, parseBatchId } from './batches.ts';
+import { parseBatchId } from './batch-id.ts';
+import type { Batch } from './batches.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
 import { KEYS } from './keys.ts';
 
@@ -17,9 +19,14 @@ export interface Join extends JoinRef {
   parts: { id: string; count: number }[];
 }
 
-interface JoinItem extends Key {
-  parts: Join['parts'];
-  tallies: Packed;
+/** What pushes are made from. Only a join that may be the first of its batch carries the rule. */
+export interface Contents {
+  tallies: Tally[];
+  rule?: Presentation;
+}
+
+interface JoinItem extends Key, Join {
+  contents: Packed;
   expires: number;
 }
 
@@ -42,8 +49,8 @@ export class Joins {
     this.#context = context;
   }
 
-  async describe(join: Join, tallies: Tally[]): Promise<void> {
-    const item = { parts: join.parts, tallies: await this.#context.pack(tallies), expires: this.#context.expires() };
+  async describe(join: Join, contents: Contents): Promise<void> {
+    const item = { ...join, contents: await this.#context.pack(contents), expires: this.#context.expires() };
     await this.#context.table.put({ ...keyOf(join), ...item });
   }
 
@@ -53,19 +60,24 @@ export class Joins {
     return item?.parts.some(({ id }) => id === partId) ?? false;
   }
 
-  /** The sum of the joins that the batch holds. */
-  async talliesOf(batch: Batch): Promise<Tally[]> {
+  /** The sum of the joins that the batch holds, and the rule that it opened with. */
+  async contentsOf(batch: Batch): Promise<Contents> {
     const { topicKey, sequence } = parseBatchId(batch.id);
-    const values = { pk: KEYS.joins + topicKey, batch: `${sortable(sequence)}#` };
-    let tallies: Tally[] = [];
+    const values = {
+      pk: KEYS.joins + topicKey,
+      start: batch.joins.size === 1 ? batch.opener : `${sortable(sequence)}#`,
+    };
+    const sum: Contents = { tallies: [] };
     for await (const item of this.#context.table.queryAll<JoinItem>({
-      where: '#pk = :pk AND begins_with(#sk, :batch)',
+      where: '#pk = :pk AND begins_with(#sk, :start)',
       values,
     })) {
-      if (!batch.joins.has(toJoin(topicKey, item).token)) continue;
-      tallies = mergeTallies([...tallies, ...(await this.#context.unpack<Tally[]>(item.tallies))]);
+      if (!batch.joins.has(item.token)) continue;
+      const { tallies, rule } = await this.#context.unpack<Contents>(item.contents);
+      sum.tallies = mergeTallies([...sum.tallies, ...tallies]);
+      if (item.sk === batch.opener) sum.rule = rule;
     }
-    return tallies;
+    return sum;
   }
 
   /** A topic's joins, newest first, from the one at position `from`. Failed ones are among them. */
@@ -79,11 +91,6 @@ export class Joins {
     });
     const live = items.filter((item) => this.#context.unexpired(item));
     const more = next !== undefined && live.length === items.length;
-    return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => toJoin(key, item)) };
+    return { next: more ? live.pop()?.sk : undefined, items: live };
   }
-}
-
-function toJoin(topicKey: string, { sk, parts }: JoinItem): Join {
-  const [sequence = '', at = '', token = ''] = sk.split('#');
-  return { batchId: batchIdAt(topicKey, Number.parseInt(sequence, 36)), token, at: Number.parseInt(at, 36), parts };
 }

@@ -10,6 +10,9 @@ export const KEYS = {
   addresses: 'address#',
   subscribers: 'subscribers#',
   unreadable: 'unreadable#',
+  rules: 'rules#',
+  firsts: 'first#',
+  held: 'held#',
 } as const;
 
 export type ItemKind = keyof typeof KEYS;

@@ -63,6 +63,12 @@ export class Subscriptions {
     };
   }
 
+  /** Those of the devices that are subscribed to the topic. */
+  async subscribed(topic: string, deviceIds: string[]): Promise<Set<string>> {
+    const items = await this.#context.table.getAll<Key>(deviceIds.map((id) => byTopic(topic, id)));
+    return new Set(items.map(({ sk }) => sk));
+  }
+
   /** A topic's subscribers, by device id. */
   async ofTopic(topic: string, limit: number, after?: string): Promise<Listing<Subscriber>> {
     const { items, next } = await this.#context.table.query<Key & Filter>({

@@ -3,31 +3,34 @@ import { Http1Connection } from './http1.ts';
 import { type Failure, REQUEST_TIMEOUT_MS, type Reply, type Request } from './reply.ts';
 import { Session } from './session.ts';
 
-export interface ConnectionsOptions {
-  clock: Clock;
-  /** Speak HTTP/2 even to an `http:` origin, as a stand-in for APNs needs. */
-  alwaysHttp2?: boolean;
-}
-
 const MAX_ORIGINS = 200;
 const MAX_TRIES = 4;
+/** How long a server that has gone silent is left alone. Waiting for it again would hold up the other services. */
+const SILENCE_MS = 60_000;
 
 /** One kept connection per origin: HTTP/2 where the server has it. Redirects are never followed. */
 export class Connections {
-  readonly #options: ConnectionsOptions;
+  readonly #clock: Clock;
   readonly #open = new Map<string, Session | Http1Connection>();
+  readonly #silentUntil = new Map<string, number>();
 
-  constructor(options: ConnectionsOptions) {
-    this.#options = options;
+  constructor(clock: Clock) {
+    this.#clock = clock;
   }
 
   /** Never rejects. Sends again at once only what the server provably never took. */
   async post(origin: string, request: Request): Promise<Reply | Failure> {
     for (let tries = 1; ; tries++) {
-      const connection = this.#connectionTo(origin);
-      const timeLeft = request.deadline - this.#options.clock.now();
-      const result = await connection.post(request, Math.min(timeLeft, REQUEST_TIMEOUT_MS));
-      if (!('failure' in result && result.unsent) || tries === MAX_TRIES) return result;
+      const now = this.#clock.now();
+      if (now < (this.#silentUntil.get(origin) ?? 0)) return { failure: 'The service is not answering' };
+      if (now >= request.deadline) return { failure: 'There was no time left to send it' };
+      const result = await this.#connectionTo(origin).post(
+        request,
+        Math.min(request.deadline - now, REQUEST_TIMEOUT_MS),
+      );
+      if (!('failure' in result)) return result;
+      if (result.silent) this.#silentUntil.set(origin, this.#clock.now() + SILENCE_MS);
+      if (!result.unsent || tries === MAX_TRIES) return result;
     }
   }
 
@@ -46,8 +49,7 @@ export class Connections {
     if (kept && (kept instanceof Http1Connection || kept.usable)) return kept;
     const [oldest] = this.#open.keys();
     if (!kept && oldest && this.#open.size >= MAX_ORIGINS) this.reset(oldest);
-    const http1 = !this.#options.alwaysHttp2 && (kept?.http1Only || origin.startsWith('http:'));
-    const connection = http1 ? new Http1Connection(origin) : new Session(origin, this.#options.clock);
+    const connection = kept?.http1Only ? new Http1Connection(origin) : new Session(origin, this.#clock);
     this.#open.set(origin, connection);
     return connection;
   }

@@ -1,6 +1,14 @@
 import http from 'node:http';
 import https from 'node:https';
-import { type Failure, failureOf, MAX_REPLY_LENGTH, type Reply, type Request } from './reply.ts';
+import {
+  type Failure,
+  failureOf,
+  MAX_REPLY_LENGTH,
+  NOT_IN_TIME,
+  REQUEST_TIMEOUT_MS,
+  type Reply,
+  type Request,
+} from './reply.ts';
 
 const AGENT_OPTIONS = { keepAlive: true, maxSockets: 50, timeout: 30_000 };
 
@@ -20,7 +28,7 @@ export class Http1Connection {
     return new Promise((resolve) => {
       const signal = AbortSignal.timeout(Math.max(Math.ceil(timeoutMs), 0));
       const fail = (error: unknown): void =>
-        resolve(signal.aborted ? { failure: 'No reply came in time' } : failureOf(error));
+        resolve(signal.aborted ? { failure: NOT_IN_TIME, silent: timeoutMs === REQUEST_TIMEOUT_MS } : failureOf(error));
       const options = { method: 'POST', path, headers, agent: this.#agent, signal };
       const request = this.#module.request(this.#origin, options, (response) => {
         let text = '';

@@ -18,11 +18,15 @@ export interface Reply {
 export interface Failure {
   failure: string;
   unsent?: boolean;
+  /** The server had all of REQUEST_TIMEOUT_MS, and said nothing. */
+  silent?: boolean;
 }
 
 export const MAX_REPLY_LENGTH = 16_384;
 /** Google asks senders to allow a request at least this long. */
 export const REQUEST_TIMEOUT_MS = 10_000;
+
+export const NOT_IN_TIME = 'No reply came in time';
 
 /** Names a network error by its code alone: its message can quote a path, and a path can hold a token. */
 export function failureOf(error: unknown, unsent?: boolean): Failure {

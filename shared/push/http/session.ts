@@ -2,7 +2,15 @@ import http2, { type ClientHttp2Session, type ClientHttp2Stream, type IncomingHt
 import { isIP } from 'node:net';
 import tls from 'node:tls';
 import type { Clock } from '../../messaging/clock.ts';
-import { type Failure, failureOf, MAX_REPLY_LENGTH, REQUEST_TIMEOUT_MS, type Reply, type Request } from './reply.ts';
+import {
+  type Failure,
+  failureOf,
+  MAX_REPLY_LENGTH,
+  NOT_IN_TIME,
+  REQUEST_TIMEOUT_MS,
+  type Reply,
+  type Request,
+} from './reply.ts';
 
 const { NGHTTP2_CANCEL, NGHTTP2_REFUSED_STREAM } = http2.constants;
 /** Some servers advertise far more streams than they serve well. */
@@ -10,7 +18,6 @@ const MAX_STREAMS = 100;
 /** After this long unused, a connection may have been dropped while Lambda had the process frozen. */
 const IDLE_MS = 5_000;
 const PING_TIMEOUT_MS = 1_000;
-const NOT_IN_TIME = 'No reply came in time';
 
 interface Job {
   request: Request;
@@ -40,10 +47,14 @@ export class Session {
   constructor(origin: string, clock: Clock) {
     this.#clock = clock;
     this.#lastActive = clock.now();
-    this.#session = http2.connect(
-      origin,
-      origin.startsWith('https:') ? { createConnection: (url) => this.#secure(url) } : {},
-    );
+    const secure = origin.startsWith('https:');
+    this.#session = http2.connect(origin, secure ? { createConnection: (url) => this.#secure(url) } : {});
+    let connected = false;
+    const lost = (error: unknown = {}): void => {
+      // Without TLS there is no negotiation: a server that answers the preface with anything else has only HTTP/1.1.
+      if (!secure && connected && this.usable && this.#state === 'connecting') this.http1Only = true;
+      this.#retire(failureOf(error, this.#state !== 'connecting' || this.http1Only));
+    };
     this.#session
       .on('remoteSettings', ({ maxConcurrentStreams = MAX_STREAMS }) => {
         this.#limit = Math.min(maxConcurrentStreams, MAX_STREAMS);
@@ -54,8 +65,11 @@ export class Session {
         this.#lastStreamTaken = lastStreamId;
         this.#retire({ failure: 'The server closed the connection', unsent: true });
       })
-      .on('error', (error) => this.#retire(failureOf(error, this.#state !== 'connecting')))
-      .on('close', () => this.#retire(failureOf({}, this.#state !== 'connecting')))
+      .on('connect', () => {
+        connected = true;
+      })
+      .on('error', lost)
+      .on('close', lost)
       .unref();
   }
 
@@ -153,7 +167,7 @@ export class Session {
   #expire(): void {
     const now = this.#clock.now();
     if (this.#state === 'connecting' && now - this.#lastActive >= REQUEST_TIMEOUT_MS) {
-      return void this.#abort({ failure: 'No connection came in time' });
+      return void this.#abort({ failure: 'No connection came in time', silent: true });
     }
     for (const job of this.#waiting.splice(0)) {
       if (job.expiresAt > now) this.#waiting.push(job);
@@ -162,10 +176,11 @@ export class Session {
     for (const job of this.#running) {
       if (job.expiresAt > now) continue;
       this.#running.delete(job);
-      job.settle({ failure: NOT_IN_TIME });
+      const failure = { failure: NOT_IN_TIME, silent: job.expiresAt < job.request.deadline };
+      job.settle(failure);
       job.stream?.close(NGHTTP2_CANCEL);
       // A connection that swallows one request cannot be trusted with the next.
-      this.#retire({ failure: NOT_IN_TIME });
+      this.#retire(failure);
     }
     this.#pump();
   }

@@ -1,0 +1,98 @@
+import pMap from 'p-map';
+import type { Outcome } from '../../shared/push/channel.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import type { Delivery } from '../../shared/store/deliveries.ts';
+import type { Devices } from '../../shared/store/devices.ts';
+import { describeError } from '../../shared/text.ts';
+import type { Channels } from './channels.ts';
+import type { Attempt } from './report.ts';
+import { planRetry } from './retry.ts';
+import type { PushMaker, Target } from './target.ts';
+
+export interface Round {
+  channels: Channels;
+  pushFor: PushMaker;
+  deadline: number;
+}
+
+interface Sent extends Attempt {
+  target: Target;
+  push: ReturnType<PushMaker>;
+}
+
+/** Per service, so that a slow one takes no other's turn. */
+const CONCURRENT_SENDS = 128;
+/** From this many suspect refusals, if they are most of a service's answers, the fault is taken to be ours. */
+const MASS_REFUSALS = 5;
+
+/** Sends the targets' pushes, and retires the devices that are gone. Never rejects, so that no outcome is lost. */
+export function createSender(
+  devices: Devices,
+  { clock, telemetry }: Runtime,
+): (targets: Target[], round: Round) => Promise<Attempt[]> {
+  async function send(target: Target, { channels, pushFor, deadline }: Round): Promise<Sent[]> {
+    const { device, tallies, delivery } = target;
+    const push = pushFor(tallies, device);
+    if (clock.now() >= push.expiresAt) {
+      const last = delivery.status === 'pending' && delivery.reason ? `: ${delivery.reason}` : '';
+      target.delivery = { status: 'failed', reason: `Expired before it could be sent${last}` };
+      return [];
+    }
+    const { channel } = device.registration;
+    const outcome = await channels[channel]
+      .send(device.registration, push, deadline)
+      .catch((error): Outcome => ({ status: 'rejected', reason: `It could not be sent: ${describeError(error)}` }));
+    return [{ target, push, channel, outcome }];
+  }
+
+  async function conclude({ target, push, outcome }: Sent, jitter: number): Promise<Delivery> {
+    const { device, attempts } = target;
+    switch (outcome.status) {
+      case 'sent':
+        return { status: 'sent', note: push.note };
+      case 'retry':
+        return planRetry(outcome, { push, attempts: attempts + 1, now: clock.now(), jitter });
+      case 'gone':
+        // If this fails, the next push finds the device gone again.
+        await devices
+          .retire(device, outcome.reason, Math.min(outcome.since ?? device.registeredAt, device.registeredAt))
+          .catch((error) => {
+            telemetry.warn('A device could not be marked as gone', {
+              deviceId: device.id,
+              error: describeError(error),
+            });
+          });
+        return { status: 'gone', reason: outcome.reason };
+      default:
+        return { status: 'failed', reason: outcome.reason };
+    }
+  }
+
+  return async (targets, round) => {
+    // One for the whole page, so that its retries fall due together.
+    const jitter = Math.random();
+    const sendAll = async (alike: Target[]): Promise<Sent[]> =>
+      blameOurselves((await pMap(alike, (target) => send(target, round), { concurrency: CONCURRENT_SENDS })).flat());
+    const sent = (await Promise.all([...Map.groupBy(targets, serviceOf).values()].map(sendAll))).flat();
+    const settle = async (one: Sent): Promise<void> => {
+      one.target.delivery = await conclude(one, jitter);
+    };
+    await pMap(sent, settle, { concurrency: 32 });
+    return sent.map(({ channel, outcome, push }) => ({ channel, outcome, note: push.note }));
+  };
+}
+
+function serviceOf({ device: { registration } }: Target): string {
+  if (registration.channel === 'webpush') return registration.subscription.endpoint.split('/', 3).join('/');
+  return registration.channel === 'apns' ? `apns ${registration.environment}` : registration.channel;
+}
+
+function blameOurselves(sent: Sent[]): Sent[] {
+  const suspects = new Set(sent.filter(({ outcome }) => outcome.status === 'gone' && outcome.suspect));
+  if (suspects.size < MASS_REFUSALS || suspects.size <= sent.length / 2) return sent;
+  return sent.map((one) =>
+    suspects.has(one) && 'reason' in one.outcome
+      ? { ...one, outcome: { status: 'misconfigured', reason: one.outcome.reason } }
+      : one,
+  );
+}

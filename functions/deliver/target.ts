@@ -1,0 +1,38 @@
+import { createRenderer, type Reader } from '../../shared/batching/render.ts';
+import { DEFAULT_TTL_SECONDS } from '../../shared/batching/rule.ts';
+import { type Tally, total } from '../../shared/batching/tally.ts';
+import type { Push } from '../../shared/push/channel.ts';
+import type { Delivery, Page } from '../../shared/store/deliveries.ts';
+import type { Device } from '../../shared/store/devices.ts';
+
+/** An active device whose push is due. Each step of a delivery writes its result into `delivery`. */
+export interface Target {
+  device: Device;
+  tallies: Tally[];
+  attempts: number;
+  delivery: Delivery;
+}
+
+export type PushMaker = (tallies: Tally[], reader: Reader) => Push & { note?: string };
+
+/** Makes a page's pushes: one for each group, and where the rule has templates, each locale and time zone. */
+export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page): PushMaker {
+  const render = createRenderer(rule);
+  const { priority = 'high', ttlSeconds = DEFAULT_TTL_SECONDS } = rule;
+  const made = new Map<Tally[], Map<string, ReturnType<PushMaker>>>();
+
+  return (tallies, reader) => {
+    const byReader = made.get(tallies) ?? new Map<string, ReturnType<PushMaker>>();
+    const key = rule.templates || rule.link ? `${reader.locale} ${reader.timeZone}` : '';
+    const push = byReader.get(key) ?? {
+      batchId,
+      topic,
+      count: total(tallies),
+      ...render({ batchId, topic, tallies }, reader),
+      priority,
+      expiresAt: closedAt + ttlSeconds * 1000,
+    };
+    made.set(tallies, byReader.set(key, push));
+    return push;
+  };
+}

@@ -1,0 +1,72 @@
+import { matches } from '../../shared/batching/filter.ts';
+import { presentationOf } from '../../shared/batching/rule.ts';
+import { isSummaryId } from '../../shared/store/batch-id.ts';
+import type { Batch } from '../../shared/store/batches.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import type { Page } from '../../shared/store/deliveries.ts';
+import { Held } from '../../shared/store/held.ts';
+import { Joins } from '../../shared/store/joins.ts';
+import { Rules } from '../../shared/store/rules.ts';
+import { Subscriptions } from '../../shared/store/subscriptions.ts';
+import { PAGE_SIZE } from '../../shared/wiring.ts';
+
+type Audience = Pick<Page, 'rule' | 'groups' | 'cursor'>;
+
+/** Gives a batch's next page: who is to hear of which changes. */
+export function createPlanner(context: StoreContext): (batch: Batch) => Promise<Page> {
+  const [joins, subscriptions] = [new Joins(context), new Subscriptions(context)];
+  const [held, rules] = [new Held(context), new Rules(context)];
+
+  async function subscribersOf(batch: Batch): Promise<Audience> {
+    const [{ tallies, rule = {} }, { items, next }] = await Promise.all([
+      joins.contentsOf(batch),
+      subscriptions.ofTopic(batch.topic, PAGE_SIZE, batch.cursor),
+    ]);
+    const groups = groupsOf(
+      items,
+      ({ kinds, fields }) => [kinds, fields],
+      (filter) => tallies.filter((tally) => matches(filter, tally)),
+    );
+    return { rule, groups, cursor: next };
+  }
+
+  /** A summary follows the rule of its own time, and leaves out devices that have unsubscribed meanwhile. */
+  async function sleepersOf({ id, topic, cursor }: Batch): Promise<Audience> {
+    const [rule, { items, next }] = await Promise.all([rules.of(topic), held.list(id, PAGE_SIZE, cursor)]);
+    const subscribed = await subscriptions.subscribed(
+      topic,
+      items.map(({ deviceId }) => deviceId),
+    );
+    const talliesOf = ({ deviceId, tallies }: (typeof items)[number]) => (subscribed.has(deviceId) ? tallies : []);
+    return { rule: presentationOf(rule), groups: groupsOf(items, talliesOf, talliesOf), cursor: next };
+  }
+
+  return async (batch) => {
+    const { topic, urgent, openedAt, closedAt = openedAt } = batch;
+    const { rule, groups, cursor } = await (isSummaryId(batch.id) ? sleepersOf(batch) : subscribersOf(batch));
+    const filtered = groups.flatMap(({ tallies, devices }) => (tallies.length === 0 ? devices : []));
+    return {
+      topic,
+      rule,
+      urgent,
+      openedAt,
+      closedAt,
+      groups: groups.filter(({ tallies }) => tallies.length > 0),
+      filtered,
+      cursor,
+    };
+  };
+}
+
+/** Devices that are alike share one group, and so one text per locale. */
+function groupsOf<T extends { deviceId: string }>(
+  items: T[],
+  likeness: (item: T) => unknown,
+  talliesOf: (item: T) => Page['groups'][number]['tallies'],
+): Page['groups'] {
+  const groups = Map.groupBy(items, (item) => JSON.stringify(likeness(item)));
+  return [...groups.values()].map((alike) => ({
+    tallies: talliesOf(alike[0] as T),
+    devices: alike.map(({ deviceId }) => deviceId),
+  }));
+}

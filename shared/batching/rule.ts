@@ -1,0 +1,48 @@
+import { type Kind, objectOf } from '../graph/change.ts';
+
+/** Liquid templates. What is left out keeps its default text. */
+export interface Template {
+  title?: string;
+  body?: string;
+}
+
+/** How a topic's changes are batched. */
+export interface Timing {
+  /** A batch closes this long after its first change. */
+  windowSeconds?: number;
+  /** Makes the window slide: it ends `windowSeconds` after the latest change, but no later than this after the first. */
+  maxWindowSeconds?: number;
+  /** A batch closes at once when it holds this many changes or more. */
+  maxChanges?: number;
+  /** The change that would open a batch is pushed at once, and only those that follow it wait. */
+  firstAtOnce?: boolean;
+  /** These kinds skip the window and quiet hours. */
+  urgentKinds?: Kind[];
+}
+
+/** How a topic's pushes look and travel. */
+export interface Presentation {
+  priority?: 'high' | 'normal';
+  ttlSeconds?: number;
+  /** A Liquid template for what a tap opens. */
+  link?: string;
+  /** By locale, such as `de-CH` or `de`, or `default`. */
+  templates?: Record<string, Template>;
+  /** Sends nothing of what was written. */
+  private?: boolean;
+}
+
+export interface Rule extends Timing, Presentation {}
+
+export const DEFAULT_TTL_SECONDS = 86_400;
+/** Records are kept for 15 days, and a push must end before its record does. */
+export const MAX_TTL_SECONDS = 14 * 86_400;
+
+/** The patterns that choose a topic's rule. The first that has a rule decides alone. */
+export function patternsOf(topic: string): string[] {
+  return [...new Set([topic, `${objectOf(topic)}:*`, '*'])];
+}
+
+export function presentationOf({ priority, ttlSeconds, link, templates, private: hidden }: Rule): Presentation {
+  return { priority, ttlSeconds, link, templates, private: hidden };
+}
