@@ -28,7 +28,7 @@ const MAX_PAYLOAD_BYTES = 4000;
 const QUOTA_WAIT_SECONDS = 60;
 
 /** The message without its target. Google means to replace the `android` block; only this function would change. */
-function buildMessage(push: Push, now: number): string {
+export function buildMessage(push: Push, now: number): string {
   const { batchId, topic, count, link, priority } = push;
   const ttl = secondsToLive(push, now);
   return fitPayload(push, MAX_PAYLOAD_BYTES, (notification) => ({

@@ -1,7 +1,7 @@
 // npm run bench [-- NAME...]: each figure beside its target. Ratios compare things measured in the same run.
 import { cpus } from 'node:os';
 
-const BENCHES = ['webhook', 'cold-start', 'messaging'];
+const BENCHES = ['webhook', 'cold-start', 'messaging', 'push', 'fan-out'];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
 const unknown = names.find((name) => !BENCHES.includes(name));

@@ -36,3 +36,10 @@ export async function inChildProcess(script, ...args) {
 }
 
 export const silent = { info() {}, warn() {}, error() {}, metric() {} };
+
+/** Wall-clock milliseconds. */
+export async function elapsed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { startLooperBackend } from '../../local/testing/index.ts';
 import { DurableLoopers, Handler, Looper, ManualClock } from '../../shared/messaging/index.ts';
-import { compare, repeat } from './measure.ts';
+import { compare, elapsed, repeat } from './measure.ts';
 
 /** Sends messages with random delays, so that all are pending at once, then dispatches them. */
 async function fillAndDrain(count) {
@@ -13,12 +13,6 @@ async function fillAndDrain(count) {
   clock.advance(1e7);
   await looper.runUntilIdle();
   assert.equal(dispatched, count);
-}
-
-async function elapsed(work) {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
 }
 
 /** Sends a backlog, then works it off through its wake-ups, one to an invocation. Counts every request but the polls. */

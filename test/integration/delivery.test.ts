@@ -21,7 +21,7 @@ test('an audience of several pages gets the push once each', async () => {
   });
   const batch = await push(page);
   expect(new Set(devices.map(({ inbox }) => inbox.length))).toEqual(new Set([1]));
-  expect((await batch()).deliveries).toEqual({ sent: PAGE_SIZE + 20, gone: 0, failed: 0, pending: 0 });
+  expect((await batch()).deliveries).toEqual({ sent: PAGE_SIZE + 20, gone: 0, failed: 0, held: 0, pending: 0 });
 });
 
 test('a retry waits for Retry-After and goes only to the device that needs it', async () => {
@@ -34,7 +34,7 @@ test('a retry waits for Retry-After and goes only to the device that needs it', 
   const batch = await push(page);
   await pipeline.advance(240_000);
   expect(await batch()).toMatchObject({ status: 'delivering', deliveries: { sent: 1, pending: 1 } });
-  await pipeline.advance(70_000);
+  await pipeline.advance(95_000);
   expect([busy.attempts, other.attempts, counts(busy)]).toEqual([2, 1, [1]]);
   expect(await batch()).toMatchObject({ status: 'done', deliveries: { sent: 2, pending: 0 } });
 });
@@ -83,4 +83,38 @@ test('a token that moves to another id while a batch is being retried is not sen
   await pipeline.advance(120_000);
   expect((await batch()).deliveries).toMatchObject({ gone: 1, pending: 0 });
   expect(device.attempts).toBe(1);
+});
+
+test("one provider's outage delays no other, ends at the time to live with its reason, and fills no dead-letter queue", async () => {
+  const page = newPage();
+  await pipeline.api.call('PUT', `/rules/${page.topic}`, { ttlSeconds: 600 });
+  const [android, ...others] = await Promise.all(
+    ['fcm', 'apns', 'webpush'].map((channel) => pipeline.addDevice({ topics: [page.topic], channel })),
+  );
+  android.refuseNext(...Array(50).fill('unavailable'));
+  const { id } = await (await push(page))();
+  expect(others.map(counts)).toEqual([[1], [1]]);
+  await pipeline.advance(3_600_000);
+  expect(android.attempts).toSatisfy((attempts) => attempts > 4 && attempts < 12);
+  expect(await pipeline.api.list(`/batches/${id}/deliveries`)).toContainEqual({
+    deviceId: android.id,
+    status: 'failed',
+    reason: 'Expired before it could be sent: FCM answered 503 UNAVAILABLE',
+  });
+  expect([others.map(({ attempts }) => attempts), await pipeline.takeDeadLetters('deliveries')]).toEqual([[1, 1], []]);
+});
+
+test.each([
+  ['a wrong credential', 'misconfigured', 1, 'active'],
+  ['one bad token', { status: 400, json: { reason: 'BadDeviceToken' } }, 1, 'gone'],
+  ['a mass of bad tokens', { status: 400, json: { reason: 'BadDeviceToken' } }, 6, 'active'],
+])('%s: %j for %i leaves them %s, and raises the alarm unless they are gone', async (_name, refusal, count, status) => {
+  const page = newPage();
+  const devices = await Promise.all(
+    Array.from({ length: count }, () => pipeline.addDevice({ topics: [page.topic], channel: 'apns' })),
+  );
+  for (const device of devices) device.refuseNext(refusal);
+  await push(page);
+  for (const { id } of devices) expect(await pipeline.api.call('GET', `/devices/${id}`)).toMatchObject({ status });
+  expect(pipeline.log.some(({ message }) => message === 'ProviderConfigurationFaults')).toBe(status === 'active');
 });

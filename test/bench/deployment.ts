@@ -1,0 +1,99 @@
+// The built bundles, each in a process of its own as on Lambda, around emulators and simulated services in this one.
+import assert from 'node:assert/strict';
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { toEvent } from '../../local/function-url.ts';
+import { listen } from '../../local/listen.ts';
+import { localSecrets } from '../../local/secrets.ts';
+import { startPushServices } from '../../local/simulated/push-services.ts';
+import { signCallback } from '../../shared/graph/signature.ts';
+import { recordOf } from '../../shared/json.ts';
+import { systemClock } from '../../shared/messaging/clock.ts';
+import { poll } from '../../shared/messaging/sqs/poller.ts';
+import { readSettings, SETTING_VARIABLES } from '../../shared/settings/settings.ts';
+import { FUNCTIONS, INSTALLATION_VARIABLE, QUEUES, SECRET_GROUPS } from '../../shared/wiring.ts';
+import { inChildProcess } from './measure.ts';
+
+/** The heap of a 256 MB function. Without a limit, V8 sizes itself to this machine. */
+const HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
+
+export async function deploy(variables) {
+  const cleanup = new AsyncDisposableStack();
+  const { aws, resources } = cleanup.use(await inChildProcess('backend-process.ts'));
+  const services = await startPushServices(
+    { settings: readSettings(variables), secrets: localSecrets({}) },
+    systemClock,
+  );
+  cleanup.defer(services.stop);
+  const secretsManager = createServer(async (request, response) => {
+    response.end(JSON.stringify({ SecretString: JSON.stringify(services.secrets[(await json(request)).SecretId]) }));
+  });
+  cleanup.defer(() => secretsManager.close().closeAllConnections());
+  const env = {
+    ...Object.fromEntries(
+      Object.entries(SETTING_VARIABLES).map(([name, variable]) => [variable, String(services.settings[name] ?? '')]),
+    ),
+    [INSTALLATION_VARIABLE]: JSON.stringify({
+      stackName: 'Bench',
+      resources,
+      secretArns: recordOf(SECRET_GROUPS, (group) => group),
+    }),
+    AWS_REGION: 'us-east-1',
+    AWS_ACCESS_KEY_ID: 'test',
+    AWS_SECRET_ACCESS_KEY: 'test',
+    AWS_EC2_METADATA_DISABLED: 'true',
+    AWS_ENDPOINT_URL: aws.sqs.endpoint,
+    AWS_ENDPOINT_URL_DYNAMODB: aws.dynamodb.endpoint,
+    AWS_ENDPOINT_URL_SECRETS_MANAGER: await listen(secretsManager),
+  };
+
+  const peakMb = {};
+  async function startFunction(name) {
+    const child = fork(new URL('lambda-process.ts', import.meta.url), [name], {
+      env,
+      execArgv: HEAP,
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    cleanup.defer(() => child.kill());
+    await once(child, 'message');
+    return async (event) => {
+      child.send({ event, deadline: Date.now() + FUNCTIONS[name].timeoutSeconds * 1000 });
+      const [reply] = await once(child, 'message');
+      peakMb[name] = reply.peakMb;
+      return reply.result;
+    };
+  }
+
+  const webhook = await startFunction('webhook');
+  for (const [queue, { consumer, batchSize }] of Object.entries(QUEUES)) {
+    const [handler, stop] = [await startFunction(consumer), new AbortController()];
+    const limits = { batchSize, concurrency: 1, timeoutSeconds: FUNCTIONS[consumer].timeoutSeconds };
+    const polling = poll({
+      aws: aws.sqs,
+      ...resources.queues[queue],
+      handler,
+      ...limits,
+      logger: console,
+      signal: stop.signal,
+    });
+    cleanup.defer(() => stop.abort() ?? polling);
+  }
+
+  return {
+    ...{ aws, resources, services, peakMb },
+    async send({ body }) {
+      const headers = {
+        host: 'bench',
+        'content-type': 'application/json',
+        'x-hub-signature-256': signCallback(body, services.secrets.meta.appSecrets[0]),
+      };
+      assert.equal(
+        (await webhook(toEvent({ method: 'POST', url: '/webhook', headers }, Buffer.from(body)))).statusCode,
+        200,
+      );
+    },
+    [Symbol.asyncDispose]: () => cleanup.disposeAsync(),
+  };
+}
