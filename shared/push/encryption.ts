@@ -1,4 +1,4 @@
-import { createCipheriv, createECDH, createHmac, type ECDH, randomBytes } from 'node:crypto';
+import { createCipheriv, createECDH, createHmac, createSecretKey, type ECDH, randomBytes } from 'node:crypto';
 
 const RECORD_SIZE = Buffer.from([0, 0, 0x10, 0]);
 const LAST_RECORD = Buffer.from([2]);
@@ -6,6 +6,8 @@ const KEY_INFO = Buffer.from('WebPush: info\0');
 const CONTENT_KEY_INFO = Buffer.from('Content-Encoding: aes128gcm\0\x01');
 const NONCE_INFO = Buffer.from('Content-Encoding: nonce\0\x01');
 const FIRST_BLOCK = Buffer.from([1]);
+
+let generator: ECDH | undefined;
 
 /** A browser's public key and authentication secret. */
 export interface Receiver {
@@ -23,7 +25,7 @@ export interface Randomness {
 export function encrypt(plaintext: Buffer, receiver: Receiver, { sender, salt }: Randomness = fresh()): Buffer {
   const senderKey = sender.getPublicKey();
   const { key, nonce } = deriveKeys(sender.computeSecret(receiver.publicKey), receiver, senderKey, salt);
-  const cipher = createCipheriv('aes-128-gcm', key, nonce);
+  const cipher = createCipheriv('aes-128-gcm', createSecretKey(key), nonce);
   const header = [salt, RECORD_SIZE, Buffer.from([senderKey.length]), senderKey];
   return Buffer.concat([
     ...header,
@@ -49,12 +51,20 @@ export function deriveKeys(
   return { key: hmac(secret, CONTENT_KEY_INFO).subarray(0, 16), nonce: hmac(secret, NONCE_INFO).subarray(0, 12) };
 }
 
+/** Given a Buffer as a key, Node 24 spends longer on finding out that it is no KeyObject than on the HMAC. */
 function hmac(key: Buffer, data: Buffer): Buffer {
-  return createHmac('sha256', key).update(data).digest();
+  return createHmac('sha256', key.toString('hex'), { encoding: 'hex' }).update(data).digest();
 }
 
+/** One object holds each key pair, until the next message. Setting a random key costs a third of `generateKeys`. */
 function fresh(): Randomness {
-  const sender = createECDH('prime256v1');
-  sender.generateKeys();
-  return { sender, salt: randomBytes(16) };
+  generator ??= createECDH('prime256v1');
+  const random = randomBytes(48);
+  try {
+    generator.setPrivateKey(random.subarray(16));
+  } catch {
+    // One number in four billion is not a private key.
+    generator.generateKeys();
+  }
+  return { sender: generator, salt: random.subarray(0, 16) };
 }

@@ -40,6 +40,8 @@ export function readFcmCredentials(env: Environment): FcmCredentials | undefined
   };
   const key = parsePrivateKey(field('private_key'));
   if (key?.asymmetricKeyType !== 'rsa') throw file.refuse('its "private_key" is damaged');
+  if (!/^[a-z][a-z0-9.:-]*[a-z0-9]$/.test(field('project_id')))
+    throw file.refuse('its "project_id" is not a project id');
   const tokenUri = asText(json.token_uri)?.trim() ?? 'https://oauth2.googleapis.com/token';
   if (URL.parse(tokenUri)?.protocol !== 'https:') throw file.refuse('its "token_uri" is not an https address');
   return { projectId: field('project_id'), clientEmail: field('client_email'), privateKey: toPem(key), tokenUri };
@@ -109,7 +111,7 @@ function kindOf(text: string): string {
     return json.type === 'service_account' ? "a Google service account's key" : 'JSON of another kind';
   }
   if (text.trim() === '') return 'empty';
-  if (text.trimStart().startsWith('{')) return 'broken JSON';
+  if (/\{\s*"/.test(text)) return 'broken JSON';
   if (text.includes('<plist')) return "an iOS app's property list";
   if (text.includes('BEGIN CERTIFICATE')) return 'a certificate';
   if (text.includes('ENCRYPTED')) return 'a key with a password';
