@@ -1,5 +1,3 @@
-import { createInterface } from 'node:readline/promises';
-import { Writable } from 'node:stream';
 import { Command } from 'commander';
 import { canonicalJson } from '../shared/json.ts';
 import { readApnsCredentials, readFcmCredentials } from '../shared/settings/push-credentials.ts';
@@ -8,6 +6,7 @@ import { generateSecret, readSecrets, type Secrets } from '../shared/settings/se
 import { type Environment, splitList } from '../shared/settings/settings.ts';
 import { DEFAULT_STACK_NAME } from '../shared/wiring.ts';
 import { awsOptions, loadEnvironment } from './environment.ts';
+import { askSecretly } from './prompt.ts';
 
 interface SetupOptions {
   stack: string;
@@ -22,6 +21,7 @@ const ITEMS: [name: string, valueOf: (secrets: Secrets) => unknown, ifMissing?: 
     ({ meta }) => meta.appSecrets,
     'so callbacks are refused. Set GRAPHPUSH_APP_SECRET and run this again',
   ],
+  ['App id', ({ meta }) => meta.appId, 'for "graphpush meta" and Facebook Login, set GRAPHPUSH_APP_ID'],
   ['Verify token', ({ meta }) => meta.verifyToken],
   ['API key', ({ api }) => api.apiKey],
   ['Web Push keys', ({ push }) => push.vapid],
@@ -54,6 +54,7 @@ export async function setUp(
   const [{ findStack }, store] = await Promise.all([import('./stack.ts'), import('./store-secrets.ts')]);
   const given = {
     appSecrets: readSecrets(env).appSecrets,
+    appId: readSecrets(env).appId,
     fcm: readFcmCredentials(env),
     apns: readApnsCredentials(env),
     apiKey: options.newApiKey ? generateSecret() : undefined,
@@ -75,6 +76,11 @@ Paste these into Meta's app dashboard, under Webhooks
   Callback URL   ${stack.callbackUrl}
   Verify token   ${after.meta.verifyToken}
 
+And these under Facebook Login and App settings, if you use it
+  Redirect URI   ${stack.apiUrl}/login/callback
+  Deauthorize    ${stack.apiUrl}/meta/deauthorize
+  Data deletion  ${stack.apiUrl}/meta/deletion
+
 For your app's back end
   API            ${stack.apiUrl}/v1
   API key        "graphpush api-key --stack ${stack.stackName}" prints it`);
@@ -82,13 +88,6 @@ For your app's back end
 
 async function askForAppSecret(): Promise<string[] | undefined> {
   if (!process.stdin.isTTY) return undefined;
-  process.stdout.write('App secret (App settings, Basic; it is not shown; Enter skips): ');
-  const output = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const prompt = createInterface({ input: process.stdin, output, terminal: true }).on('SIGINT', () =>
-    process.exit(130),
-  );
-  const secrets = splitList(await prompt.question('').catch(() => ''));
-  prompt.close();
-  process.stdout.write('\n');
+  const secrets = splitList(await askSecretly('App secret (App settings, Basic; it is not shown; Enter skips): '));
   return secrets.length > 0 ? secrets : undefined;
 }

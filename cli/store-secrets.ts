@@ -7,7 +7,7 @@ import { SECRET_GROUPS } from '../shared/wiring.ts';
 import { awsProblem, type DeployedStack } from './stack.ts';
 
 /** What the user hands in. Whatever is left out stays as it is. */
-export type Given = Pick<Secrets['meta'], 'appSecrets'> &
+export type Given = Pick<Secrets['meta'], 'appSecrets' | 'appId'> &
   Pick<Secrets['push'], 'fcm' | 'apns'> &
   Pick<Secrets['api'], 'apiKey'>;
 
@@ -24,6 +24,8 @@ export function completeSecrets({ meta, api, push }: Secrets, given: Given, apiU
     meta: {
       ...meta,
       appSecrets: given.appSecrets ?? meta.appSecrets,
+      appId: given.appId ?? meta.appId,
+      tokenKey: meta.tokenKey || generateSecret(),
       verifyToken: meta.verifyToken || generateSecret(),
     },
     api: { ...api, apiKey: given.apiKey ?? (api.apiKey || generateSecret()), vapidPublicKey: vapid.publicKey },

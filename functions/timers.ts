@@ -1,3 +1,4 @@
+import { fingerprint } from '../shared/json.ts';
 import { DurableLoopers } from '../shared/messaging/durable/loopers.ts';
 import { Handler } from '../shared/messaging/handler.ts';
 import type { Message } from '../shared/messaging/message.ts';
@@ -5,18 +6,19 @@ import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
 import { parseBatchId } from '../shared/store/batch-id.ts';
 
-/** The pipeline's timers: one durable Looper per topic. */
+/** The pipeline's timers: a durable Looper per topic, and one per user and subscription at Meta. */
 export interface Timers {
   /** The Handler that a batch's timers go to. */
   of(batchId: string): Handler;
+  /** The Handler for a user's id, or for a subscription's target. */
+  ofMeta(subject: string): Handler;
   lambdaHandler: QueueHandler;
 }
 
+export type TimerCallback = (msg: Message, handler: Handler) => Promise<void>;
+
 /** Only the fan-out function handles the timers; the others just set them. */
-export function createTimers(
-  runtime: Runtime,
-  handleMessage?: (msg: Message, handler: Handler) => Promise<void>,
-): Timers {
+export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'meta', TimerCallback>): Timers {
   const { resources, aws, clock, telemetry } = runtime;
   const loopers = new DurableLoopers({
     ...resources.queues.wakeUps,
@@ -27,12 +29,19 @@ export function createTimers(
     // About 17 minutes, like the queues.
     maxAttempts: 11,
     prepare(looper): Handler {
-      const handler: Handler = new Handler(looper, handleMessage && ((msg) => handleMessage(msg, handler)));
+      const callback = looper.name.startsWith('meta/') ? callbacks?.meta : callbacks?.topic;
+      const handler: Handler = new Handler(looper, callback && ((msg) => callback(msg, handler)));
       return handler;
     },
   });
   return {
     of: (batchId) => loopers.open(`topic/${parseBatchId(batchId).topicKey}`),
+    ofMeta: (subject) => loopers.open(`meta/${fingerprint(subject)}`),
     lambdaHandler: loopers.lambdaHandler,
   };
+}
+
+/** Sets a repeating timer for its next turn, unless one is pending. So two chains of it soon become one. */
+export async function repeatIn(handler: Handler, what: number, obj: string, delayMs: number): Promise<void> {
+  if (!(await handler.hasMessages(what))) await handler.sendMessageDelayed(handler.obtainMessage(what, obj), delayMs);
 }

@@ -84,6 +84,13 @@ export class Monitoring extends Construct {
       1,
       "Lambda is refusing callbacks. Raise the account's concurrency quota.",
     );
+    const lost = pipelineMetric(this, 'SubscriptionsLost');
+    this.#alarm(
+      'subscriptionLost',
+      lost,
+      1,
+      'Meta stopped sending a subscription. The log says whether it was restored.',
+    );
     const faults = pipelineMetric(this, 'ProviderConfigurationFaults');
     this.#alarm(
       'providerConfiguration',

@@ -19,6 +19,16 @@ export interface GraphPushProps {
   readonly fcmOrigin?: string;
   /** A stand-in for APNs. @default Apple's */
   readonly apnsOrigin?: string;
+  /** @default v26.0 */
+  readonly graphVersion?: string;
+  /** A stand-in for the Graph API and the login dialog. @default Meta's */
+  readonly graphOrigin?: string;
+  /** Where browsers reach the API, if you put a domain of your own before it. @default its Function URL */
+  readonly publicUrl?: string;
+  /** The permissions that Facebook Login asks for. @default ['pages_show_list'] */
+  readonly loginScopes?: string[];
+  /** The exact addresses to which a login may return. @default none */
+  readonly loginRedirects?: string[];
   /**
    * Most invocations at once of each of the three functions that read a queue: 2 to 1000. The default fits a new
    * account's quota of 10 and leaves the webhook room. Nothing is reserved, since such an account cannot reserve any.

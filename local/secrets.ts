@@ -18,9 +18,12 @@ export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
     return kept[variable];
   }
 
+  if (given.appId && !given.appSecrets)
+    throw new UserError(`${SECRET_VARIABLES.appId} also needs ${SECRET_VARIABLES.appSecrets}.`);
   const appSecrets = given.appSecrets ?? [keep(SECRET_VARIABLES.appSecrets)];
   const verifyToken = given.verifyToken ?? keep(SECRET_VARIABLES.verifyToken);
   const apiKey = given.apiKey ?? keep(SECRET_VARIABLES.apiKey);
+  const tokenKey = keep('TOKEN_KEY');
   if (!kept.VAPID_PRIVATE_KEY && !kept.VAPID_PUBLIC_KEY) {
     ({ publicKey: kept.VAPID_PUBLIC_KEY, privateKey: kept.VAPID_PRIVATE_KEY } = generateVapidKeys());
   }
@@ -40,7 +43,7 @@ export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
   }
 
   return {
-    meta: { appSecrets, verifyToken },
+    meta: { appSecrets, verifyToken, appId: given.appId, tokenKey },
     api: { apiKey, vapidPublicKey: vapid.publicKey },
     push: { vapid, vapidSubject: PLACEHOLDER_SUBJECT, fcm: readFcmCredentials(env), apns: readApnsCredentials(env) },
   };

@@ -18,6 +18,16 @@ export const RETRY_PAGE = 6;
 export const DELIVER_PAGE = 7;
 /** On a topic's Looper, delayed until some devices' quiet hours end. `obj` is the summary's id; the data has the `topic`. */
 export const SUMMARIZE = 8;
+/** On a Meta subscription's Looper, again and again. `obj` is its target. */
+export const CHECK_SUBSCRIPTION = 9;
+export const CHECK_SUBSCRIPTION_MS = 15 * 60_000;
+/** On a user's Looper, again and again. `obj` is their id. */
+export const CHECK_USER = 10;
+export const CHECK_USER_MS = 60 * 60_000;
+/** On a user's Looper: they have revoked a permission. `obj` is their id, `arg1` the time at which they did. */
+export const REVOKE = 11;
+/** On a user's Looper: delete their data. `obj` is their id; the data has the confirmation `code`. */
+export const ERASE = 12;
 
 export interface UnreadableCallback {
   receivedAt: number;

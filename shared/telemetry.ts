@@ -10,6 +10,7 @@ export type Metric =
   | 'BatchSize'
   | 'PushDelay'
   | 'Deliveries'
+  | 'SubscriptionsLost'
   | 'ProviderConfigurationFaults';
 
 /** Logs and metrics. Fields hold ids and counts: never a message's text, a token or a secret. */

@@ -19,13 +19,15 @@ import { createClaimer } from './claimer.ts';
 import { createFlushScheduler } from './flushes.ts';
 import { gatherBy, settleAll } from './gather.ts';
 import { createJoiner } from './joiner.ts';
+import { reportRevocations } from './revocations.ts';
 
 /** Counts each distinct change into exactly one batch of its topic. */
 export function createAggregate(runtime: Runtime): QueueHandler {
   const { resources, settings, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
   const [batches, unreadable] = [new Batches(context), new Unreadable(context)];
-  const scheduleFlush = createFlushScheduler(batches, createTimers(runtime));
+  const timers = createTimers(runtime);
+  const scheduleFlush = createFlushScheduler(batches, timers);
   const join = createJoiner({
     batches,
     parts: new Parts(context),
@@ -51,6 +53,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     async (topic, parts) => {
       const rule = await rules.of(topic);
       const { lanes, windowEnd, failures } = await claim(topic, rule, parts);
+      await reportRevocations(topic, Object.values(lanes).flat(), timers);
       const failuresIn = recordOf(LANES, (lane) => join({ topic, lane, rule, windowEnd }, lanes[lane]));
       await Promise.all(Object.values(failuresIn));
       return parts.map(async ({ id }) => {

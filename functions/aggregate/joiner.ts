@@ -3,6 +3,7 @@ import type { Lane } from '../../shared/batching/part.ts';
 import { presentationOf, type Rule } from '../../shared/batching/rule.ts';
 import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/graph/identify.ts';
+import { wantOf } from '../../shared/graph/wants.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { besideWindow } from '../../shared/store/batch-id.ts';
 import type { Batch, Batches } from '../../shared/store/batches.ts';
@@ -67,9 +68,14 @@ export function createJoiner(
   async function commit(to: Destination, join: JoinRef, noted: Waiting[], open: Batch | undefined): Promise<boolean> {
     const changes = noted.flatMap((part) => part.changes);
     const counts = noted.map(({ id, count }) => ({ id, count }));
+    const wants = [...new Set(changes.flatMap((change) => wantOf(change) ?? []))];
     await joins.describe(
       { ...join, parts: counts },
-      { tallies: tally(changes), rule: open ? undefined : presentationOf(to.rule) },
+      {
+        tallies: tally(changes),
+        wants: wants.length > 0 ? wants : undefined,
+        rule: open ? undefined : presentationOf(to.rule),
+      },
     );
     const first = { join, receivedAt: Math.min(...noted.map((part) => part.receivedAt)) };
     const effect = open

@@ -7,15 +7,20 @@ import { isBatchId, isSummaryId, parseBatchId } from '../../shared/store/batch-i
 import { type Batch, Batches, isFannedOut } from '../../shared/store/batches.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries } from '../../shared/store/deliveries.ts';
+import { FetchedValues } from '../../shared/store/fetched.ts';
+import { createMetaApp } from '../meta/app.ts';
 import { createQueues } from '../queues.ts';
 import { createTimers } from '../timers.ts';
+import { createFetcher } from './fetcher.ts';
+import { createMetaTimers } from './meta-timers.ts';
 import { createPlanner } from './planner.ts';
 
 /** Runs the topics' Loopers: closes each batch, and hands its subscribers to the deliver function a page at a time. */
 export function createFanout(runtime: Runtime): QueueHandler {
   const { resources, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [batches, deliveries, planPage] = [new Batches(context), new Deliveries(context), createPlanner(context)];
+  const [batches, deliveries, app] = [new Batches(context), new Deliveries(context), createMetaApp(runtime, context)];
+  const planPage = createPlanner(context, createFetcher(app, new FetchedValues(context), telemetry));
   const deliver = createQueues(runtime).messenger({ queueUrl: resources.queues.deliveries.queueUrl });
 
   function handOn(batchId: string, page: number): Promise<void> {
@@ -60,7 +65,7 @@ export function createFanout(runtime: Runtime): QueueHandler {
         await fanOutPage(batchId, await batches.close(batchId), handler);
         return handler.removeMessages(FLUSH, batchId);
       case SUMMARIZE:
-        return fanOutPage(batchId, await batches.startSummary(batchId, msg.getData().getString('topic', '')), handler);
+        return fanOutPage(batchId, await batches.startClosed(batchId, msg.getData().getString('topic', '')), handler);
       case NEXT_PAGE:
         return fanOutPage(batchId, await batches.get(batchId), handler);
       case RETRY_PAGE:
@@ -70,5 +75,5 @@ export function createFanout(runtime: Runtime): QueueHandler {
     }
   }
 
-  return createTimers(runtime, handleMessage).lambdaHandler;
+  return createTimers(runtime, { topic: handleMessage, meta: createMetaTimers(runtime, context, app) }).lambdaHandler;
 }

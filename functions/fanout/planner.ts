@@ -1,5 +1,7 @@
 import { matches } from '../../shared/batching/filter.ts';
 import { presentationOf } from '../../shared/batching/rule.ts';
+import { withFetched } from '../../shared/batching/tally.ts';
+import type { Fetched, Want } from '../../shared/graph/wants.ts';
 import { isSummaryId } from '../../shared/store/batch-id.ts';
 import type { Batch } from '../../shared/store/batches.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
@@ -13,15 +15,19 @@ import { PAGE_SIZE } from '../../shared/wiring.ts';
 type Audience = Pick<Page, 'rule' | 'groups' | 'cursor'>;
 
 /** Gives a batch's next page: who is to hear of which changes. */
-export function createPlanner(context: StoreContext): (batch: Batch) => Promise<Page> {
+export function createPlanner(
+  context: StoreContext,
+  fetchValues: (batch: Batch, wants: Want[]) => Promise<Fetched>,
+): (batch: Batch) => Promise<Page> {
   const [joins, subscriptions] = [new Joins(context), new Subscriptions(context)];
   const [held, rules] = [new Held(context), new Rules(context)];
 
   async function subscribersOf(batch: Batch): Promise<Audience> {
-    const [{ tallies, rule = {} }, { items, next }] = await Promise.all([
+    const [{ rule = {}, wants, ...contents }, { items, next }] = await Promise.all([
       joins.contentsOf(batch),
       subscriptions.ofTopic(batch.topic, PAGE_SIZE, batch.cursor),
     ]);
+    const tallies = wants ? withFetched(contents.tallies, await fetchValues(batch, wants)) : contents.tallies;
     const groups = groupsOf(
       items,
       ({ kinds, fields }) => [kinds, fields],

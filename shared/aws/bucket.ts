@@ -4,6 +4,7 @@ import { type AwsOptions, clientConfig, intercepted } from './client.ts';
 export interface Bucket {
   put(key: string, body: Uint8Array | string): Promise<void>;
   get(key: string): Promise<Buffer>;
+  delete(key: string): Promise<void>;
 }
 
 /** An S3 bucket. Most invocations never touch it, so its client is loaded on first use. */
@@ -21,6 +22,11 @@ export function createBucket(name: string, options: AwsOptions): Bucket {
       connection ??= connect();
       const { client, PutObjectCommand } = await connection;
       await client.send(new PutObjectCommand({ Bucket: name, Key: key, Body: body }));
+    },
+    async delete(key) {
+      connection ??= connect();
+      const { client, DeleteObjectCommand } = await connection;
+      await client.send(new DeleteObjectCommand({ Bucket: name, Key: key }));
     },
     async get(key) {
       connection ??= connect();

@@ -1,2 +1,2 @@
 // Names what the bucket loads lazily, so that the bundler can leave out the rest of the client.
-export { GetObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
+export { DeleteObjectCommand, GetObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';

@@ -58,6 +58,7 @@ function describe({ kind, field, latest }: Tally): string {
   const [one, , did] = WORDS[kind];
   const [from, text] = [latest[0]?.from?.trim(), latest[0]?.text?.trim()];
   if (kind === 'message' && text) return from ? `${from}: ${text}` : text;
+  if (kind === 'other' && text && !from) return `${sentence(field)}: ${text}`;
   let lead = from ? `New ${one} from ${from}` : `New ${one}`;
   if (from && did) lead = `${from} ${did}`;
   else if (kind === 'other' || kind === 'permission') lead = `${sentence(one)}: ${field.replaceAll('_', ' ')}`;

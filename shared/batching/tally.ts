@@ -1,5 +1,6 @@
 import type { Kind } from '../graph/change.ts';
 import type { IdentifiedChange } from '../graph/identify.ts';
+import { type Fetched, type Want, wantOf, wordsOf } from '../graph/wants.ts';
 import { cutText } from '../text.ts';
 
 /** As much of a change as a notification can show. */
@@ -8,6 +9,8 @@ export interface Preview {
   time: number;
   from?: string;
   text?: string;
+  /** What has to be fetched for it. */
+  want?: Want;
 }
 
 /** How many changes of one field and kind a batch holds, and the latest few, newest first. */
@@ -23,12 +26,10 @@ const MAX_NAME_LENGTH = 80;
 const MAX_TEXT_LENGTH = 500;
 
 export function tally(changes: IdentifiedChange[]): Tally[] {
-  const singles = changes.map(({ id, time, from, text, field, kind }) => ({
-    field,
-    kind,
-    count: 1,
-    latest: [{ id, time, from, text }],
-  }));
+  const singles = changes.map((change) => {
+    const { id, time, from, text, field, kind } = change;
+    return { field, kind, count: 1, latest: [{ id, time, from, text, want: wantOf(change) }] };
+  });
   return mergeTallies(singles).map((merged) => ({ ...merged, latest: merged.latest.map(shorten) }));
 }
 
@@ -67,6 +68,13 @@ function shorten({ from, text, ...preview }: Preview): Preview {
     from: from && cutText(from, MAX_NAME_LENGTH).toWellFormed(),
     text: text && cutText(text, MAX_TEXT_LENGTH).toWellFormed(),
   };
+}
+
+/** Gives the previews the words of the values that were fetched for them. */
+export function withFetched(tallies: Tally[], fetched: Fetched): Tally[] {
+  const complete = ({ want, ...preview }: Preview): Preview =>
+    want ? shorten({ ...preview, ...wordsOf(want, fetched[want]) }) : preview;
+  return tallies.map((tally) => ({ ...tally, latest: tally.latest.map(complete) }));
 }
 
 export function withoutText(tallies: Tally[]): Tally[] {

@@ -6,7 +6,8 @@ import { type Environment, splitList } from './settings.ts';
 
 /** Secrets come in three groups, so that each function can read only its own. Any value may be missing. */
 export interface Secrets {
-  meta: { appSecrets?: string[]; verifyToken?: string };
+  /** The first app secret is the app's own. `tokenKey` encrypts the access tokens in the table. */
+  meta: { appSecrets?: string[]; verifyToken?: string; appId?: string; tokenKey?: string };
   api: { apiKey?: string; vapidPublicKey?: string };
   /** `vapidSubject` is the contact to use when the settings name none. */
   push: { vapid?: VapidKeys; vapidSubject?: string; fcm?: FcmCredentials; apns?: ApnsCredentials };
@@ -18,6 +19,7 @@ export const SECRET_VARIABLES = {
   appSecrets: 'GRAPHPUSH_APP_SECRET',
   verifyToken: 'GRAPHPUSH_VERIFY_TOKEN',
   apiKey: 'GRAPHPUSH_API_KEY',
+  appId: 'GRAPHPUSH_APP_ID',
 } as const;
 
 /** The secrets that the user has set. An empty one is not set. */
@@ -28,7 +30,10 @@ export function readSecrets(env: Environment): Secrets['meta'] & Pick<Secrets['a
     throw new UserError(`${SECRET_VARIABLES.apiKey} travels in a header, so it must be ASCII without spaces.`);
   }
   const verifyToken = env[SECRET_VARIABLES.verifyToken]?.trim() || undefined;
-  return { appSecrets: appSecrets.length > 0 ? appSecrets : undefined, verifyToken, apiKey };
+  const appId = env[SECRET_VARIABLES.appId]?.trim() || undefined;
+  if (appId && !/^\d+$/.test(appId))
+    throw new UserError(`${SECRET_VARIABLES.appId} must be the digits at the top of Meta's app dashboard.`);
+  return { appId, appSecrets: appSecrets.length > 0 ? appSecrets : undefined, verifyToken, apiKey };
 }
 
 export function generateSecret(): string {

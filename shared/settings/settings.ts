@@ -10,6 +10,13 @@ export interface Settings {
   webPushExtraOrigins: string[];
   fcmOrigin?: string;
   apnsOrigin?: string;
+  graphVersion?: string;
+  /** Stands in for both the Graph API and the login dialog. */
+  graphOrigin?: string;
+  /** Where browsers reach the API, without a slash at the end. */
+  publicUrl?: string;
+  loginScopes: string[];
+  loginRedirects: string[];
 }
 
 export type Environment = Record<string, string | undefined>;
@@ -22,6 +29,11 @@ export const SETTING_VARIABLES: Record<keyof Settings, string> = {
   webPushExtraOrigins: 'GRAPHPUSH_WEBPUSH_EXTRA_ORIGINS',
   fcmOrigin: 'GRAPHPUSH_FCM_ORIGIN',
   apnsOrigin: 'GRAPHPUSH_APNS_ORIGIN',
+  graphVersion: 'GRAPHPUSH_GRAPH_VERSION',
+  graphOrigin: 'GRAPHPUSH_GRAPH_ORIGIN',
+  publicUrl: 'GRAPHPUSH_PUBLIC_URL',
+  loginScopes: 'GRAPHPUSH_LOGIN_SCOPES',
+  loginRedirects: 'GRAPHPUSH_LOGIN_REDIRECTS',
 };
 
 export const MAX_WINDOW_SECONDS = 86_400;
@@ -47,9 +59,18 @@ export function readSettings(
     maxChanges: between('maxChanges', 1, MAX_BATCH_CHANGES) ?? 1000,
     allowSha1: read('allowSha1', toBoolean, 'true or false') ?? false,
     vapidSubject: read('vapidSubject', toContact, 'a contact such as mailto:you@example.com or https://example.com'),
-    webPushExtraOrigins: read('webPushExtraOrigins', toOrigins, 'origins such as https://push.example.com:8443') ?? [],
+    webPushExtraOrigins:
+      read('webPushExtraOrigins', listOf(toOrigin), 'origins such as https://push.example.com:8443') ?? [],
     fcmOrigin: read('fcmOrigin', toOrigin, 'an origin such as https://fcm.example.com'),
     apnsOrigin: read('apnsOrigin', toOrigin, 'an origin such as https://apns.example.com'),
+    graphVersion: read('graphVersion', matching(/^v\d+\.\d+$/), 'a version such as v26.0'),
+    graphOrigin: read('graphOrigin', toOrigin, 'an origin such as https://graph.example.com'),
+    publicUrl: read('publicUrl', toBaseUrl, 'an address such as https://push.example.com'),
+    loginScopes: read('loginScopes', listOf(matching(/^\w+$/)), 'permissions such as pages_show_list') ?? [
+      'pages_show_list',
+    ],
+    loginRedirects:
+      read('loginRedirects', listOf(toRedirect), 'addresses without a #, such as https://example.com/done') ?? [],
   };
 }
 
@@ -66,9 +87,23 @@ export function toOrigin(text: string): string | undefined {
   return url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/` ? url.origin : undefined;
 }
 
-function toOrigins(text: string): string[] | undefined {
-  const origins = splitList(text).map(toOrigin);
-  return origins.every((origin) => origin !== undefined) ? origins : undefined;
+function toBaseUrl(text: string): string | undefined {
+  return /^https?:\/\/[^?#]+$/.test(text) ? URL.parse(text)?.href.replace(/\/$/, '') : undefined;
+}
+
+function toRedirect(text: string): string | undefined {
+  return URL.canParse(text) && !text.includes('#') ? text : undefined;
+}
+
+function matching(pattern: RegExp): (text: string) => string | undefined {
+  return (text) => (pattern.test(text) ? text : undefined);
+}
+
+function listOf(parse: (text: string) => string | undefined): (text: string) => string[] | undefined {
+  return (text) => {
+    const items = splitList(text).map(parse);
+    return items.every((item) => item !== undefined) ? items : undefined;
+  };
 }
 
 function toBoolean(text: string): boolean | undefined {

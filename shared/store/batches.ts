@@ -19,7 +19,7 @@ export interface Opening {
   opener: string;
 }
 
-/** A summary has no `slide`, `urgent` or `opener`. */
+/** One that started closed has no `slide`, `urgent` or `opener`. */
 export interface Batch extends Opening {
   id: string;
   count: number;
@@ -147,8 +147,12 @@ export class Batches {
     });
   }
 
-  /** A summary is closed from the start. Its changes are counted in other batches, so it has none of its own. */
-  startSummary(id: string, topic: string): Promise<Batch | undefined> {
+  async delete(id: string): Promise<void> {
+    await this.#context.table.delete(keyOf(id));
+  }
+
+  /** For a push that has no changes of its own, such as a summary. */
+  startClosed(id: string, topic: string): Promise<Batch | undefined> {
     const now = this.#context.clock.now();
     const values = {
       topic,

@@ -1,13 +1,17 @@
 import { firstToReach } from '../batching/tally.ts';
 import type { Change } from '../graph/change.ts';
+import { type Fetched, wantOf } from '../graph/wants.ts';
 import { Batches } from './batches.ts';
 import { Claims } from './claims.ts';
 import type { Listing, StoreContext } from './context.ts';
+import { FetchedValues } from './fetched.ts';
 import { type Join, Joins, positionOf } from './joins.ts';
 import { Parts } from './parts.ts';
 
 export interface StoredChange extends Change {
   batchId: string;
+  /** What the Graph API gave, for a change that came without its value. */
+  fetched?: unknown;
 }
 
 /** The next change of a list: the position of its join, and how many of that join's changes come before it. */
@@ -19,23 +23,26 @@ export class Changes {
   readonly #parts: Parts;
   readonly #joins: Joins;
   readonly #batches: Batches;
+  readonly #fetched: FetchedValues;
 
   constructor(context: StoreContext) {
     this.#claims = new Claims(context);
     this.#parts = new Parts(context);
     this.#joins = new Joins(context);
     this.#batches = new Batches(context);
+    this.#fetched = new FetchedValues(context);
   }
 
   async get(id: string): Promise<StoredChange | undefined> {
     const partId = await this.#claims.partOf(id);
     const part = partId === undefined ? undefined : (await this.#parts.getAll([partId])).get(partId);
     const change = (await part?.changes())?.find((change) => change.id === id);
-    return part && change && { ...change, batchId: part.batchId };
+    return part && change && this.#completer()(change, part.batchId);
   }
 
   /** A topic's changes, the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
   async *list(topic: string, wanted: number, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
+    const complete = this.#completer();
     let start = from?.[0];
     do {
       const { items, next } = await this.#heldJoins(topic, wanted, start);
@@ -46,12 +53,22 @@ export class Changes {
         for (const { id, join, offset, skip } of chunk) {
           const changes = ((await parts.get(id)?.changes()) ?? []).reverse();
           for (let at = skip; at < changes.length; at++) {
-            yield [{ ...(changes[at] as Change), batchId: join.batchId }, [positionOf(join), offset + at]];
+            yield [await complete(changes[at] as Change, join.batchId), [positionOf(join), offset + at]];
           }
         }
       }
       start = next;
     } while (start !== undefined);
+  }
+
+  /** Reads each batch's fetched values at most once. */
+  #completer(): (change: Change, batchId: string) => Promise<StoredChange> {
+    const byBatch = new Map<string, Fetched | undefined>();
+    return async (change, batchId) => {
+      const want = wantOf(change);
+      if (want && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetched.get(batchId));
+      return { ...change, batchId, fetched: want && byBatch.get(batchId)?.[want] };
+    };
   }
 
   async #heldJoins(topic: string, limit: number, from?: string): Promise<Listing<Join>> {

@@ -50,6 +50,11 @@ export class StoreContext {
     return key;
   }
 
+  /** Deletes the object that `pack` stored. */
+  discard(key: string): Promise<void> {
+    return this.#bucket.delete(key);
+  }
+
   async unpack<T>(packed: Packed): Promise<T> {
     const bytes = typeof packed === 'string' ? await this.#bucket.get(packed) : packed;
     return JSON.parse((await promisify(gunzip)(bytes)).toString());

@@ -21,6 +21,8 @@ export interface Device extends Preferences {
   registration: Registration;
   status: 'active' | 'gone';
   reason?: string;
+  /** Whose device token may manage it. */
+  owner?: string;
   /** The latest time that it was registered. */
   registeredAt: number;
 }
@@ -37,7 +39,10 @@ interface AddressItem extends Key {
   hold: string;
 }
 
+const UNFINISHED = { status: 'gone', reason: 'Its registration did not finish' };
+
 const deviceKey = (id: string): Key => ({ pk: KEYS.devices + id, sk: 'device' });
+const ownedKey = (owner: string, id: string): Key => ({ pk: KEYS.owners + fingerprint(owner), sk: id });
 const addressKey = (address: string): Key => ({ pk: KEYS.addresses + address, sk: 'owner' });
 
 /** Devices. At most one active device has a given token or endpoint, whatever races or crashes. */
@@ -73,8 +78,7 @@ export class Devices {
     const refreshed = await this.#change(id, changes, '#address = :address AND #status = :active', values);
     if (refreshed) return refreshed;
 
-    const unfinished = { status: 'gone', reason: 'Its registration did not finish' };
-    const waiting = (await this.#change(id, { ...changes, ...unfinished, id, address, hold: values.hold })) as Device;
+    const waiting = (await this.#change(id, { ...changes, ...UNFINISHED, id, address, hold: values.hold })) as Device;
     await this.#takeAddress(address, id, values.hold);
     // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
     const activated = await table.update<DeviceItem>(deviceKey(id), {
@@ -85,6 +89,28 @@ export class Devices {
     });
     // A registration of this same id overtook this one, and decides.
     return activated ?? (await this.get(id)) ?? waiting;
+  }
+
+  /**
+   * Makes an id the owner's, if it is free. Returns whether it is theirs.
+   * - `attribute_not_exists(pk)`: of two who want a free id, one gets it.
+   */
+  async reserve(id: string, owner: string, registration: Registration): Promise<boolean> {
+    await this.#context.table.put(ownedKey(owner, id));
+    const blank = { id, owner, registration, registeredAt: this.#context.clock.now(), ...UNFINISHED };
+    return (
+      (await this.#change(id, blank, 'attribute_not_exists(#pk)')) !== undefined ||
+      (await this.get(id))?.owner === owner
+    );
+  }
+
+  async ownedBy(owner: string): Promise<Device[]> {
+    const { table } = this.#context;
+    const ids = await Array.fromAsync(
+      table.queryAll<Key>({ where: '#pk = :pk', values: { pk: ownedKey(owner, '').pk } }),
+      ({ sk }) => sk,
+    );
+    return (await table.getAll<DeviceItem>(ids.map(deviceKey))).filter((device) => device.owner === owner);
   }
 
   /** Undefined if there is no such device. */
@@ -111,6 +137,7 @@ export class Devices {
     const device = await table.get<DeviceItem>(deviceKey(id));
     if (!device) return;
     await table.delete(deviceKey(id));
+    if (device.owner) await table.delete(ownedKey(device.owner, id));
     if (device.hold)
       await table.delete(addressKey(device.address), { when: '#hold = :hold', values: { hold: device.hold } });
   }

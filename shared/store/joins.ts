@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Key } from '../aws/table.ts';
 import type { Presentation } from '../batching/rule.ts';
 import { mergeTallies, type Tally } from '../batching/tally.ts';
+import type { Want } from '../graph/wants.ts';
 import { parseBatchId } from './batch-id.ts';
 import type { Batch } from './batches.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
@@ -23,6 +24,7 @@ export interface Join extends JoinRef {
 export interface Contents {
   tallies: Tally[];
   rule?: Presentation;
+  wants?: Want[];
 }
 
 interface JoinItem extends Key, Join {
@@ -73,8 +75,9 @@ export class Joins {
       values,
     })) {
       if (!batch.joins.has(item.token)) continue;
-      const { tallies, rule } = await this.#context.unpack<Contents>(item.contents);
+      const { tallies, rule, wants } = await this.#context.unpack<Contents>(item.contents);
       sum.tallies = mergeTallies([...sum.tallies, ...tallies]);
+      if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
       if (item.sk === batch.opener) sum.rule = rule;
     }
     return sum;

@@ -13,6 +13,12 @@ export const KEYS = {
   rules: 'rules#',
   firsts: 'first#',
   held: 'held#',
+  fetched: 'fetched#',
+  owners: 'owner#',
+  users: 'user#',
+  accessTokens: 'token#',
+  tickets: 'ticket#',
+  watched: 'watched#',
 } as const;
 
 export type ItemKind = keyof typeof KEYS;

@@ -49,6 +49,15 @@ export class Subscriptions {
     } while (after !== undefined);
   }
 
+  async deleteTopic(topic: string): Promise<void> {
+    for await (const { sk } of this.#context.table.queryAll<Key>({
+      where: '#pk = :pk',
+      values: { pk: byTopic(topic, '').pk },
+    })) {
+      await this.delete(sk, topic);
+    }
+  }
+
   async ofDevice(deviceId: string, limit: number, after?: string): Promise<Listing<Subscription>> {
     const { pk } = byDevice('', deviceId);
     const { items, next } = await this.#context.table.query<Subscription>({

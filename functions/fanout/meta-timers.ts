@@ -1,0 +1,97 @@
+import { GraphError } from '../../shared/graph/graph-error.ts';
+import {
+  CHECK_SUBSCRIPTION,
+  CHECK_SUBSCRIPTION_MS,
+  CHECK_USER,
+  CHECK_USER_MS,
+  ERASE,
+  REVOKE,
+  unexpected,
+} from '../../shared/hops.ts';
+import type { Handler } from '../../shared/messaging/handler.ts';
+import { Message } from '../../shared/messaging/message.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import { Devices } from '../../shared/store/devices.ts';
+import { eraseHistory } from '../../shared/store/erase.ts';
+import { Tickets } from '../../shared/store/tickets.ts';
+import { ownerOf, userTopic } from '../../shared/store/users.ts';
+import { type MetaSubscription, Watched } from '../../shared/store/watched.ts';
+import { describeError } from '../../shared/text.ts';
+import { Problem } from '../http.ts';
+import { createAccess } from '../meta/access.ts';
+import type { MetaApp } from '../meta/app.ts';
+import { createMetaSubscriptions } from '../meta/subscriptions.ts';
+import { createTimers, repeatIn, type TimerCallback } from '../timers.ts';
+
+/** Handles the periodic checks at Meta, and users' leaving. */
+export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
+  const { telemetry, clock } = runtime;
+  const [access, atMeta] = [
+    createAccess(app, context, createTimers(runtime)),
+    createMetaSubscriptions(app, runtime.secrets),
+  ];
+  const [watched, devices, deletions] = [new Watched(context), new Devices(context), new Tickets(context, 'deletion')];
+
+  /** One that now leads to another callback URL was moved by a person, so it is reported but not taken back. */
+  async function restore(wanted: MetaSubscription): Promise<void> {
+    const { target } = wanted;
+    const found = await atMeta.find(target);
+    const moved = found !== undefined && found.callbackUrl !== wanted.callbackUrl;
+    if (found?.active && !moved && wanted.fields.every((field) => found.fields.includes(field))) return;
+    telemetry.metric('SubscriptionsLost', 1);
+    if (moved) return telemetry.error('A subscription at Meta now leads to another callback URL', { target });
+    await atMeta.put({ ...wanted, fields: [...new Set([...(found?.fields ?? []), ...wanted.fields])] });
+    telemetry.error('Meta had switched a subscription off, and it was restored', { target });
+  }
+
+  async function checkSubscription(target: string, handler: Handler): Promise<void> {
+    const wanted = await watched.get(target);
+    if (!wanted) return;
+    await repeatIn(handler, CHECK_SUBSCRIPTION, target, CHECK_SUBSCRIPTION_MS);
+    await restore(wanted).catch(untilNextTime({ target }, true));
+  }
+
+  async function checkUser(userId: string, handler: Handler): Promise<void> {
+    const user = await app.users.get(userId);
+    if (!user) return;
+    await repeatIn(handler, CHECK_USER, userId, CHECK_USER_MS);
+    await access.check(user).catch(untilNextTime({}, false));
+  }
+
+  /** Meta's failures are no fault of ours, and the next check comes anyway. */
+  const untilNextTime =
+    (fields: object, alarmIfLasting: boolean) =>
+    (error: unknown): void => {
+      if (!(error instanceof GraphError || error instanceof Problem)) throw error;
+      const passing = error instanceof GraphError && (error.kind === 'unavailable' || error.kind === 'rateLimit');
+      if (alarmIfLasting && !passing) telemetry.metric('SubscriptionsLost', 1);
+      telemetry.warn('A check at Meta failed', { ...fields, error: describeError(error) });
+    };
+
+  async function erase(userId: string, msg: Message, handler: Handler): Promise<void> {
+    await access.end(userId);
+    for (const { id } of await devices.ownedBy(ownerOf(userId))) await devices.delete(id);
+    const more = await Promise.all(
+      [userTopic(userId), `permissions:${userId}`].map((topic) => eraseHistory(context, topic)),
+    );
+    if (more.includes(true)) await handler.sendMessage(Message.obtain(msg));
+    else await deletions.rewrite(msg.getData().getString('code', ''), { doneAt: clock.now() });
+  }
+
+  return (msg, handler) => {
+    if (typeof msg.obj !== 'string') throw unexpected(msg);
+    switch (msg.what) {
+      case CHECK_SUBSCRIPTION:
+        return checkSubscription(msg.obj, handler);
+      case CHECK_USER:
+        return checkUser(msg.obj, handler);
+      case REVOKE:
+        return access.end(msg.obj, msg.arg1);
+      case ERASE:
+        return erase(msg.obj, msg, handler);
+      default:
+        throw unexpected(msg);
+    }
+  };
+}

@@ -1,0 +1,48 @@
+import { GraphClient } from '../../shared/graph/client.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import { AccessTokens } from '../../shared/store/access-tokens.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import { Users } from '../../shared/store/users.ts';
+import { notSetUp } from '../http.ts';
+
+/** The user's app at Meta. Each call refuses if setup has not stored what it needs. */
+export interface MetaApp {
+  identity(): Promise<{ appId: string; appSecret: string }>;
+  /** A client with this token, or else with the app's own. */
+  graph(accessToken?: string): Promise<GraphClient>;
+  accessTokens: AccessTokens;
+  users: Users;
+}
+
+/** Several calls have to fit in one invocation. */
+const TIMEOUT_MS = 6000;
+
+export function createMetaApp({ secrets, settings, clock }: Runtime, context: StoreContext): MetaApp {
+  const { graphVersion: version, graphOrigin: origin } = settings;
+  const base = new GraphClient({ accessToken: '', version, origin, clock, timeoutMs: TIMEOUT_MS });
+
+  async function identity(): ReturnType<MetaApp['identity']> {
+    const { appId, appSecrets: [appSecret] = [] } = await secrets('meta');
+    if (!appSecret) throw notSetUp('app secret');
+    if (!appId) throw notSetUp('app id (GRAPHPUSH_APP_ID)');
+    return { appId, appSecret };
+  }
+
+  async function tokenKey(): Promise<string> {
+    const { tokenKey } = await secrets('meta');
+    if (!tokenKey) throw notSetUp('key for access tokens');
+    return tokenKey;
+  }
+
+  return {
+    identity,
+    async graph(accessToken) {
+      if (accessToken !== undefined)
+        return base.with({ accessToken, appSecret: (await secrets('meta')).appSecrets?.[0] });
+      const { appId, appSecret } = await identity();
+      return base.with({ accessToken: `${appId}|${appSecret}`, appSecret });
+    },
+    accessTokens: new AccessTokens(context, tokenKey),
+    users: new Users(context, tokenKey),
+  };
+}

@@ -1,0 +1,56 @@
+import { asObject, asText } from '../json.ts';
+import { cutText, printable } from '../text.ts';
+
+export type GraphErrorKind = 'token' | 'permission' | 'rateLimit' | 'parameter' | 'callback' | 'unavailable' | 'other';
+
+const RATE_LIMITS = new Set([4, 17, 32, 613, 80001, 80002, 80005, 80006, 80007, 80008, 130429]);
+
+const FIXES: Record<GraphErrorKind, string> = {
+  token: 'Log in again or store a new token; for the app itself, check its id and secret.',
+  permission: 'Grant the app that permission, and get a new token.',
+  rateLimit: 'Wait before trying again: more calls prolong the block.',
+  parameter: "Check the id and the field names against Meta's reference for this version.",
+  callback: 'Meta must be able to reach the callback URL over HTTPS, and setup must have run.',
+  unavailable: 'Try again shortly.',
+  other: "See Meta's list of Graph API error codes.",
+};
+
+/** A failed call. Its message is Meta's own, followed by the fix. */
+export class GraphError extends Error {
+  override name = 'GraphError';
+  readonly kind: GraphErrorKind;
+  readonly code?: number;
+  readonly subcode?: number;
+
+  constructor(kind: GraphErrorKind, message: string, codes: { code?: number; subcode?: number } = {}) {
+    super(`${printable(cutText(message, 400)).replace(/\.$/, '')}. ${FIXES[kind]}`);
+    this.kind = kind;
+    ({ code: this.code, subcode: this.subcode } = codes);
+  }
+
+  /** Goes by Meta's code, not by the HTTP status. Meta can quote a token, so the secrets are taken out. */
+  static fromReply(status: number, json: unknown, secrets: string[]): GraphError {
+    const error = asObject(asObject(json).error);
+    const [code, subcode] = [error.code, error.error_subcode].map((value) =>
+      typeof value === 'number' ? value : undefined,
+    );
+    const said = secrets.reduce(
+      (text, secret) => text.replaceAll(secret, '[secret]'),
+      asText(error.message) ?? `HTTP ${status}`,
+    );
+    return new GraphError(kindOf(code, status), `Meta says: ${said}${code ? ` (code ${code})` : ''}`, {
+      code,
+      subcode,
+    });
+  }
+}
+
+function kindOf(code: number | undefined, status: number): GraphErrorKind {
+  if (code === undefined) return status === 429 ? 'rateLimit' : status >= 500 ? 'unavailable' : 'other';
+  if (RATE_LIMITS.has(code)) return 'rateLimit';
+  if (code === 190 || code === 102) return 'token';
+  if (code === 10 || (code >= 200 && code <= 299)) return 'permission';
+  if (code === 2200 || code === 2201) return 'callback';
+  if (code === 1 || code === 2) return 'unavailable';
+  return code === 100 ? 'parameter' : 'other';
+}

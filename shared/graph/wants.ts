@@ -1,0 +1,40 @@
+// Changes that come without their value, and what a fetched value says.
+import { asArray, asObject, asText } from '../json.ts';
+import { type Change, objectOf } from './change.ts';
+
+/** What has to be fetched to complete a change: `field:<name>` of its topic's object, or `lead:<id>`. */
+export type Want = string;
+
+/** Fetched values, by want. */
+export type Fetched = Record<Want, unknown>;
+
+export function wantOf({ topic, field, kind, value, test }: Change): Want | undefined {
+  if (test || objectOf(topic) === 'permissions') return undefined;
+  if (value === null) return /^\w+$/.test(field) ? `field:${field}` : undefined;
+  const { leadgen_id, field_data } = asObject(value);
+  return kind === 'lead' && !field_data && /^\d+$/.test(asText(leadgen_id) ?? '') ? `lead:${leadgen_id}` : undefined;
+}
+
+export function wanted(wants: Want[], type: 'field' | 'lead'): string[] {
+  return wants.flatMap((want) => (want.startsWith(`${type}:`) ? want.slice(type.length + 1) : []));
+}
+
+/** As much of a fetched value as a person would want to read. */
+export function wordsOf(want: Want, value: unknown): { from?: string; text?: string } {
+  if (want.startsWith('field:')) {
+    const item = asObject(asArray(asObject(value).data)[0] ?? value);
+    return { text: asText(value) ?? [item.message, item.name, item.story].map(asText).find(Boolean) };
+  }
+  const answers = asArray(asObject(value).field_data).map(asObject);
+  const isName = ({ name }: { name?: unknown }): boolean => /^(full|first|last)_name$/.test(String(name));
+  const join = (list: typeof answers, separator: string): string | undefined =>
+    list.flatMap(({ values }) => asArray(values).flatMap((answer) => asText(answer) ?? [])).join(separator) ||
+    undefined;
+  return {
+    from: join(answers.filter(isName), ' '),
+    text: join(
+      answers.filter((answer) => !isName(answer)),
+      ', ',
+    ),
+  };
+}

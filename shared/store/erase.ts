@@ -1,0 +1,48 @@
+import type { Key } from '../aws/table.ts';
+import { Batches } from './batches.ts';
+import { type StoreContext, topicKey } from './context.ts';
+import type { Join } from './joins.ts';
+import { KEYS, STORED_VALUES } from './keys.ts';
+
+/** The attributes that can point to an object in the bucket. */
+const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values'];
+const JOINS_AT_ONCE = 25;
+
+/**
+ * Deletes some of what is kept of a topic's changes, and returns whether more remains. The joins lead to all the rest,
+ * so they go last. The claims stay: they hold only hashes, and keep Meta's retries from storing a change again.
+ */
+export async function eraseHistory(context: StoreContext, topic: string): Promise<boolean> {
+  async function erase(pk: string, limit?: number, first?: (item: never) => Promise<void>): Promise<boolean> {
+    let erased = 0;
+    for await (const item of context.table.queryAll<Key & Record<string, unknown>>({
+      where: '#pk = :pk',
+      values: { pk },
+      limit,
+    })) {
+      await first?.(item as never);
+      for (const key of PACKED.map((name) => item[name])) {
+        if (typeof key === 'string' && key.startsWith(STORED_VALUES)) await context.discard(key);
+      }
+      await context.table.delete({ pk, sk: item.sk });
+      if (++erased === limit) return true;
+    }
+    return false;
+  }
+
+  const batches = new Batches(context);
+  async function eraseJoined({ batchId, parts }: Join): Promise<void> {
+    const { pages = 0 } = (await batches.get(batchId)) ?? {};
+    const pageKeys = Array.from({ length: pages + 1 }, (_, page) => `${KEYS.pages}${batchId}#${page}`);
+    const keys = [
+      ...parts.map(({ id }) => KEYS.parts + id),
+      ...pageKeys,
+      KEYS.fetched + batchId,
+      KEYS.deliveries + batchId,
+    ];
+    await Promise.all(keys.map((pk) => erase(pk)));
+    await batches.delete(batchId);
+  }
+
+  return erase(KEYS.joins + topicKey(topic), JOINS_AT_ONCE, eraseJoined);
+}

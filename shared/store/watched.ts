@@ -1,0 +1,43 @@
+import type { Key } from '../aws/table.ts';
+import type { StoreContext } from './context.ts';
+import { KEYS } from './keys.ts';
+
+/** A webhook subscription at Meta. `target` is an object, for the app's own, or the topic of a Page or account. */
+export interface MetaSubscription {
+  target: string;
+  fields: string[];
+  /** Only the app's own have these. */
+  callbackUrl?: string;
+  includeValues?: boolean;
+}
+
+const PK = `${KEYS.watched}all`;
+
+/** The subscriptions at Meta that were made from here, as they should be. */
+export class Watched {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  async get(target: string): Promise<MetaSubscription | undefined> {
+    return (await this.#context.table.get<{ subscription: MetaSubscription }>({ pk: PK, sk: target }))?.subscription;
+  }
+
+  async put(subscription: MetaSubscription): Promise<void> {
+    await this.#context.table.put({ pk: PK, sk: subscription.target, subscription });
+  }
+
+  async delete(target: string): Promise<void> {
+    await this.#context.table.delete({ pk: PK, sk: target });
+  }
+
+  all(): Promise<MetaSubscription[]> {
+    const items = this.#context.table.queryAll<Key & { subscription: MetaSubscription }>({
+      where: '#pk = :pk',
+      values: { pk: PK },
+    });
+    return Array.fromAsync(items, ({ subscription }) => subscription);
+  }
+}
