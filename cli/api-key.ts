@@ -1,3 +1,4 @@
+import { print } from './output.ts';
 import { apiKeyOf, findTarget, type TargetOptions, targeted } from './target.ts';
 
 export const apiKey = targeted('api-key')
@@ -6,4 +7,7 @@ export const apiKey = targeted('api-key')
     'after',
     '\nExample:\n  curl -H "Authorization: Bearer $(graphpush api-key)" http://127.0.0.1:8787/v1/unreadable',
   )
-  .action(async (options: TargetOptions) => console.log(await apiKeyOf(await findTarget(options))));
+  .action(async (options: TargetOptions) => {
+    const apiKey = await apiKeyOf(await findTarget(options));
+    print(options, { apiKey }, [apiKey]);
+  });

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
+import { ApiClient } from '../local/api-client.ts';
 import { SECRETS_FILE, URL_FILE } from '../local/data-folder.ts';
 import { readSecrets } from '../shared/settings/secrets.ts';
-import { wholeNumber } from '../shared/settings/settings.ts';
 import { printable } from '../shared/text.ts';
+import { examples, numberFrom } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
 import { DEFAULT_DATA_DIR } from './target.ts';
 
@@ -14,8 +15,9 @@ interface DevOptions {
 
 export const dev = new Command('dev')
   .description('run the whole pipeline on this machine, with no AWS account')
-  .option('--port <number>', 'the port on 127.0.0.1; 0 takes a free one', toPort, 8787)
+  .option('--port <number>', 'the port on 127.0.0.1; 0 takes a free one', numberFrom(0, 65_535), 8787)
   .option('--data-dir <folder>', 'where queues, table and generated secrets are kept', DEFAULT_DATA_DIR)
+  .addHelpText('after', examples('dev', 'dev --port 9000 --data-dir /tmp/other'))
   .action(run);
 
 async function run({ port, dataDir }: DevOptions): Promise<void> {
@@ -30,17 +32,19 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
   const local = await startLocal({ port, dataDir, env, telemetry: terminalLog(console.log) });
   local.folder?.write(URL_FILE, `${local.url}\n`);
   local.pushServices.events.on('push', (channel, push) => console.log(describePush(channel, push)));
-  const secretsFile = printable(join(dataDir, SECRETS_FILE));
-  console.log(`graphpush is running. Ctrl-C stops it.
-
-  Callback URL  ${local.url}/webhook
-  API           ${local.url}/v1
-  Secrets       those that you have not set are in ${secretsFile}
-`);
 
   async function serve(): Promise<never> {
+    const api = new ApiClient(local.url, local.secrets.api.apiKey ?? '');
+    const link = await api.call<{ url: string }>('POST', '/console/links', { ttlSeconds: 3600 });
+    console.log(`graphpush is running. Ctrl-C stops it.
+
+  Console       ${link.url}
+  Callback URL  ${local.url}/webhook
+  API           ${local.url}/v1
+  Secrets       those that you have not set are in ${printable(join(dataDir, SECRETS_FILE))}
+`);
     if (!readSecrets(env).appSecrets) {
-      console.log(whatToTry(local.url, await runDemo(local, console.log), secretsFile));
+      console.log(whatToTry(await runDemo(local, console.log), dataDir));
     }
     return local.backend.emulators?.failure ?? new Promise(() => {});
   }
@@ -54,26 +58,15 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
   console.log('graphpush has stopped.');
 }
 
-function whatToTry(url: string, topic: string, secretsFile: string): string {
-  const path = /^(\/|\.\.?\/)/.test(secretsFile) ? secretsFile : `./${secretsFile}`;
+function whatToTry(topic: string, dataDir: string): string {
+  const folder = dataDir === DEFAULT_DATA_DIR ? '' : ` --data-dir '${printable(dataDir).replaceAll("'", "'\\''")}'`;
   return `
-What to try next, in another terminal:
+What to try next: open the console link above, or in another terminal
 
-  # The changes that were stored
-  . '${path.replaceAll("'", "'\\''")}'
-  curl -H "Authorization: Bearer $GRAPHPUSH_API_KEY" '${url}/v1/topics/${topic}/changes?limit=2'
-
-  # A callback of your own
-  BODY='{"object":"page","entry":[{"id":"${topic.split(':')[1]}","messaging":[{"message":{"mid":"'$RANDOM'","text":"Hello"}}]}]}'
-  SIGNATURE=$(printf %s "$BODY" | openssl dgst -sha256 -hmac "$GRAPHPUSH_APP_SECRET" | sed 's/.* //')
-  curl -H "X-Hub-Signature-256: sha256=$SIGNATURE" -d "$BODY" ${url}/webhook
+  npx graphpush trigger page.comment --count 50${folder}
+  npx graphpush tail${folder}
+  npx graphpush pair ${topic}${folder}
 
 For real callbacks, put your app's GRAPHPUSH_APP_SECRET in .env and start again.
 `;
-}
-
-function toPort(text: string): number {
-  const port = wholeNumber(text, 0, 65_535);
-  if (port === undefined) throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
-  return port;
 }

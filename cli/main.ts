@@ -1,10 +1,36 @@
 import { Command } from 'commander';
 import { apiKey } from './api-key.ts';
+import { check } from './check.ts';
+import { consoleLink } from './console.ts';
+import { deadLetters } from './dead-letters.ts';
 import { dev } from './dev.ts';
+import { devices } from './devices.ts';
+import { doctor } from './doctor.ts';
+import { meta } from './meta.ts';
+import { pair } from './pair.ts';
+import { rules } from './rules.ts';
 import { run } from './run.ts';
+import { send } from './send.ts';
 import { setup } from './setup.ts';
+import { tail } from './tail.ts';
+import { trace } from './trace.ts';
+import { trigger } from './trigger.ts';
+import { unreadable } from './unreadable.ts';
 
-const program = new Command('graphpush').description('Meta webhooks in, batched push notifications out');
-for (const command of [dev, setup, apiKey]) program.addCommand(command);
+const GROUPS = {
+  'Set up:': [dev, setup, meta, pair, apiKey],
+  'Test:': [trigger, send, check],
+  'Operate:': [consoleLink, doctor, tail, trace, devices, rules, deadLetters, unreadable],
+};
+
+const program = new Command('graphpush')
+  .description('Meta webhooks in, batched push notifications out')
+  .helpCommand(false);
+for (const [heading, commands] of Object.entries(GROUPS)) {
+  for (const command of commands) program.addCommand(command.helpGroup(heading));
+}
+
+// A reader that has seen enough, such as "head", is no fault.
+process.stdout.on('error', () => process.exit());
 
 await run(() => program.parseAsync());

@@ -1,14 +1,17 @@
 import { parseEnv } from 'node:util';
 import { Command } from 'commander';
+import { ApiClient } from '../local/api-client.ts';
 import { readDataFile, SECRETS_FILE, URL_FILE } from '../local/data-folder.ts';
+import { readApnsCredentials, readFcmCredentials } from '../shared/settings/push-credentials.ts';
 import { readSecrets, SECRET_VARIABLES, type SecretSource, type Secrets } from '../shared/settings/secrets.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
 import { awsOptions, loadEnvironment } from './environment.ts';
+import type { OutputOptions } from './output.ts';
 
 export const DEFAULT_DATA_DIR = '.graphpush';
 
-export interface TargetOptions {
+export interface TargetOptions extends OutputOptions {
   stack?: string;
   region?: string;
   dataDir: string;
@@ -31,7 +34,8 @@ export function targeted(name: string): Command {
     .option('--stack <name>', 'a deployed stack, instead of the one that runs here')
     .option('--region <region>', "its region, if not your AWS profile's")
     .option('--data-dir <folder>', 'the data folder of the one that runs here', DEFAULT_DATA_DIR)
-    .optionsGroup('Options:');
+    .optionsGroup('Options:')
+    .option('--json', 'print JSON');
 }
 
 export async function findTarget({ stack, region, dataDir }: TargetOptions): Promise<Target> {
@@ -50,7 +54,9 @@ export async function findTarget({ stack, region, dataDir }: TargetOptions): Pro
       verifyToken: given.verifyToken ?? generated.verifyToken,
     },
     api: { apiKey: given.apiKey ?? generated.apiKey },
-    push: {},
+    get push() {
+      return { fcm: readFcmCredentials(env), apns: readApnsCredentials(env) };
+    },
   };
   return { callbackUrl: `${url}/webhook`, apiUrl: url, secrets: async (group) => secrets[group], howToSet };
 }
@@ -63,4 +69,12 @@ export async function apiKeyOf(target: Target): Promise<string> {
   const { apiKey } = await target.secrets('api');
   if (!apiKey) throw new UserError(`The API key is not known. ${target.howToSet(SECRET_VARIABLES.apiKey)}`);
   return apiKey;
+}
+
+export async function apiOf(target: Target): Promise<ApiClient> {
+  return new ApiClient(target.apiUrl, await apiKeyOf(target));
+}
+
+export async function connect(options: TargetOptions): Promise<ApiClient> {
+  return apiOf(await findTarget(options));
 }

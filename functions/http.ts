@@ -1,6 +1,7 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import type { Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
+import { GraphError, type GraphErrorKind } from '../shared/graph/graph-error.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
 import { describeError } from '../shared/text.ts';
 
@@ -54,11 +55,20 @@ export function notSetUp(what: string): Problem {
   return new Problem(503, `graphpush has no ${what} yet. Run "graphpush setup".`);
 }
 
+const GRAPH_STATUSES: Partial<Record<GraphErrorKind, number>> = { rateLimit: 429, unavailable: 502 };
+
+/** Undefined for a fault. Meta's refusals are passed on, in its own words. */
+export function toProblem(error: unknown): Problem | undefined {
+  if (error instanceof GraphError) return new Problem(GRAPH_STATUSES[error.kind] ?? 422, error.message);
+  return error instanceof Problem ? error : undefined;
+}
+
 /** Serves an app as a Lambda handler. A fault is logged, and answered with a 503 that gives nothing away. */
 export function toUrlHandler(app: Hono, telemetry: Telemetry): UrlHandler {
   app.notFound(() => new Problem(404, 'There is no such route.').toResponse());
   app.onError((error, c) => {
-    if (error instanceof Problem) return error.toResponse();
+    const problem = toProblem(error);
+    if (problem) return problem.toResponse();
     telemetry.error('A request failed', { method: c.req.method, route: c.req.routePath, error: describeError(error) });
     return new Problem(503, 'The request could not be completed. Try again; the log has the cause.').toResponse();
   });

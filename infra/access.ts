@@ -2,7 +2,7 @@ import { Validations } from 'aws-cdk-lib';
 import type { IFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { STORED_PARCELS } from '../shared/messaging/sqs/bodies.ts';
-import { type ItemKind, KEYS, STORED_VALUES } from '../shared/store/keys.ts';
+import { type ItemKind, KEYS, RECENT_INDEX, STORED_VALUES } from '../shared/store/keys.ts';
 import type { FunctionName, QueueName, SecretGroup } from '../shared/wiring.ts';
 import { allowRecursion, type Loopers } from './loopers.ts';
 import { allow, type MessageQueue } from './queue.ts';
@@ -17,7 +17,14 @@ interface Access {
   deletes?: ItemKind[];
   getsObjects?: string[];
   putsObjects?: string[];
+  deletesObjects?: string[];
+  /** Lists across topics, looks at the queues, and redrives dead letters. */
+  operates?: boolean;
 }
+
+// The fan-out function runs the Loopers, so it is the one that ends a user's access and erases their data.
+const HISTORY: ItemKind[] = ['parts', 'joins', 'batches', 'pages', 'deliveries', 'fetched'];
+const PEOPLE: ItemKind[] = ['devices', 'addresses', 'subscribers', 'owners', 'users', 'accessTokens'];
 
 /** What each function may do, beyond consuming its queue. The integration tests check every AWS call against this. */
 const ACCESS: Record<FunctionName, Access> = {
@@ -30,11 +37,14 @@ const ACCESS: Record<FunctionName, Access> = {
     putsObjects: [STORED_VALUES],
   },
   fanout: {
+    secrets: ['meta'],
     sends: ['deliveries'],
-    reads: ['batches', 'joins', 'held', 'rules', 'subscribers', 'pages', 'deliveries'],
-    writes: ['batches', 'pages'],
+    reads: [...HISTORY, ...PEOPLE, 'held', 'rules', 'watched'],
+    writes: ['batches', 'pages', 'fetched', 'users', 'accessTokens', 'tickets'],
+    deletes: [...HISTORY, ...PEOPLE],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],
+    deletesObjects: [STORED_VALUES],
   },
   deliver: {
     secrets: ['push'],
@@ -45,22 +55,15 @@ const ACCESS: Record<FunctionName, Access> = {
     putsObjects: [STORED_VALUES],
   },
   api: {
-    secrets: ['api'],
-    reads: [
-      'rules',
-      'claims',
-      'parts',
-      'joins',
-      'batches',
-      'pages',
-      'deliveries',
-      'devices',
-      'addresses',
-      'unreadable',
-    ],
-    writes: ['devices', 'addresses', 'subscribers', 'rules'],
-    deletes: ['devices', 'addresses', 'subscribers', 'rules'],
+    secrets: ['api', 'meta'],
+    sends: ['changes', 'deliveries'],
+    setsTimers: true,
+    operates: true,
+    reads: [...HISTORY, ...PEOPLE, 'claims', 'rules', 'watched', 'tickets', 'unreadable'],
+    writes: [...PEOPLE, 'rules', 'watched', 'tickets', 'batches', 'pages'],
+    deletes: [...PEOPLE, 'rules', 'watched', 'unreadable'],
     getsObjects: [STORED_VALUES],
+    putsObjects: [STORED_PARCELS],
   },
 };
 
@@ -86,6 +89,11 @@ export function grantAccess(
   allowItems(lambda, loopers.table, ['DeleteItem'], prefixes(deletes));
   allowObjects(lambda, bucket, 's3:GetObject', access.getsObjects);
   allowObjects(lambda, bucket, 's3:PutObject', access.putsObjects);
+  allowObjects(lambda, bucket, 's3:DeleteObject', access.deletesObjects);
+  if (access.operates) {
+    allow(lambda, ['dynamodb:Query'], [`${loopers.table.tableArn}/index/${RECENT_INDEX.name}`]);
+    for (const queue of Object.values(queues)) queue.grantRedrive(lambda);
+  }
   // A retry comes back to it through a timer. The push's time to live ends that chain.
   if (name === 'deliver') allowRecursion(lambda);
 }

@@ -1,11 +1,12 @@
 import { CfnOutput, Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import type { Alarm, Dashboard, Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
-import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
+import { AttributeType, type ITable, ProjectionType } from 'aws-cdk-lib/aws-dynamodb';
 import { FunctionUrlAuthType, type Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
 import { CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import { recordOf } from '../shared/json.ts';
+import { RECENT_INDEX } from '../shared/store/keys.ts';
 import type { Metric as MetricName } from '../shared/telemetry.ts';
 import { UserError } from '../shared/user-error.ts';
 import {
@@ -62,6 +63,12 @@ export class GraphPush extends Construct {
       batchSize,
       maxConcurrency,
       removalPolicy,
+    });
+    loopers.table.addGlobalSecondaryIndex({
+      indexName: RECENT_INDEX.name,
+      partitionKey: { name: RECENT_INDEX.partitionKey, type: AttributeType.STRING },
+      sortKey: { name: RECENT_INDEX.sortKey, type: AttributeType.STRING },
+      projectionType: ProjectionType.KEYS_ONLY,
     });
     const createQueue = (name: QueueName): MessageQueue => {
       const { consumer, batchSize } = QUEUES[name];

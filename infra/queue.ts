@@ -44,6 +44,15 @@ export class MessageQueue extends Construct {
     allow(sender, ['sqs:SendMessage'], [this.queue.queueArn]);
   }
 
+  grantRedrive(operator: IFunction): void {
+    allow(operator, ['sqs:GetQueueAttributes', 'sqs:SendMessage'], [this.queue.queueArn]);
+    allow(
+      operator,
+      ['sqs:GetQueueAttributes', 'sqs:ReceiveMessage', 'sqs:DeleteMessage'],
+      [this.deadLetterQueue.queueArn],
+    );
+  }
+
   /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
   addConsumer(consumer: IFunction, options: ConsumerOptions): void {
     const actions = [

@@ -1,6 +1,7 @@
 import { asObject } from '../shared/json.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
+import { reach } from './reach.ts';
 
 /** Calls a graphpush API, local or deployed. Paths start after `/v1`. */
 export class ApiClient {
@@ -15,7 +16,7 @@ export class ApiClient {
   /** The response, whatever its status. */
   request(method: string, path: string, json?: unknown): Promise<Response> {
     const headers = { authorization: `Bearer ${this.#key}`, 'content-type': 'application/json' };
-    return fetch(`${this.#url}/v1${path}`, { method, headers, body: JSON.stringify(json), redirect: 'manual' });
+    return reach(`${this.#url}/v1${path}`, { method, headers, body: JSON.stringify(json) });
   }
 
   /** The response's JSON. A refusal throws, with the API's own explanation. */
@@ -24,7 +25,7 @@ export class ApiClient {
     const body: unknown = await response.json().catch(() => undefined);
     if (response.ok) return body as T;
     const { detail = response.statusText } = asObject(body);
-    throw new UserError(printable(`${method} /v1${path} answered ${response.status}: ${detail}`));
+    throw new UserError(printable(`${detail} (${response.status} for ${method} /v1${path.split('?')[0]})`));
   }
 
   /** Every item of a list. */

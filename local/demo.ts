@@ -1,9 +1,10 @@
 import { once } from 'node:events';
+import { sample } from '../shared/graph/samples.ts';
 import type { ChannelName } from '../shared/push/channel.ts';
 import { printable } from '../shared/text.ts';
 import { ApiClient } from './api-client.ts';
+import { postCallback } from './post-callback.ts';
 import type { Local } from './runtime.ts';
-import { postCallback, sample } from './simulated/callbacks.ts';
 import type { ReceivedPush } from './simulated/device.ts';
 
 const DEVICES: Record<ChannelName, [id: string, name: string]> = {

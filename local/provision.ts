@@ -6,6 +6,7 @@ import { recordOf } from '../shared/json.ts';
 import { TABLE_SCHEMA } from '../shared/messaging/durable/schema.ts';
 import { createSqsClient } from '../shared/messaging/sqs/client.ts';
 import type { Runtime } from '../shared/runtime.ts';
+import { RECENT_INDEX } from '../shared/store/keys.ts';
 import {
   MAX_RECEIVES,
   QUEUE_NAMES,
@@ -19,7 +20,7 @@ import {
 export async function provision(aws: Runtime['aws'], prefix: string): Promise<Resources> {
   const [queues] = await Promise.all([
     Promise.all(QUEUE_NAMES.map((name) => createQueue(aws.sqs, `${prefix}-${name}`, visibilitySeconds(name)))),
-    createTable(aws.dynamodb, prefix),
+    createTable(aws.dynamodb, prefix, [RECENT_INDEX]),
     createBucket(aws.s3, prefix),
   ]);
   return {
@@ -51,7 +52,12 @@ export async function createQueue(aws: AwsOptions, name: string, visibilityTimeo
   return { queueUrl, deadLetterQueueUrl };
 }
 
-export async function createTable(aws: AwsOptions, TableName: string): Promise<void> {
+/** The Loopers' table, with any further keys-only indexes, whose keys are strings. */
+export async function createTable(
+  aws: AwsOptions,
+  TableName: string,
+  indexes: (typeof RECENT_INDEX)[] = [],
+): Promise<void> {
   const client = new DynamoDBClient(clientConfig(aws));
   const { sweepIndex } = TABLE_SCHEMA;
   const keySchema = ({ partitionKey, sortKey }: { partitionKey: string; sortKey: string }) => [
@@ -66,11 +72,16 @@ export async function createTable(aws: AwsOptions, TableName: string): Promise<v
       { AttributeName: TABLE_SCHEMA.sortKey, AttributeType: 'S' },
       { AttributeName: sweepIndex.partitionKey, AttributeType: 'S' },
       { AttributeName: sweepIndex.sortKey, AttributeType: 'N' },
+      ...indexes
+        .flatMap(({ partitionKey, sortKey }) => [partitionKey, sortKey])
+        .map((AttributeName) => ({ AttributeName, AttributeType: 'S' as const })),
     ],
     KeySchema: keySchema(TABLE_SCHEMA),
-    GlobalSecondaryIndexes: [
-      { IndexName: sweepIndex.name, KeySchema: keySchema(sweepIndex), Projection: { ProjectionType: 'KEYS_ONLY' } },
-    ],
+    GlobalSecondaryIndexes: [sweepIndex, ...indexes].map((index) => ({
+      IndexName: index.name,
+      KeySchema: keySchema(index),
+      Projection: { ProjectionType: 'KEYS_ONLY' },
+    })),
   });
   await client.send(command).catch(unless('ResourceInUseException'));
   await waitUntilTableExists({ client, minDelay: 0.02, maxDelay: 1, maxWaitTime: 30 }, { TableName });

@@ -13,6 +13,7 @@ import type { Runtime } from '../shared/runtime.ts';
 import { cacheSecrets } from '../shared/settings/secret-cache.ts';
 import type { SecretSource, Secrets } from '../shared/settings/secrets.ts';
 import { type Environment, readSettings } from '../shared/settings/settings.ts';
+import { StoreContext } from '../shared/store/context.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
 import { type FunctionName, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
 import { type Backend, connectBackend, startBackend } from './backend.ts';
@@ -22,7 +23,10 @@ import { functionUrl } from './function-url.ts';
 import { listen } from './listen.ts';
 import { type Pollers, startPollers } from './pollers.ts';
 import { localSecrets } from './secrets.ts';
-import { type PushServices, startPushServices } from './simulated/push-services.ts';
+import type { SimulatedMeta } from './simulated/meta/meta.ts';
+import type { PushServices } from './simulated/push-services.ts';
+import { simulationRoutes } from './simulated/routes.ts';
+import { simulate } from './simulated/surroundings.ts';
 
 /** Wraps each AWS request that a function makes. */
 export type Interceptor = (call: AwsCall & { caller: FunctionName }, send: () => Promise<unknown>) => Promise<unknown>;
@@ -48,6 +52,7 @@ export interface Local {
   backend: Backend;
   pollers: Pollers;
   pushServices: PushServices;
+  meta?: SimulatedMeta;
   folder?: DataFolder;
   /** Lets running work finish, then closes everything. */
   stop(): Promise<void>;
@@ -75,21 +80,26 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
 
   const folder = options.dataDir === undefined ? undefined : new DataFolder(options.dataDir);
   cleanup.defer(() => folder?.close());
-  const pushServices = await startPushServices({ settings, secrets: localSecrets(env, folder) }, clock);
-  cleanup.defer(pushServices.stop);
-  const { secrets } = pushServices;
+  const surroundings = await simulate({ settings, secrets: localSecrets(env, folder) }, url, clock, cleanup);
+  const { secrets, pushServices, meta } = surroundings;
   const backend = await (endpoint ? connectBackend(endpoint) : startBackend(folder?.path, cleanup));
 
   const runtime: Runtime = {
     resources: backend.resources,
     aws: backend.aws,
-    settings: pushServices.settings,
+    settings: surroundings.settings,
     secrets: async (group) => secrets[group],
     clock,
     telemetry,
   };
   const of = (caller: FunctionName): Runtime => interceptedAs(caller, runtime, options.intercept);
-  const [webhook, api, deliver] = [createWebhook(of('webhook')), createApi(of('api')), createDeliver(of('deliver'))];
+  const services = [...pushServices.channels, ...(meta ? ['meta'] : [])];
+  const simulation = { services, routes: simulationRoutes(pushServices, new StoreContext(runtime)) };
+  const [webhook, api, deliver] = [
+    createWebhook(of('webhook')),
+    createApi(of('api'), simulation),
+    createDeliver(of('deliver')),
+  ];
   cleanup.defer(deliver.close);
   const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
   const handlers = recordOf(QUEUE_NAMES, (queue) => wrap(consumers[QUEUES[queue].consumer]));
@@ -102,7 +112,7 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   cleanup.defer(() => {
     route = unavailable;
   });
-  return { url, runtime, secrets, backend, pollers, pushServices, folder };
+  return { url, runtime, secrets, backend, pollers, pushServices, meta, folder };
 }
 
 function interceptedAs(caller: FunctionName, runtime: Runtime, interceptor: Interceptor | undefined): Runtime {

@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { cp, rm } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { FUNCTION_NAMES } from '../shared/wiring.ts';
@@ -30,4 +30,5 @@ export async function bundle(entryPoint: string, outdir: string): Promise<void> 
 
 export async function bundleFunctions(): Promise<void> {
   await Promise.all(FUNCTION_NAMES.map((name) => bundle(`functions/${name}/index.ts`, `${root}dist/lambda/${name}`)));
+  await cp(`${root}functions/api/web`, `${root}dist/lambda/api/web`, { recursive: true });
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Lane } from '../../shared/batching/part.ts';
+import { callbackIdOf, type Lane } from '../../shared/batching/part.ts';
 import { presentationOf, type Rule } from '../../shared/batching/rule.ts';
-import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
+import { firstToReach, shorten, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/graph/identify.ts';
 import { wantOf } from '../../shared/graph/wants.ts';
 import type { Runtime } from '../../shared/runtime.ts';
@@ -114,7 +114,8 @@ export function createJoiner(
 
     const accepted = new Set<Waiting>();
     await each(chosen, async (part) => {
-      const stored = part.changes.map(({ from: _from, text: _text, ...change }) => change);
+      const arrival = { callbackId: callbackIdOf(part.id), receivedAt: part.receivedAt };
+      const stored = part.changes.map((change) => ({ ...shorten(change), ...arrival }));
       if (await parts.note(part.id, stored, join, part.failed)) accepted.add(part);
       else await settle(part);
     });

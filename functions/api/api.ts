@@ -1,48 +1,81 @@
 import { Hono } from 'hono';
-import { matchesSecret } from '../../shared/graph/signature.ts';
+import { cors } from 'hono/cors';
+import * as z from 'zod';
 import type { Runtime } from '../../shared/runtime.ts';
-import { StoreContext } from '../../shared/store/context.ts';
-import { notSetUp, Problem, toUrlHandler, type UrlHandler } from '../http.ts';
-import { deviceRoutes } from './devices.ts';
-import { historyRoutes } from './history.ts';
-import { ruleRoutes } from './rules.ts';
+import { toUrlHandler, type UrlHandler } from '../http.ts';
+import { openApiOf } from './openapi.ts';
+import { createApiParts } from './parts.ts';
+import { mount, type Route, route } from './route.ts';
+import { batchRoutes } from './routes/batches.ts';
+import { changeRoutes } from './routes/changes.ts';
+import { deviceRoutes } from './routes/devices.ts';
+import { loginRoutes } from './routes/login.ts';
+import { metaRoutes } from './routes/meta.ts';
+import { operationRoutes } from './routes/operations.ts';
+import { pairingRoutes } from './routes/pairing.ts';
+import { privacyRoutes } from './routes/privacy.ts';
+import { ruleRoutes } from './routes/rules.ts';
+import { webRoutes } from './routes/web.ts';
 
-/** The API for apps and operators. Everything under /v1 needs the API key. */
-export function createApi(runtime: Runtime): UrlHandler {
-  const { secrets, settings, telemetry } = runtime;
-  const context = new StoreContext(runtime);
+/** What the local runtime adds. */
+export interface Simulation {
+  services: string[];
+  routes: Route[];
+}
+
+const HEADERS = {
+  'cache-control': 'no-store',
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+  'content-security-policy': [
+    "default-src 'none'",
+    ...['script', 'style', 'img', 'connect', 'manifest', 'worker'].map((kind) => `${kind}-src 'self'`),
+    ...['base-uri', 'form-action', 'frame-ancestors'].map((directive) => `${directive} 'none'`),
+  ].join('; '),
+};
+
+/** The API for apps and operators, and its web pages. */
+export function createApi(runtime: Runtime, simulation: Simulation = { services: [], routes: [] }): UrlHandler {
+  const parts = createApiParts(runtime);
+  const groups = [
+    deviceRoutes,
+    changeRoutes,
+    batchRoutes,
+    ruleRoutes,
+    metaRoutes,
+    loginRoutes,
+    pairingRoutes,
+    privacyRoutes,
+    webRoutes,
+  ];
+  const open = { method: 'GET', access: 'public' } as const;
+  const routes: Route[] = [
+    ...groups.flatMap((group) => group(parts)),
+    ...operationRoutes(parts, simulation.services),
+    ...simulation.routes,
+    route({
+      ...open,
+      path: '/healthz',
+      summary: 'Whether it is set up and ready',
+      response: z.object({ status: z.string() }),
+      handle: () => parts.callers.apiKey().then(() => ({ status: 'ok' })),
+    }),
+    route({
+      ...open,
+      path: '/openapi.json',
+      summary: 'This document',
+      response: 'application/json',
+      handle: async ({ c }) => c.json(openApiOf(routes, parts.publicUrl(c))),
+    }),
+  ];
+
   const app = new Hono();
-
-  async function apiKey(): Promise<string> {
-    const { apiKey } = await secrets('api');
-    if (!apiKey) throw notSetUp('API key');
-    return apiKey;
-  }
-
-  app.get('/healthz', async (c) => {
-    await apiKey();
-    return c.json({ status: 'ok' });
-  });
-
-  app.use('/v1/*', async (c, next) => {
-    const given = /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1];
-    if (!matchesSecret(given, await apiKey())) {
-      const detail = given ? 'The API key is wrong.' : 'Send the API key as "Authorization: Bearer <key>".';
-      throw new Problem(401, detail, { headers: { 'www-authenticate': 'Bearer' } });
-    }
-    c.header('cache-control', 'no-store');
-    c.header('x-content-type-options', 'nosniff');
+  app.use(async (c, next) => {
     await next();
+    for (const [name, value] of Object.entries(HEADERS)) c.res.headers.set(name, value);
   });
-
-  app.get('/v1/webpush/key', async (c) => {
-    const { vapidPublicKey } = await secrets('api');
-    if (!vapidPublicKey) throw notSetUp('Web Push key');
-    return c.json({ publicKey: vapidPublicKey });
-  });
-  app.route('/v1', deviceRoutes(context, settings));
-  app.route('/v1', historyRoutes(context));
-  app.route('/v1', ruleRoutes(context));
-
-  return toUrlHandler(app, telemetry);
+  // Any page may call it: a caller proves itself with a header, never with a cookie.
+  app.use('/v1/*', cors({ allowHeaders: ['authorization', 'content-type'], maxAge: 3600 }));
+  mount(app, routes, parts.callers.authorize);
+  return toUrlHandler(app, runtime.telemetry);
 }

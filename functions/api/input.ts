@@ -3,13 +3,20 @@ import * as z from 'zod';
 import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/graph/change.ts';
 import { parseJson } from '../../shared/json.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
+import type { Listing } from '../../shared/store/context.ts';
 import { Problem, tooLarge } from '../http.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
 
 export const topicSchema = z
   .string()
-  .refine(isTopic, `must look like page:410000000000001, in at most ${MAX_TOPIC_LENGTH} characters`);
+  .refine(
+    (topic) => isTopic(topic) && !topic.endsWith(':*'),
+    `must look like page:410000000000001, in at most ${MAX_TOPIC_LENGTH} characters`,
+  );
+
+export const between = (least: number, most: number): z.ZodInt =>
+  z.int(`must be a whole number from ${least} to ${most}`).min(least).max(most);
 
 /** The value, or a 400 that names each field that is wrong. `name` stands for the value as a whole. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T {
@@ -21,37 +28,37 @@ export function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T 
   });
 }
 
-export function param<T>(c: Context, name: string, schema: z.ZodType<T>): T {
-  return check(schema, c.req.param(name), name);
+export async function textBody(c: Context): Promise<string> {
+  const bytes = new Uint8Array(await c.req.arrayBuffer());
+  if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
+  return decodeText(bytes).trim();
 }
 
 /** No body counts as `{}`. */
 export async function jsonBody<T>(c: Context, schema: z.ZodType<T>): Promise<T> {
-  const bytes = new Uint8Array(await c.req.arrayBuffer());
-  if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
-  const json = parseJson(decodeText(bytes).trim() || '{}');
+  const json = parseJson((await textBody(c)) || '{}');
   if (json === undefined) throw new Problem(400, 'The body is not JSON.');
   return check(schema, json, 'body');
 }
 
-const limitSchema = z.coerce.number('must be a whole number from 1 to 1000').int().min(1).max(1000);
-
 /** A list's `limit` and `cursor`. A cursor only ever names a position inside the list that it is used on. */
-export function paging<Position>(c: Context, position: z.ZodType<Position>): { limit: number; from?: Position } {
-  const limit = check(limitSchema, c.req.query('limit') ?? 100, 'limit');
-  const cursor = c.req.query('cursor');
-  if (!cursor) return { limit };
-  try {
-    return { limit, from: position.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString())) };
-  } catch {
-    throw new Problem(400, 'cursor: must be the "next" of an earlier page of this list');
-  }
+export function paging<Position>(position: z.ZodType<Position>) {
+  const cursor = z.string().transform((text, context): Position | undefined => {
+    const parsed = position.safeParse(parseJson(Buffer.from(text, 'base64url').toString()));
+    if (text && !parsed.success)
+      context.addIssue({ code: 'custom', message: 'must be the "next" of an earlier page of this list' });
+    return parsed.data;
+  });
+  return {
+    limit: z.coerce.number('must be a whole number from 1 to 1000').int().min(1).max(1000).default(100),
+    cursor: cursor.optional(),
+  };
 }
 
 export const keyPosition = z.string().regex(/^[!-~]{1,200}$/);
 
-export function listBody<T>(data: T[], next: unknown): { data: T[]; next: string | null } {
-  return { data, next: next === undefined ? null : Buffer.from(JSON.stringify(next)).toString('base64url') };
+export function listBody<T>({ items, next }: Listing<T, unknown>): { data: T[]; next: string | null } {
+  return { data: items, next: next === undefined ? null : Buffer.from(JSON.stringify(next)).toString('base64url') };
 }
 
 export function found<T>(value: T | undefined, detail: string): T {

@@ -79,7 +79,7 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
     else await deletions.rewrite(msg.getData().getString('code', ''), { doneAt: clock.now() });
   }
 
-  return (msg, handler) => {
+  return async (msg, handler) => {
     if (typeof msg.obj !== 'string') throw unexpected(msg);
     switch (msg.what) {
       case CHECK_SUBSCRIPTION:
@@ -87,7 +87,7 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
       case CHECK_USER:
         return checkUser(msg.obj, handler);
       case REVOKE:
-        return access.end(msg.obj, msg.arg1);
+        return void (await access.end(msg.obj, msg.arg1));
       case ERASE:
         return erase(msg.obj, msg, handler);
       default:

@@ -18,8 +18,8 @@ export interface Access {
   logIn(userId: string, accessToken: string): Promise<User>;
   /** Asks Meta which Pages the user still manages. */
   check(user: User): Promise<void>;
-  /** Ends their subscriptions and tokens, unless they have logged in again since `at`. */
-  end(userId: string, at?: number): Promise<void>;
+  /** Ends their subscriptions and tokens, unless they have logged in again since `at`. Returns whether it did. */
+  end(userId: string, at?: number): Promise<boolean>;
 }
 
 export function createAccess(app: MetaApp, context: StoreContext, timers: Timers): Access {
@@ -66,15 +66,16 @@ export function createAccess(app: MetaApp, context: StoreContext, timers: Timers
       ([topic, token]) => accessTokens.put(topic, token, userId),
     );
 
-  async function end(userId: string, at = Number.POSITIVE_INFINITY): Promise<void> {
+  async function end(userId: string, at = Number.POSITIVE_INFINITY): Promise<boolean> {
     const user = await users.get(userId);
-    if (user && user.loggedInAt > at + SKEW_MS) return;
+    if (user && user.loggedInAt > at + SKEW_MS) return false;
     await dropTopics(userId, user?.tokens ?? {}, {});
     // From here on no device token of theirs works, so nothing can be added behind what follows.
     await users.delete(userId);
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) => subscriptions.deleteAll(id));
     await Promise.all([subscriptions.deleteTopic(userTopic(userId)), accessTokens.delete(userTopic(userId))]);
     await timers.ofMeta(userId).removeMessages(CHECK_USER);
+    return true;
   }
 
   return {
@@ -92,7 +93,7 @@ export function createAccess(app: MetaApp, context: StoreContext, timers: Timers
         if (!isRefusal(error)) throw error;
         return error.subcode === EXPIRED ? stillWorking(user) : undefined;
       });
-      if (!tokens) return end(user.id, user.loggedInAt - SKEW_MS);
+      if (!tokens) return void (await end(user.id, user.loggedInAt - SKEW_MS));
       await dropTopics(user.id, user.tokens, tokens);
       if (!(await users.setTokens(user, tokens))) return;
       // Again, for a subscription that was added while the user still had the Page.

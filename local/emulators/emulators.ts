@@ -14,8 +14,16 @@ export interface Emulators {
   stop(): Promise<void>;
 }
 
+export function needNode24(): void {
+  if (Number.parseInt(process.versions.node, 10) >= 24) return;
+  throw new Error(
+    `graphpush/testing needs Node 24, and this is ${process.version}. "npm install -D node@24" gives it to your npm scripts.`,
+  );
+}
+
 /** Without a folder, they keep their data in memory. */
 export async function startEmulators(dataDir?: string): Promise<Emulators> {
+  needNode24();
   const script = new URL(`worker${extname(import.meta.filename)}`, import.meta.url);
   const worker = new Worker(script, { workerData: { dataDir }, env: {}, execArgv: ['--no-warnings'] });
   const failure = new Promise<never>((_resolve, reject) => worker.on('error', reject));

@@ -10,7 +10,7 @@ import type { ReceivedPush, SimulatedDevice } from './device.ts';
 import { startFcm } from './fcm.ts';
 import { startWebPush } from './web-push.ts';
 
-interface Configuration {
+export interface Configuration {
   settings: Settings;
   secrets: Secrets;
 }

@@ -1,7 +1,16 @@
 // graphpush/testing
+
+export {
+  SAMPLE_IDS,
+  SAMPLE_NAMES,
+  type Sample,
+  type SampleName,
+  type SampleOptions,
+  sample,
+} from '../../shared/graph/samples.ts';
 export type { ApiClient } from '../api-client.ts';
-export { type Sample, type SampleName, type SampleOptions, sample } from '../simulated/callbacks.ts';
 export type { ReceivedPush, Refusal } from '../simulated/device.ts';
+export type { SimulatedMeta } from '../simulated/meta/meta.ts';
 export type { TestDevice } from './device.ts';
 export { type LooperBackend, startLooperBackend } from './looper-backend.ts';
 export {

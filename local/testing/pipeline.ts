@@ -1,12 +1,16 @@
 import type { Filter } from '../../shared/batching/filter.ts';
+import type { Sample } from '../../shared/graph/samples.ts';
 import type { ChannelName } from '../../shared/push/channel.ts';
 import type { Environment } from '../../shared/settings/settings.ts';
 import type { Preferences } from '../../shared/store/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
-import { type Interceptor, type Local, startLocal } from '../runtime.ts';
-import { postCallback, type Sample } from '../simulated/callbacks.ts';
+import { needNode24 } from '../emulators/emulators.ts';
+import { postCallback } from '../post-callback.ts';
+import type { Interceptor, Local } from '../runtime.ts';
+import type { SimulatedMeta } from '../simulated/meta/meta.ts';
 import { TestDevice } from './device.ts';
+import { explainSilence } from './explain.ts';
 import { Timeline } from './timeline.ts';
 
 export interface PipelineOptions {
@@ -57,6 +61,8 @@ export async function startPipeline(options: PipelineOptions = {}): Promise<Test
   const log: LogEntry[] = [];
   const timeline = new Timeline();
   const { clock, watch: wrap } = timeline;
+  needNode24();
+  const { startLocal } = await import('../runtime.ts');
   const local = await startLocal({ port: 0, dataDir, env, telemetry: recordTo(log), clock, intercept, wrap });
   return new TestPipeline(local, timeline, log);
 }
@@ -73,6 +79,7 @@ export class TestPipeline implements AsyncDisposable {
   /** @internal */
   readonly local: Local;
   readonly #timeline: Timeline;
+  readonly #sent: (Sample | string)[] = [];
   #devices = 0;
 
   /** @internal */
@@ -83,6 +90,12 @@ export class TestPipeline implements AsyncDisposable {
     this.log = log;
     this.local = local;
     this.#timeline = timeline;
+  }
+
+  /** The simulated Graph API and login dialog. */
+  get meta(): SimulatedMeta {
+    if (!this.local.meta) throw new Error('Meta is not simulated while GRAPHPUSH_APP_ID is set');
+    return this.local.meta;
   }
 
   /** The pipeline's time, in milliseconds. */
@@ -104,7 +117,10 @@ export class TestPipeline implements AsyncDisposable {
     for (const topic of topics) {
       await this.api.call('PUT', `/devices/${id}/subscriptions/${encodeURIComponent(topic)}`, { kinds, fields });
     }
-    return new TestDevice(id, simulated, async () => this.log.map(({ message }) => message).join('\n'));
+    const device: TestDevice = new TestDevice(id, simulated, () =>
+      explainSilence(this.api, id, device.inbox, this.log, this.now()),
+    );
+    return device;
   }
 
   /** Signs and posts a callback, and returns the response whatever its status. */
@@ -115,11 +131,17 @@ export class TestPipeline implements AsyncDisposable {
 
   /** Signs and posts callbacks, all at once, and waits until the pipeline has done all that is due. */
   async send(...callbacks: (Sample | string)[]): Promise<void> {
+    this.#sent.push(...callbacks);
     for (const response of await Promise.all(callbacks.map((callback) => this.post(callback)))) {
       const text = await response.text();
       if (!response.ok) throw new Error(`The callback was answered with ${response.status}: ${text}`);
     }
     await this.settle();
+  }
+
+  /** Sends every callback so far again, newest first, as Meta does when it has missed the answers. */
+  redeliver(): Promise<void> {
+    return this.send(...this.#sent.splice(0).reverse());
   }
 
   /** Waits until the pipeline has done all that is due. */

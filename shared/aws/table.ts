@@ -153,6 +153,11 @@ export class Table {
   }
 }
 
+/** Update actions that give each of these attributes its value, unless it has one. */
+export function unlessSet(values: object): string[] {
+  return Object.keys(values).map((name) => `#${name} = if_not_exists(#${name}, :${name})`);
+}
+
 function readable<T>(item: Record<string, unknown>): T {
   if (Number(item.v) > ITEM_FORMAT) {
     throw new Error(`A stored item has format ${item.v}, newer than this version's ${ITEM_FORMAT}. Upgrade graphpush.`);

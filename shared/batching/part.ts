@@ -28,6 +28,10 @@ export function toParts(topics: Map<string, RawChange[]>, receivedAt: number): P
   return parts;
 }
 
+export function callbackIdOf(partId: string): string {
+  return partId.split('-')[0] ?? partId;
+}
+
 /** The part's distinct changes, oldest first. */
 export function changesOf({ id, topic, receivedAt, changes }: Part): IdentifiedChange[] {
   const identified = changes.map((raw, index) => identify(raw, { topic, receivedAt, position: `${id}/${index}` }));

@@ -62,9 +62,10 @@ export function newestFirst<T extends Preview>(previews: T[]): T[] {
   return previews.toSorted((a, b) => b.time - a.time || (a.id < b.id ? -1 : 1));
 }
 
-function shorten({ from, text, ...preview }: Preview): Preview {
+export function shorten<T extends Pick<Preview, 'from' | 'text'>>(words: T): T {
+  const { from, text } = words;
   return {
-    ...preview,
+    ...words,
     from: from && cutText(from, MAX_NAME_LENGTH).toWellFormed(),
     text: text && cutText(text, MAX_TEXT_LENGTH).toWellFormed(),
   };

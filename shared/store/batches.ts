@@ -1,8 +1,9 @@
-import type { Key } from '../aws/table.ts';
+import { type Key, unlessSet } from '../aws/table.ts';
 import { parseBatchId, toBatchId } from './batch-id.ts';
-import { type StoreContext, sortable, topicKey } from './context.ts';
+import { type Listing, type StoreContext, sortable, topicKey } from './context.ts';
 import type { JoinRef } from './joins.ts';
 import { KEYS } from './keys.ts';
+import { type Listed, listed, listRecent } from './recent.ts';
 
 /** What a batch is given by its first join, and keeps. No member is left out, so two racing openings never mix. */
 export interface Opening {
@@ -75,6 +76,12 @@ export class Batches {
     return new Map(items.flatMap((item) => this.#toBatch(item) ?? []).map((batch) => [batch.id, batch]));
   }
 
+  /** The latest batches of all topics, newest first. */
+  async list(limit: number): Promise<Listing<Batch>> {
+    const { items, next } = await listRecent<BatchItem & Listed>(this.#context, 'batches', limit);
+    return { items: items.flatMap((item) => this.#toBatch(item) ?? []), next };
+  }
+
   /** The batch that a topic's next changes should join, and the batch itself if it has begun. */
   async next(topic: string): Promise<{ id: string; open?: Batch }> {
     const key = topicKey(topic);
@@ -99,7 +106,8 @@ export class Batches {
     count: number,
     effect: { opening?: Opening; slidesTo?: number },
   ): Promise<Batch | undefined> {
-    const { opening, slidesTo } = effect;
+    const { slidesTo } = effect;
+    const opening = effect.opening && { ...effect.opening, ...listed('batches', effect.opening.openedAt, batchId) };
     return this.#update(batchId, {
       set: [
         ...(opening ? unlessSet(opening) : []),
@@ -189,8 +197,4 @@ export class Batches {
     if (item?.count === undefined || !this.#context.unexpired(item)) return undefined;
     return { joins: new Set(), ...item, id: idOf(item) } as Batch;
   }
-}
-
-function unlessSet(values: object): string[] {
-  return Object.keys(values).map((name) => `#${name} = if_not_exists(#${name}, :${name})`);
 }

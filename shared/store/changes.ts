@@ -1,14 +1,13 @@
-import { firstToReach } from '../batching/tally.ts';
-import type { Change } from '../graph/change.ts';
-import { type Fetched, wantOf } from '../graph/wants.ts';
+import { firstToReach, shorten } from '../batching/tally.ts';
+import { type Fetched, wantOf, wordsOf } from '../graph/wants.ts';
 import { Batches } from './batches.ts';
 import { Claims } from './claims.ts';
 import type { Listing, StoreContext } from './context.ts';
 import { FetchedValues } from './fetched.ts';
-import { type Join, Joins, positionOf } from './joins.ts';
-import { Parts } from './parts.ts';
+import { Joins, type ListedJoin } from './joins.ts';
+import { type KeptChange, Parts } from './parts.ts';
 
-export interface StoredChange extends Change {
+export interface StoredChange extends KeptChange {
   batchId: string;
   /** What the Graph API gave, for a change that came without its value. */
   fetched?: unknown;
@@ -40,20 +39,24 @@ export class Changes {
     return part && change && this.#completer()(change, part.batchId);
   }
 
-  /** A topic's changes, the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
-  async *list(topic: string, wanted: number, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
+  /** A topic's changes, or all topics', the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
+  async *list(
+    topic: string | undefined,
+    wanted: number,
+    from?: ChangePosition,
+  ): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer();
     let start = from?.[0];
     do {
       const { items, next } = await this.#heldJoins(topic, wanted, start);
-      const slots = items.flatMap((join) => slotsOf(join, positionOf(join) === from?.[0] ? from[1] : 0));
+      const slots = items.flatMap((join) => slotsOf(join, join.position === from?.[0] ? from[1] : 0));
       while (slots.length > 0) {
         const chunk = slots.splice(0, firstToReach(slots, wanted + 1).length);
         const parts = await this.#parts.getAll(chunk.map(({ id }) => id));
         for (const { id, join, offset, skip } of chunk) {
           const changes = ((await parts.get(id)?.changes()) ?? []).reverse();
           for (let at = skip; at < changes.length; at++) {
-            yield [await complete(changes[at] as Change, join.batchId), [positionOf(join), offset + at]];
+            yield [await complete(changes[at] as KeptChange, join.batchId), [join.position, offset + at]];
           }
         }
       }
@@ -62,24 +65,30 @@ export class Changes {
   }
 
   /** Reads each batch's fetched values at most once. */
-  #completer(): (change: Change, batchId: string) => Promise<StoredChange> {
+  #completer(): (change: KeptChange, batchId: string) => Promise<StoredChange> {
     const byBatch = new Map<string, Fetched | undefined>();
     return async (change, batchId) => {
       const want = wantOf(change);
       if (want && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetched.get(batchId));
-      return { ...change, batchId, fetched: want && byBatch.get(batchId)?.[want] };
+      const fetched = want && byBatch.get(batchId)?.[want];
+      return { ...change, batchId, fetched, ...(want && shorten(wordsOf(want, fetched))) };
     };
   }
 
-  async #heldJoins(topic: string, limit: number, from?: string): Promise<Listing<Join>> {
-    const { items, next } = await this.#joins.list(topic, limit + 1, from);
+  async #heldJoins(topic: string | undefined, limit: number, from?: string): Promise<Listing<ListedJoin>> {
+    const { items, next } = await (topic === undefined
+      ? this.#joins.listAll(limit + 1, from)
+      : this.#joins.list(topic, limit + 1, from));
     const batches = await this.#batches.getAll(items.map(({ batchId }) => batchId));
     return { items: items.filter(({ batchId, token }) => batches.get(batchId)?.joins.has(token)), next };
   }
 }
 
 /** A join's parts, newest first, without the first `skip` changes. `offset` counts the join's changes before each. */
-function slotsOf(join: Join, skip: number): { id: string; join: Join; count: number; offset: number; skip: number }[] {
+function slotsOf(
+  join: ListedJoin,
+  skip: number,
+): { id: string; join: ListedJoin; count: number; offset: number; skip: number }[] {
   let end = 0;
   return join.parts.toReversed().flatMap(({ id, count }) => {
     const offset = end;

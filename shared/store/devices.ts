@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import type { Key } from '../aws/table.ts';
+import { type Key, unlessSet } from '../aws/table.ts';
 import type { QuietHours } from '../batching/quiet-hours.ts';
 import { fingerprint } from '../json.ts';
 import { addressOf, type Registration } from '../push/channel.ts';
-import type { StoreContext } from './context.ts';
+import type { Listing, StoreContext } from './context.ts';
 import { KEYS } from './keys.ts';
+import { type Listed, listed, listRecent } from './recent.ts';
 
 export interface Preferences {
   locale?: string;
@@ -104,6 +105,11 @@ export class Devices {
     );
   }
 
+  /** By when they were first registered. */
+  list(limit: number, from?: string): Promise<Listing<Device>> {
+    return listRecent<Device & Listed>(this.#context, 'devices', limit, from);
+  }
+
   async ownedBy(owner: string): Promise<Device[]> {
     const { table } = this.#context;
     const ids = await Array.fromAsync(
@@ -143,12 +149,16 @@ export class Devices {
   }
 
   #change(id: string, changes: object, when?: string, values?: object): Promise<DeviceItem | undefined> {
+    const listing = listed('devices', this.#context.clock.now(), id);
     const entries = Object.entries(changes).filter(([, value]) => value !== undefined);
     return this.#context.table.update<DeviceItem>(deviceKey(id), {
-      set: entries.flatMap(([name, value]) => (value === null ? [] : `#${name} = :${name}`)),
+      set: [
+        ...entries.flatMap(([name, value]) => (value === null ? [] : `#${name} = :${name}`)),
+        ...unlessSet(listing),
+      ],
       remove: entries.flatMap(([name, value]) => (value === null ? `#${name}` : [])),
       when,
-      values: { ...changes, ...values },
+      values: { ...changes, ...listing, ...values },
     });
   }
 

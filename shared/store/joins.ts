@@ -7,6 +7,7 @@ import { parseBatchId } from './batch-id.ts';
 import type { Batch } from './batches.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
 import { KEYS } from './keys.ts';
+import { type Listed, listed, listRecent } from './recent.ts';
 
 /** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
 export interface JoinRef {
@@ -27,7 +28,10 @@ export interface Contents {
   wants?: Want[];
 }
 
-interface JoinItem extends Key, Join {
+/** A join, with where it stands in the list that it came from. */
+export type ListedJoin = Join & { position: string };
+
+interface JoinItem extends Key, Join, Listed {
   contents: Packed;
   expires: number;
 }
@@ -53,7 +57,7 @@ export class Joins {
 
   async describe(join: Join, contents: Contents): Promise<void> {
     const item = { ...join, contents: await this.#context.pack(contents), expires: this.#context.expires() };
-    await this.#context.table.put({ ...keyOf(join), ...item });
+    await this.#context.table.put({ ...keyOf(join), ...item, ...listed('joins', join.at, join.token) });
   }
 
   /** A part's note can name a join that went ahead without it, when the note's reply was lost. */
@@ -83,8 +87,18 @@ export class Joins {
     return sum;
   }
 
+  /** Like `list`, for all topics. */
+  async listAll(limit: number, from?: string): Promise<Listing<ListedJoin>> {
+    const { items, next } = await listRecent<JoinItem>(this.#context, 'joins', limit, from);
+    const live = items.filter((item) => this.#context.unexpired(item));
+    return {
+      items: live.map((item) => ({ ...item, position: item.listKey })),
+      next: live.length === items.length ? next : undefined,
+    };
+  }
+
   /** A topic's joins, newest first, from the one at position `from`. Failed ones are among them. */
-  async list(topic: string, limit: number, from = '~'): Promise<Listing<Join>> {
+  async list(topic: string, limit: number, from = '~'): Promise<Listing<ListedJoin>> {
     const key = topicKey(topic);
     const { items, next } = await this.#context.table.query<JoinItem>({
       where: '#pk = :pk AND #sk <= :from',
@@ -94,6 +108,6 @@ export class Joins {
     });
     const live = items.filter((item) => this.#context.unexpired(item));
     const more = next !== undefined && live.length === items.length;
-    return { next: more ? live.pop()?.sk : undefined, items: live };
+    return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => ({ ...item, position: item.sk })) };
   }
 }

@@ -25,3 +25,6 @@ export type ItemKind = keyof typeof KEYS;
 
 /** The prefix of the S3 keys under which big values are stored. */
 export const STORED_VALUES = 'values/';
+
+/** Sparse and keys-only: it lists joins, batches and devices across topics, by time. */
+export const RECENT_INDEX = { name: 'recent', partitionKey: 'list', sortKey: 'listKey' } as const;

@@ -1,8 +1,14 @@
 import type { Key } from '../aws/table.ts';
-import type { Change } from '../graph/change.ts';
+import type { IdentifiedChange } from '../graph/identify.ts';
 import type { Packed, StoreContext } from './context.ts';
 import type { JoinRef } from './joins.ts';
 import { KEYS } from './keys.ts';
+
+/** A change, with the callback that brought it first. */
+export interface KeptChange extends IdentifiedChange {
+  callbackId: string;
+  receivedAt: number;
+}
 
 interface PartItem extends Key {
   join: JoinRef;
@@ -26,7 +32,7 @@ export class Parts {
    * - `join.token = replacing`: the earlier join is known to have failed, and no other worker has got in since.
    * - `join.token = token`: the SDK's resend of this very write succeeds.
    */
-  async note(partId: string, changes: Change[], join: JoinRef, replacing?: JoinRef): Promise<boolean> {
+  async note(partId: string, changes: KeptChange[], join: JoinRef, replacing?: JoinRef): Promise<boolean> {
     const item = {
       ...keyOf(partId),
       join,
@@ -44,14 +50,14 @@ export class Parts {
   }
 
   /** The parts that are still kept, by id, each with its changes oldest first. */
-  async getAll(partIds: string[]): Promise<Map<string, { batchId: string; changes(): Promise<Change[]> }>> {
+  async getAll(partIds: string[]): Promise<Map<string, { batchId: string; changes(): Promise<KeptChange[]> }>> {
     const items = await this.#context.table.getAll<PartItem>(partIds.map(keyOf));
     return new Map(
       items
         .filter((item) => this.#context.unexpired(item))
         .map(({ pk, join, changes }) => [
           pk.slice(KEYS.parts.length),
-          { batchId: join.batchId, changes: () => this.#context.unpack<Change[]>(changes) },
+          { batchId: join.batchId, changes: () => this.#context.unpack<KeptChange[]>(changes) },
         ]),
     );
   }

@@ -11,6 +11,9 @@ interface Values {
   pairing: Grant;
   /** `browser` is the hash of a cookie. */
   login: { browser: string; redirectUri?: string; appState?: string };
+  consoleLink: Record<string, never>;
+  /** `key` is the hash of the API key that it stands for. */
+  session: { key: string };
   deletion: { doneAt?: number };
 }
 

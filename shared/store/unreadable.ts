@@ -48,6 +48,14 @@ export class Unreadable {
     return item && Buffer.from(await this.#context.unpack<string>(item.body), 'base64');
   }
 
+  async delete(id: string): Promise<void> {
+    const { table } = this.#context;
+    const item = await table.get<BodyItem>(keyOf(id));
+    if (!item) return;
+    await table.delete({ pk: LIST, sk: `${sortable(item.receivedAt)}#${id}` });
+    await table.delete(keyOf(id));
+  }
+
   async list(limit: number, after?: string): Promise<Listing<UnreadableSummary>> {
     const { items, next } = await this.#context.table.query<{ summary: UnreadableSummary; expires: number }>({
       where: '#pk = :pk',

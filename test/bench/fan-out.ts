@@ -1,5 +1,5 @@
-import { sample } from '../../local/simulated/callbacks.ts';
 import { bundleFunctions } from '../../scripts/bundle.ts';
+import { sample } from '../../shared/graph/samples.ts';
 import { enrol, untilPushed } from './audience.ts';
 import { deploy } from './deployment.ts';
 import { elapsed } from './measure.ts';

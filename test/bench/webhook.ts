@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createHmac } from 'node:crypto';
 import { createWebhook } from '../../functions/webhook/webhook.ts';
 import { toEvent } from '../../local/function-url.ts';
-import { sample } from '../../local/simulated/callbacks.ts';
+import { sample } from '../../shared/graph/samples.ts';
 import { signCallback } from '../../shared/graph/signature.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
 import { readSettings } from '../../shared/settings/settings.ts';

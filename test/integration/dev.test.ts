@@ -5,7 +5,8 @@ import { parseEnv } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { ApiClient } from '../../local/api-client.ts';
 import { listen } from '../../local/listen.ts';
-import { postCallback, sample } from '../../local/simulated/callbacks.ts';
+import { postCallback } from '../../local/post-callback.ts';
+import { sample } from '../../shared/graph/samples.ts';
 import { graphpush } from '../support/cli.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 

@@ -1,10 +1,10 @@
 import { ECDH } from 'node:crypto';
 import * as z from 'zod';
-import type { Filter } from '../../shared/batching/filter.ts';
-import { KINDS } from '../../shared/graph/change.ts';
-import type { Registration } from '../../shared/push/channel.ts';
-import { allowedEndpoint } from '../../shared/push/endpoints.ts';
-import type { PreferenceChanges } from '../../shared/store/devices.ts';
+import type { Filter } from '../../../shared/batching/filter.ts';
+import { KINDS } from '../../../shared/graph/change.ts';
+import type { Registration } from '../../../shared/push/channel.ts';
+import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
+import type { PreferenceChanges } from '../../../shared/store/devices.ts';
 
 export const deviceIdSchema = z
   .string()
@@ -59,12 +59,13 @@ function isTimeZone(timeZone: string): boolean {
 
 const time = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time from 00:00 to 23:59');
 
+export const localeSchema = z
+  .string()
+  .refine(toLocale, 'must be a locale such as de or pt-BR')
+  .overwrite((text) => toLocale(text) ?? text);
+
 const preferences = {
-  locale: z
-    .string()
-    .refine(toLocale, 'must be a locale such as de or pt-BR')
-    .overwrite((text) => toLocale(text) ?? text)
-    .nullish(),
+  locale: localeSchema.nullish(),
   timeZone: z.string().refine(isTimeZone, 'must be a time zone such as Europe/Berlin').nullish(),
   quietHours: z
     .strictObject({ start: time, end: time })

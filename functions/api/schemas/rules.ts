@@ -1,10 +1,11 @@
 import * as z from 'zod';
-import { MAX_TEMPLATE_LENGTH, renderLiquid, variablesUsedBy } from '../../shared/batching/liquid.ts';
-import { MAX_LINK_LENGTH, type Subject, toLink, variablesOf } from '../../shared/batching/render.ts';
-import { MAX_TTL_SECONDS, type Rule } from '../../shared/batching/rule.ts';
-import { isTopic, KINDS } from '../../shared/graph/change.ts';
-import { MAX_BATCH_CHANGES, MAX_WINDOW_SECONDS } from '../../shared/settings/settings.ts';
-import { toLocale } from './device-schemas.ts';
+import { MAX_TEMPLATE_LENGTH, renderLiquid, variablesUsedBy } from '../../../shared/batching/liquid.ts';
+import { MAX_LINK_LENGTH, type Subject, toLink, variablesOf } from '../../../shared/batching/render.ts';
+import { MAX_TTL_SECONDS, type Rule } from '../../../shared/batching/rule.ts';
+import { isTopic, KINDS } from '../../../shared/graph/change.ts';
+import { MAX_BATCH_CHANGES, MAX_WINDOW_SECONDS } from '../../../shared/settings/settings.ts';
+import { between } from '../input.ts';
+import { toLocale } from './devices.ts';
 
 const MAX_LOCALES = 50;
 
@@ -34,9 +35,6 @@ export const patternSchema = z
     (pattern) => pattern === '*' || (isTopic(pattern) && !/\*./.test(pattern) && !/[^:]\*/.test(pattern)),
     'must look like page:410000000000001, page:* or *',
   );
-
-const between = (least: number, most: number) =>
-  z.int(`must be a whole number from ${least} to ${most}`).min(least).max(most);
 
 function template(check = (_text: string): string | undefined => undefined): z.ZodString {
   const variables = variablesOf(SAMPLE_SUBJECT, { locale: 'en' });

@@ -1,0 +1,151 @@
+import { text } from 'node:stream/consumers';
+import type * as z from 'zod';
+import type * as responses from '../functions/api/schemas/responses.ts';
+import type { ApiClient } from '../local/api-client.ts';
+import { isTopic } from '../shared/graph/change.ts';
+import { printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
+import { examples, toList, toUrl } from './arguments.ts';
+import { group } from './group.ts';
+import { print, table } from './output.ts';
+import { askSecretly, confirm } from './prompt.ts';
+import { apiOf, connect, findTarget, type TargetOptions, targeted } from './target.ts';
+
+type Subscription = z.output<typeof responses.metaSubscription>;
+
+interface ChangeOptions extends TargetOptions {
+  fields?: string[];
+  yes?: boolean;
+}
+
+const TARGET = "an object for the app's own subscription (page), or a Page or account (page:123)";
+const pathOf = (target: string): string => `/meta/subscriptions/${encodeURIComponent(target)}`;
+
+async function current(api: ApiClient, target: string): Promise<Subscription> {
+  const { simulated } = await api.call<z.output<typeof responses.status>>('GET', '/status');
+  if (simulated.includes('meta')) console.error('GRAPHPUSH_APP_ID is not set, so this is the simulated Meta.');
+  return api.call('GET', pathOf(target));
+}
+
+/** Shows the difference, and goes on only with the user's word. */
+async function agree(target: string, difference: string[], agreed: boolean | undefined, flag: string): Promise<void> {
+  console.error([`At Meta, for ${target}:`, ...difference.map((line) => `  ${line}`)].map(printable).join('\n'));
+  if (!agreed && !(await confirm('Go ahead?')))
+    throw new UserError(`Nothing was changed. To go ahead without being asked, add ${flag}.`);
+}
+
+const list = targeted('list')
+  .description("list the app's subscriptions, and those of Pages and accounts that were made from here")
+  .argument('[target]', 'only this one, wherever it was made')
+  .action(async (target: string | undefined, options: TargetOptions) => {
+    const api = await connect(options);
+    const all = target ? [await current(api, target)] : await api.list<Subscription>('/meta/subscriptions');
+    const rows = all.map((one) => [
+      one.target,
+      one.status,
+      one.watched ? 'yes' : 'no',
+      one.fields,
+      one.error ?? one.callbackUrl,
+    ]);
+    const hint = 'The app has no subscriptions. "graphpush meta subscribe page --fields feed" adds one.';
+    print(options, all, table(['TARGET', 'STATUS', 'WATCHED', 'FIELDS', 'CALLBACK URL'], rows, hint));
+  });
+
+const subscribe = targeted('subscribe')
+  .description('add fields to a subscription, and keep it switched on')
+  .argument('<target>', TARGET)
+  .option('--fields <list>', 'such as feed,messages', toList)
+  .option('--callback-url <url>', "where Meta is to send, if not to the target's own callback URL", toUrl)
+  .option('--no-values', 'have Meta send only the names of the changed fields')
+  .option('--yes', 'do not ask')
+  .option('--take-over', 'do not ask, even if another callback URL loses the object')
+  .action(
+    async (target: string, options: ChangeOptions & { callbackUrl?: string; values: boolean; takeOver?: boolean }) => {
+      const ours = await findTarget(options);
+      const [api, { fields = [] }] = [await apiOf(ours), options];
+      const before = await current(api, target);
+      const callbackUrl = isTopic(target) ? undefined : (options.callbackUrl ?? ours.callbackUrl);
+      const takeOver = before.status !== 'missing' && before.callbackUrl !== callbackUrl;
+      const difference = [
+        ...(before.status === 'active' ? [] : [`+ switch it on${callbackUrl ? `, sending to ${callbackUrl}` : ''}`]),
+        ...before.fields.map((field) => `  ${field}`),
+        ...fields.filter((field) => !before.fields.includes(field)).map((field) => `+ ${field}`),
+        ...(takeOver
+          ? [
+              `- ${before.callbackUrl}`,
+              `+ ${callbackUrl}`,
+              'WARNING: an object has one callback URL. The old one will get nothing any more.',
+            ]
+          : []),
+      ];
+      const unchanged = !difference.some((line) => line.startsWith('+'));
+      await agree(
+        target,
+        difference,
+        unchanged || options.takeOver || (options.yes && !takeOver),
+        takeOver ? '--take-over' : '--yes',
+      );
+      const after = await api.call<Subscription>('PUT', pathOf(target), {
+        fields,
+        callbackUrl,
+        takeOver,
+        includeValues: options.values,
+      });
+      const alsoNeeded =
+        target === 'page'
+          ? ['Each Page also has to subscribe the app: graphpush meta subscribe page:<id> --fields …']
+          : [];
+      print(options, after, [
+        `${target} is subscribed${after.fields.length > 0 ? ` to ${after.fields.join(', ')}` : ''}.`,
+        ...alsoNeeded,
+      ]);
+    },
+  );
+
+const unsubscribe = targeted('unsubscribe')
+  .description('end a subscription, or some of its fields')
+  .argument('<target>', TARGET)
+  .option('--fields <list>', 'only these', toList)
+  .option('--yes', 'do not ask')
+  .action(async (target: string, options: ChangeOptions) => {
+    if (options.fields?.length === 0)
+      throw new UserError('--fields names no field. Leave it out to end the whole subscription.');
+    const api = await connect(options);
+    const before = await current(api, target);
+    const kept = before.fields.filter((field) => options.fields && !options.fields.includes(field));
+    const ends = before.status !== 'missing' && kept.length === 0;
+    const difference = before.fields.map((field) => `${kept.includes(field) ? ' ' : '-'} ${field}`);
+    if (ends)
+      difference.push(`- the whole subscription${before.callbackUrl ? `, which sends to ${before.callbackUrl}` : ''}`);
+    await agree(target, difference, options.yes || !difference.some((line) => line.startsWith('-')), '--yes');
+    await api.call(
+      'DELETE',
+      pathOf(target) + (options.fields ? `?fields=${encodeURIComponent(options.fields.join())}` : ''),
+    );
+    print(options, { target, fields: kept }, [
+      `${target} is ${kept.length > 0 ? `still subscribed to ${kept.join(', ')}` : 'not subscribed'}.`,
+    ]);
+  });
+
+const token = targeted('token')
+  .description("store a Page's or account's access token, from a prompt or standard input")
+  .argument('<topic>')
+  .action(async (topic: string, options: TargetOptions) => {
+    const api = await connect(options);
+    const accessToken = await (process.stdin.isTTY
+      ? askSecretly('Access token (it is not shown): ')
+      : text(process.stdin));
+    await api.call('PUT', `/topics/${encodeURIComponent(topic)}/token`, { accessToken });
+    print(options, { topic }, [`The token for ${topic} is stored, encrypted.`]);
+  });
+
+export const meta = group('meta', list, subscribe, unsubscribe, token)
+  .description("manage the app's webhook subscriptions at Meta")
+  .addHelpText(
+    'after',
+    examples(
+      'meta subscribe page --fields feed,messages',
+      'meta token page:123',
+      'meta subscribe page:123 --fields feed,messages',
+    ),
+  );

@@ -1,0 +1,98 @@
+import type { Context } from 'hono';
+import { matchesSecret } from '../../shared/graph/signature.ts';
+import { fingerprint } from '../../shared/json.ts';
+import type { SecretSource } from '../../shared/settings/secrets.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import { type Grant, Tickets } from '../../shared/store/tickets.ts';
+import { ownerOf, type Users } from '../../shared/store/users.ts';
+import { notSetUp, Problem } from '../http.ts';
+
+/** Who may call a route: anyone, a device token or the API key, or the API key alone. */
+export type Access = 'public' | 'device' | 'key';
+
+/** What a device token or a pairing allows. */
+export interface Scope {
+  owner?: string;
+  topics: string[];
+}
+
+/** `scope` is set for a device token. A console's session counts as the API key. */
+export interface Caller {
+  scope?: Scope;
+}
+
+export interface Callers {
+  authorize(c: Context, access: Access): Promise<Caller>;
+  apiKey(): Promise<string>;
+  /** Undefined once the user's access has ended. */
+  scopeOf(grant: Grant): Promise<Scope | undefined>;
+  issueDeviceToken(
+    grant: Grant,
+    seconds?: number,
+  ): Promise<{ deviceToken: string; expiresAt: number; topics: string[] }>;
+  issueSession(): Promise<{ token: string; expiresAt: number }>;
+}
+
+export const DEVICE_TOKEN_SECONDS = 900;
+const SESSION_SECONDS = 12 * 3600;
+const [DEVICE_PREFIX, SESSION_PREFIX] = ['gpd_', 'gpc_'];
+
+const unauthorized = (detail: string): Problem =>
+  new Problem(401, detail, { headers: { 'www-authenticate': 'Bearer' } });
+
+export function createCallers(secrets: SecretSource, context: StoreContext, users: Users): Callers {
+  const [deviceTokens, sessions] = [new Tickets(context, 'deviceToken'), new Tickets(context, 'session')];
+
+  async function apiKey(): Promise<string> {
+    const { apiKey } = await secrets('api');
+    if (!apiKey) throw notSetUp('API key');
+    return apiKey;
+  }
+
+  async function scopeOf(grant: Grant): Promise<Scope | undefined> {
+    if ('topics' in grant) return grant;
+    const user = await users.get(grant.userId);
+    return user?.session === grant.session ? { owner: ownerOf(user.id), topics: Object.keys(user.tokens) } : undefined;
+  }
+
+  async function checkDeviceToken(code: string): Promise<Scope> {
+    const ticket = await deviceTokens.read(code);
+    if ('refusal' in ticket) throw unauthorized(`The device token is ${ticket.refusal}. Get a new one.`);
+    const scope = await scopeOf(ticket.value);
+    if (!scope) throw unauthorized("The device token's user has removed the app or a permission. Log in again.");
+    return scope;
+  }
+
+  async function checkSession(code: string, key: string): Promise<void> {
+    const ticket = await sessions.read(code);
+    if ('refusal' in ticket || ticket.value.key !== fingerprint(key))
+      throw unauthorized('The session has ended. Sign in again.');
+  }
+
+  return {
+    apiKey,
+    scopeOf,
+    async authorize(c, access) {
+      // It may do nothing to any device, should a public route ever ask.
+      if (access === 'public') return { scope: { topics: [] } };
+      const [key, given] = [await apiKey(), /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1]];
+      if (matchesSecret(given, key)) return {};
+      if (given?.startsWith(SESSION_PREFIX))
+        return checkSession(given.slice(SESSION_PREFIX.length), key).then(() => ({}));
+      if (!given?.startsWith(DEVICE_PREFIX))
+        throw unauthorized(given ? 'The API key is wrong.' : 'Send the API key as "Authorization: Bearer <key>".');
+      const scope = await checkDeviceToken(given.slice(DEVICE_PREFIX.length));
+      if (access === 'key')
+        throw new Problem(403, 'This route needs the API key. A device token can only manage its own devices.');
+      return { scope };
+    },
+    async issueDeviceToken(grant, seconds = DEVICE_TOKEN_SECONDS) {
+      const { code, expiresAt } = await deviceTokens.issue(grant, seconds);
+      return { deviceToken: DEVICE_PREFIX + code, expiresAt, topics: (await scopeOf(grant))?.topics ?? [] };
+    },
+    async issueSession() {
+      const { code, expiresAt } = await sessions.issue({ key: fingerprint(await apiKey()) }, SESSION_SECONDS);
+      return { token: SESSION_PREFIX + code, expiresAt };
+    },
+  };
+}

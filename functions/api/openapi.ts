@@ -1,0 +1,64 @@
+import * as z from 'zod';
+import type { Route } from './route.ts';
+import { problem } from './schemas/responses.ts';
+
+const SECURITY = { public: [], device: [{ deviceToken: [] }, { apiKey: [] }], key: [{ apiKey: [] }] };
+
+function schemaOf(schema: z.ZodType): object {
+  const { $schema: _, ...json } = z.toJSONSchema(schema, { io: 'input' });
+  return json;
+}
+
+const jsonContent = (schema: z.ZodType): object => ({ 'application/json': { schema: schemaOf(schema) } });
+
+function operationOf({ method, path, summary, access, params = {}, query = {}, body, response }: Route): object {
+  const parameter =
+    (place: 'path' | 'query') =>
+    ([name, schema]: [string, z.ZodType]) => ({
+      name,
+      in: place,
+      required: !schema.safeParse(undefined).success,
+      schema: schemaOf(schema),
+    });
+  const content =
+    typeof response === 'string' ? { [response.split(';')[0] ?? '']: {} } : response && jsonContent(response);
+  return {
+    operationId:
+      method.toLowerCase() + path.replace('/v1', '').replace(/\W+(\w?)/g, (_all, letter) => letter.toUpperCase()),
+    summary,
+    security: SECURITY[access],
+    parameters: [...Object.entries(params).map(parameter('path')), ...Object.entries(query).map(parameter('query'))],
+    requestBody: body && { content: jsonContent(body) },
+    responses: {
+      [content ? 200 : 204]: { description: 'Success', content },
+      default: { $ref: '#/components/responses/Problem' },
+    },
+  };
+}
+
+/** The OpenAPI document, from the very schemas that check requests. */
+export function openApiOf(routes: Route[], url: string): object {
+  const paths = [...Map.groupBy(routes, ({ path }) => path)].map(([path, alike]) => [
+    path,
+    Object.fromEntries(alike.map((route) => [route.method.toLowerCase(), operationOf(route)])),
+  ]);
+  const bearer = (description: string): object => ({ type: 'http', scheme: 'bearer', description });
+  return {
+    openapi: '3.1.0',
+    info: { title: 'graphpush', version: '1', description: 'Times are milliseconds since 1970.' },
+    servers: [{ url }],
+    paths: Object.fromEntries(paths),
+    components: {
+      securitySchemes: {
+        apiKey: bearer('The API key'),
+        deviceToken: bearer('From a login, or minted with the API key'),
+      },
+      responses: {
+        Problem: {
+          description: 'A refusal, by RFC 9457',
+          content: { 'application/problem+json': { schema: schemaOf(problem) } },
+        },
+      },
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import type { Context } from 'hono';
+import type { Runtime } from '../../shared/runtime.ts';
+import { StoreContext } from '../../shared/store/context.ts';
+import { type Access, createAccess } from '../meta/access.ts';
+import { createMetaApp, type MetaApp } from '../meta/app.ts';
+import { createTimers, type Timers } from '../timers.ts';
+import { type Callers, createCallers } from './callers.ts';
+
+/** What the groups of routes share. */
+export interface ApiParts {
+  runtime: Runtime;
+  context: StoreContext;
+  timers: Timers;
+  app: MetaApp;
+  access: Access;
+  callers: Callers;
+  /** Where browsers reach this API, without a slash at the end. */
+  publicUrl(c: Context): string;
+}
+
+export function createApiParts(runtime: Runtime): ApiParts {
+  const [context, timers] = [new StoreContext(runtime), createTimers(runtime)];
+  const app = createMetaApp(runtime, context);
+  return {
+    runtime,
+    context,
+    timers,
+    app,
+    access: createAccess(app, context, timers),
+    callers: createCallers(runtime.secrets, context, app.users),
+    publicUrl: (c) => runtime.settings.publicUrl ?? new URL(c.req.url).origin,
+  };
+}

@@ -1,0 +1,48 @@
+import type { Context, Hono } from 'hono';
+import * as z from 'zod';
+import type { Access, Caller } from './callers.ts';
+import { check, jsonBody } from './input.ts';
+
+type Shape = Record<string, z.ZodType>;
+
+interface Input<Params extends Shape, Query extends Shape, Body> {
+  params: z.output<z.ZodObject<Params>>;
+  query: z.output<z.ZodObject<Query>>;
+  body: Body;
+  caller: Caller;
+  c: Context;
+}
+
+/** One route: what is checked before it runs, and what the OpenAPI document says of it. */
+export interface Route<Params extends Shape = Shape, Query extends Shape = Shape, Body = unknown, Result = unknown> {
+  method: 'GET' | 'PUT' | 'POST' | 'PATCH' | 'DELETE';
+  /** With parameters in braces. */
+  path: string;
+  summary: string;
+  access: Access;
+  params?: Params;
+  query?: Query;
+  body?: z.ZodType<Body>;
+  /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
+  response?: z.ZodType<Result> | string;
+  handle(input: Input<Params, Query, Body>): Promise<NoInfer<Result> | Response>;
+}
+
+export function route<Params extends Shape, Query extends Shape, Body, Result = void>(
+  spec: Route<Params, Query, Body, Result>,
+): Route {
+  return spec as unknown as Route;
+}
+
+export function mount(app: Hono, routes: Route[], authorize: (c: Context, access: Access) => Promise<Caller>): void {
+  for (const spec of routes) {
+    const [params, query] = [z.object(spec.params), z.object(spec.query)];
+    app.on(spec.method, spec.path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
+      const caller = await authorize(c, spec.access);
+      const input = { params: check(params, c.req.param(), 'path'), query: check(query, c.req.query(), 'query') };
+      const result = await spec.handle({ ...input, body: spec.body && (await jsonBody(c, spec.body)), caller, c });
+      if (result instanceof Response) return result;
+      return spec.response ? c.json(result as object) : c.body(null, 204);
+    });
+  }
+}

@@ -1,0 +1,93 @@
+import * as z from 'zod';
+import { total } from '../../../shared/batching/tally.ts';
+import { isBatchId } from '../../../shared/store/batch-id.ts';
+import { type Batch, Batches, isFannedOut } from '../../../shared/store/batches.ts';
+import { Deliveries, type DeliveryCounts, UNTRIED } from '../../../shared/store/deliveries.ts';
+import { found, listBody, paging } from '../input.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import * as responses from '../schemas/responses.ts';
+import { anyId, missing } from './changes.ts';
+
+const ACTIVITY_BATCHES = 1000;
+const BUCKETS = 48;
+const FILTERED = { status: 'filtered', reason: 'Its subscription matches none of the changes' } as const;
+
+export function batchRoutes({ context }: ApiParts): Route[] {
+  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
+  const batchOf = async (id: string): Promise<Batch> =>
+    found(isBatchId(id) ? await batches.get(id) : undefined, missing('batch'));
+
+  return [
+    route({
+      method: 'GET',
+      path: '/v1/topics',
+      summary: `Topics with their changes over time, from the latest ${ACTIVITY_BATCHES} batches`,
+      access: 'key',
+      query: { hours: z.coerce.number().int().min(1).max(360).default(24) },
+      response: responses.activity,
+      async handle({ query }) {
+        const [{ items, next }, until] = [await batches.list(ACTIVITY_BATCHES), context.clock.now()];
+        const since = Math.max(until - query.hours * 3_600_000, (next && items.at(-1)?.openedAt) || 0);
+        return { since, until, topics: activityOf(items, since, until) };
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/batches/{id}',
+      summary: 'Show a batch, and how many devices it has reached',
+      access: 'key',
+      params: anyId,
+      response: responses.batch,
+      async handle({ params: { id } }) {
+        // Outcomes first: the audience, read later, then covers every page that was counted before them.
+        const counts = await deliveries.counts(id);
+        return present(await batchOf(id), counts);
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/batches/{id}/deliveries',
+      summary: "List what became of each subscriber's push",
+      access: 'key',
+      params: anyId,
+      query: paging(z.tuple([z.int().min(0), z.int().min(0)])),
+      response: responses.listOf(responses.delivery),
+      async handle({ params: { id }, query: { limit, cursor: [number, skip] = [0, 0] } }) {
+        const { pages = 0 } = await batchOf(id);
+        const { page, progress } = (await deliveries.get(id, number)) ?? {};
+        const all = [
+          ...(page?.groups ?? [])
+            .flatMap(({ devices }) => devices)
+            .map((deviceId, at) => ({ deviceId, ...(progress?.deliveries[at] ?? UNTRIED) })),
+          ...(page?.filtered ?? []).map((deviceId) => ({ deviceId, ...FILTERED })),
+        ];
+        const nextPage = number + 1 < pages ? [number + 1, 0] : undefined;
+        return listBody({
+          items: all.slice(skip, skip + limit),
+          next: skip + limit < all.length ? [number, skip + limit] : nextPage,
+        });
+      },
+    }),
+  ];
+}
+
+function present(batch: Batch, counts: DeliveryCounts): z.output<typeof responses.batch> {
+  const { id, topic, count, openedAt, closesAt, closedAt, audience = 0, filtered = 0 } = batch;
+  const pending = Math.max(audience - counts.sent - counts.gone - counts.failed - counts.held, 0);
+  const finished = isFannedOut(batch) && pending === 0 ? 'done' : 'delivering';
+  const status = closedAt === undefined ? 'open' : finished;
+  return { id, topic, count, status, openedAt, closesAt, closedAt, filtered, deliveries: { ...counts, pending } };
+}
+
+/** Takes batches newest first. A batch counts at the time at which it opened. */
+function activityOf(batches: Batch[], since: number, until: number): z.output<typeof responses.activity>['topics'] {
+  const bucketOf = ({ openedAt }: Batch): number =>
+    Math.min(Math.floor((BUCKETS * (openedAt - since)) / (until - since + 1)), BUCKETS - 1);
+  const recent = batches.filter(({ openedAt }) => openedAt >= since);
+  return [...Map.groupBy(recent, ({ topic }) => topic)].map(([topic, own]) => {
+    const byBucket = Map.groupBy(own, bucketOf);
+    const buckets = Array.from({ length: BUCKETS }, (_, at) => total(byBucket.get(at) ?? []));
+    return { topic, changes: total(own), batches: own.length, lastAt: own[0]?.openedAt ?? since, buckets };
+  });
+}

@@ -1,0 +1,153 @@
+import * as z from 'zod';
+import { type Device, Devices } from '../../../shared/store/devices.ts';
+import { Subscriptions } from '../../../shared/store/subscriptions.ts';
+import { notSetUp, Problem } from '../../http.ts';
+import type { Caller } from '../callers.ts';
+import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import { deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
+import * as responses from '../schemas/responses.ts';
+
+const NO_DEVICE = 'There is no such device. Register it with PUT /v1/devices/{id}.';
+const notYours = (): Problem => new Problem(403, "This device is not this token's. Register yours under another id.");
+
+export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
+  const { vapidPublicKey } = await runtime.secrets('api');
+  if (!vapidPublicKey) throw notSetUp('Web Push key');
+  return vapidPublicKey;
+}
+
+export function deviceRoutes(parts: ApiParts): Route[] {
+  const [devices, subscriptions] = [new Devices(parts.context), new Subscriptions(parts.context)];
+  const one = { path: '/v1/devices/{id}', access: 'device', params: { id: deviceIdSchema } } as const;
+  const subscription = {
+    ...one,
+    path: '/v1/devices/{id}/subscriptions/{topic}',
+    params: { ...one.params, topic: topicSchema },
+  };
+
+  /** The device, if it exists. Someone else's is refused. */
+  async function own(id: string, { scope }: Caller): Promise<Device | undefined> {
+    const device = await devices.get(id);
+    if (device && scope && (!scope.owner || device.owner !== scope.owner)) throw notYours();
+    return device;
+  }
+
+  function checkTopic(topic: string, { scope }: Caller): void {
+    if (scope && !scope.topics.includes(topic))
+      throw new Problem(403, "This token may not subscribe to that topic, only to its user's own.");
+  }
+
+  return [
+    route({
+      method: 'GET',
+      path: '/v1/webpush/key',
+      summary: 'The key that a browser subscribes with, as its applicationServerKey',
+      access: 'device',
+      response: z.object({ publicKey: z.string() }),
+      handle: async () => ({ publicKey: await vapidKeyOf(parts) }),
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/devices',
+      summary: 'List devices: all, or with a device token its own',
+      access: 'device',
+      query: paging(keyPosition),
+      response: responses.listOf(responses.device),
+      async handle({ query, caller: { scope } }) {
+        const { items, next } = scope
+          ? { items: await devices.ownedBy(scope.owner ?? ''), next: undefined }
+          : await devices.list(query.limit, query.cursor);
+        return listBody({ items: items.map(present), next });
+      },
+    }),
+    route({
+      ...one,
+      method: 'PUT',
+      summary: 'Register a device, or register it again',
+      body: registrationSchema(parts.runtime.settings.webPushExtraOrigins),
+      response: responses.device,
+      async handle({ params: { id }, body: { locale, timeZone, quietHours, ...registration }, caller: { scope } }) {
+        if (scope && !(scope.owner && (await devices.reserve(id, scope.owner, registration)))) throw notYours();
+        return present(await devices.register(id, registration, { locale, timeZone, quietHours }));
+      },
+    }),
+    route({
+      ...one,
+      method: 'PATCH',
+      summary: "Change a device's locale, time zone or quiet hours",
+      body: preferencesSchema,
+      response: responses.device,
+      handle: async ({ params: { id }, body, caller }) =>
+        present(found((await own(id, caller)) && (await devices.setPreferences(id, body)), NO_DEVICE)),
+    }),
+    route({
+      ...one,
+      method: 'GET',
+      summary: 'Show a device',
+      response: responses.device,
+      handle: async ({ params, caller }) => present(found(await own(params.id, caller), NO_DEVICE)),
+    }),
+    route({
+      ...one,
+      method: 'DELETE',
+      summary: 'Delete a device with its subscriptions',
+      async handle({ params: { id }, caller }) {
+        await own(id, caller);
+        // Before and after: whoever takes the id next must inherit nothing, whatever fails or races here.
+        await subscriptions.deleteAll(id);
+        await devices.delete(id);
+        await subscriptions.deleteAll(id);
+      },
+    }),
+    route({
+      ...one,
+      method: 'GET',
+      path: '/v1/devices/{id}/subscriptions',
+      summary: "List a device's subscriptions",
+      query: paging(keyPosition),
+      response: responses.listOf(responses.subscription),
+      async handle({ params: { id }, query, caller }) {
+        found(await own(id, caller), NO_DEVICE);
+        return listBody(await subscriptions.ofDevice(id, query.limit, query.cursor));
+      },
+    }),
+    route({
+      ...subscription,
+      method: 'PUT',
+      summary: 'Subscribe a device to a topic',
+      body: filterSchema,
+      response: responses.subscription,
+      async handle({ params: { id, topic }, body, caller, c }) {
+        found(await own(id, caller), NO_DEVICE);
+        checkTopic(topic, caller);
+        await subscriptions.put(id, { topic, ...body });
+        try {
+          // Again, for a device that was deleted, or a user whose access ended, while this was being written.
+          found(await own(id, caller), NO_DEVICE);
+          checkTopic(topic, await parts.callers.authorize(c, 'device'));
+        } catch (error) {
+          if (error instanceof Problem) await subscriptions.delete(id, topic);
+          throw error;
+        }
+        return { topic, ...body };
+      },
+    }),
+    route({
+      ...subscription,
+      method: 'DELETE',
+      summary: 'Unsubscribe a device from a topic',
+      async handle({ params: { id, topic }, caller }) {
+        await own(id, caller);
+        await subscriptions.delete(id, topic);
+      },
+    }),
+  ];
+}
+
+/** Never includes the token or the keys. */
+function present(device: Device): z.output<typeof responses.device> {
+  const { id, registration, status, reason, registeredAt, owner, locale, timeZone, quietHours } = device;
+  return { id, channel: registration.channel, status, reason, registeredAt, owner, locale, timeZone, quietHours };
+}

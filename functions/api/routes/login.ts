@@ -1,0 +1,176 @@
+import { randomUUID } from 'node:crypto';
+import type { Context } from 'hono';
+import { getCookie, setCookie } from 'hono/cookie';
+import * as z from 'zod';
+import { DEFAULT_GRAPH_VERSION } from '../../../shared/graph/client.ts';
+import { GraphError } from '../../../shared/graph/graph-error.ts';
+import { asObject, asText, fingerprint } from '../../../shared/json.ts';
+import { type Grant, Tickets } from '../../../shared/store/tickets.ts';
+import { Problem } from '../../http.ts';
+import { DEVICE_TOKEN_SECONDS } from '../callers.ts';
+import { between, topicSchema } from '../input.ts';
+import { showProblems } from '../pages.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import * as responses from '../schemas/responses.ts';
+import { accessTokenSchema } from './meta.ts';
+import { issuePairing } from './pairing.ts';
+
+const LOGIN_SECONDS = 600;
+const COOKIE = 'graphpush_login';
+const STATE_REFUSALS = {
+  unknown: 'was not started here',
+  expired: 'took longer than ten minutes',
+  used: 'has been finished already',
+};
+
+const optionalText = z.string().max(2048).optional();
+
+/** The three ways to a device token. */
+export function loginRoutes(parts: ApiParts): Route[] {
+  const { runtime, context, app, access, callers, publicUrl } = parts;
+  const {
+    loginScopes,
+    loginRedirects,
+    graphOrigin = 'https://www.facebook.com',
+    graphVersion = DEFAULT_GRAPH_VERSION,
+  } = runtime.settings;
+  const states = new Tickets(context, 'login');
+  const callbackUrl = (c: Context): string => `${publicUrl(c)}/login/callback`;
+
+  async function exchange(params: Record<string, string>): Promise<string> {
+    const { appId, appSecret } = await app.identity();
+    const reply = await (await app.graph()).get(['oauth', 'access_token'], {
+      client_id: appId,
+      client_secret: appSecret,
+      ...params,
+    });
+    return asText(reply.access_token) ?? '';
+  }
+
+  async function logIn(userToken: string): Promise<Grant> {
+    const { data } = await (await app.graph()).get('debug_token', { input_token: userToken }).catch((error) => {
+      if (!(error instanceof GraphError && error.kind === 'parameter')) throw error;
+      throw new Problem(401, 'The access token is for another app.');
+    });
+    const { app_id, is_valid, type, user_id } = asObject(data);
+    const userId = asText(user_id);
+    if (is_valid !== true)
+      throw new Problem(401, 'The access token has expired or is not valid. Log in to Facebook again.');
+    if (asText(app_id) !== (await app.identity()).appId) throw new Problem(401, 'The access token is for another app.');
+    if (type !== 'USER' || !userId) throw new Problem(401, "The access token is not a user's.");
+
+    const permissions = await Array.fromAsync((await app.graph(userToken)).connection('me', 'permissions'));
+    const declined = loginScopes.filter(
+      (scope) => !permissions.some(({ permission, status }) => permission === scope && status === 'granted'),
+    );
+    if (declined.length > 0)
+      throw new Problem(403, `Notifications need the permission ${declined.join(' and ')}. Log in again and allow it.`);
+    const { session } = await access.logIn(
+      userId,
+      await exchange({ grant_type: 'fb_exchange_token', fb_exchange_token: userToken }),
+    );
+    return { userId, session };
+  }
+
+  return [
+    route({
+      method: 'GET',
+      path: '/login',
+      summary: 'Start Facebook Login in a browser',
+      access: 'public',
+      query: { redirect_uri: optionalText, state: optionalText },
+      response: 'text/html',
+      handle: ({ query: { redirect_uri: redirectUri, state: appState }, c }) =>
+        showProblems(c, publicUrl(c), async () => {
+          if (redirectUri !== undefined && !loginRedirects.includes(redirectUri)) {
+            throw new Problem(
+              400,
+              'The address to return to is not allowed. Add it, exactly, to GRAPHPUSH_LOGIN_REDIRECTS.',
+            );
+          }
+          const { appId } = await app.identity();
+          const browser = /^[\w-]{36}$/.exec(getCookie(c, COOKIE) ?? '')?.[0] ?? randomUUID();
+          const { code: state } = await states.issue(
+            { browser: fingerprint(browser), redirectUri, appState },
+            LOGIN_SECONDS,
+          );
+          setCookie(c, COOKIE, browser, {
+            httpOnly: true,
+            sameSite: 'Lax',
+            secure: publicUrl(c).startsWith('https:'),
+            maxAge: 2 * LOGIN_SECONDS,
+          });
+          // Without "rerequest", Facebook never asks again for what was once declined.
+          const dialog = {
+            client_id: appId,
+            redirect_uri: callbackUrl(c),
+            state,
+            scope: loginScopes.join(),
+            auth_type: 'rerequest',
+          };
+          return c.redirect(`${graphOrigin}/${graphVersion}/dialog/oauth?${new URLSearchParams(dialog)}`);
+        }),
+    }),
+    route({
+      method: 'GET',
+      path: '/login/callback',
+      summary: 'Where Facebook returns the browser',
+      access: 'public',
+      query: { code: optionalText, state: optionalText, error: optionalText },
+      response: 'text/html',
+      async handle({ query: { code, state = '' }, c }) {
+        const ticket = await states.read(state);
+        const { browser, redirectUri, appState } = 'value' in ticket ? ticket.value : { browser: undefined };
+        const again = new URLSearchParams({
+          ...(redirectUri && { redirect_uri: redirectUri }),
+          ...(appState && { state: appState }),
+        });
+        const finish = async (): Promise<Response> => {
+          if ('refusal' in ticket) throw new Problem(400, `This login ${STATE_REFUSALS[ticket.refusal]}.`);
+          if (browser !== fingerprint(getCookie(c, COOKIE) ?? ''))
+            throw new Problem(400, 'This login was started in another browser, or cookies are off.');
+          if (!(await states.use(state))) throw new Problem(400, `This login ${STATE_REFUSALS.used}.`);
+          if (!code)
+            throw new Problem(
+              403,
+              'The login was cancelled, so nothing was set up. To get notifications, try again and choose Continue.',
+            );
+          const grant = await logIn(await exchange({ code, redirect_uri: callbackUrl(c) }));
+          if (!redirectUri) return c.redirect((await issuePairing(parts, c, grant, LOGIN_SECONDS)).url);
+          const { deviceToken, expiresAt } = await callers.issueDeviceToken(grant);
+          const result = {
+            device_token: deviceToken,
+            expires_at: String(expiresAt),
+            ...(appState && { state: appState }),
+          };
+          return c.redirect(`${redirectUri}#${new URLSearchParams(result)}`);
+        };
+        return showProblems(c, publicUrl(c), finish, `${publicUrl(c)}/login?${again}`);
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/login',
+      summary: "Trade a user's Facebook access token for a device token",
+      access: 'public',
+      body: z.strictObject({ accessToken: accessTokenSchema }),
+      response: responses.deviceToken,
+      handle: async ({ body }) => callers.issueDeviceToken(await logIn(body.accessToken)),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/device-tokens',
+      summary: 'Mint a device token for chosen topics. Tokens with the same subject share their devices',
+      access: 'key',
+      body: z.strictObject({
+        topics: z.array(topicSchema).min(1).max(200),
+        subject: z.string().min(1).max(128).optional(),
+        ttlSeconds: between(1, 86_400).default(DEVICE_TOKEN_SECONDS),
+      }),
+      response: responses.deviceToken,
+      handle: ({ body: { topics, subject = randomUUID(), ttlSeconds } }) =>
+        callers.issueDeviceToken({ owner: `app:${subject}`, topics }, ttlSeconds),
+    }),
+  ];
+}

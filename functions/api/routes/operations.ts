@@ -1,0 +1,121 @@
+import * as z from 'zod';
+import { SAMPLE_NAMES, sample } from '../../../shared/graph/samples.ts';
+import { recordOf } from '../../../shared/json.ts';
+import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
+import { Unreadable } from '../../../shared/store/unreadable.ts';
+import { QUEUE_NAMES } from '../../../shared/wiring.ts';
+import { createIntake } from '../../intake.ts';
+import { between, found, keyPosition, listBody, paging } from '../input.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import * as responses from '../schemas/responses.ts';
+import { anyId, missing } from './changes.ts';
+
+export const testEventSchema = z.strictObject({
+  name: z.enum(SAMPLE_NAMES).default('page.comment'),
+  id: z
+    .string()
+    .regex(/^\w{1,64}$/, "must be a Page's or account's id")
+    .optional(),
+  count: between(1, 1000).optional(),
+  from: z.string().max(200).optional(),
+  text: z.string().max(2000).optional(),
+});
+
+/** For whoever runs it: the queues, what has gone wrong, and ways to put it right. */
+export function operationRoutes({ runtime, context }: ApiParts, simulated: string[]): Route[] {
+  const [unreadable, intake] = [new Unreadable(context), createIntake(runtime)];
+  const queues = recordOf(QUEUE_NAMES, (name) => new DeadLetters(runtime.resources.queues[name], runtime.aws.sqs));
+  const bodyOf = async (id: string): Promise<Buffer> => found(await unreadable.body(id), missing('callback'));
+  const { windowSeconds, maxChanges, fcmOrigin, apnsOrigin } = runtime.settings;
+
+  return [
+    route({
+      method: 'GET',
+      path: '/v1/status',
+      summary: "The queues' depths, and the settings in force",
+      access: 'key',
+      response: responses.status,
+      handle: async () => ({
+        queues: await Promise.all(QUEUE_NAMES.map(async (name) => ({ name, ...(await queues[name].depths()) }))),
+        settings: { windowSeconds, maxChanges, fcmOrigin, apnsOrigin },
+        simulated,
+        samples: SAMPLE_NAMES,
+      }),
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/dead-letters',
+      summary: 'List up to 100 dead letters of each queue. SQS cannot page through them',
+      access: 'key',
+      response: responses.listOf(responses.deadLetter),
+      async handle() {
+        const letters = await Promise.all(
+          QUEUE_NAMES.map(async (queue) => (await queues[queue].peek(100)).map((letter) => ({ queue, ...letter }))),
+        );
+        return listBody({ items: letters.flat().sort((a, b) => b.sentAt - a.sentAt) });
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/dead-letters/redrive',
+      summary: "Move up to 200 of a queue's dead letters back to it. Nothing is counted twice",
+      access: 'key',
+      body: z.strictObject({ queue: z.enum(QUEUE_NAMES) }),
+      response: z.object({ moved: z.int() }),
+      handle: async ({ body }) => ({ moved: await queues[body.queue].redrive(200) }),
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/unreadable',
+      summary: 'List signed callbacks that could not be read',
+      access: 'key',
+      query: paging(keyPosition),
+      response: responses.listOf(responses.unreadable),
+      handle: async ({ query }) => listBody(await unreadable.list(query.limit, query.cursor)),
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/unreadable/{id}/body',
+      summary: 'The bytes of an unreadable callback',
+      access: 'key',
+      params: anyId,
+      response: 'application/octet-stream',
+      handle: async ({ params, c }) =>
+        c.body(new Uint8Array(await bodyOf(params.id)), 200, { 'content-type': 'application/octet-stream' }),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/unreadable/{id}/replay',
+      summary: 'Read a kept callback again, as after an upgrade. It leaves the list if all of it can now be read',
+      access: 'key',
+      params: anyId,
+      response: responses.intake,
+      async handle({ params: { id } }) {
+        const result = await intake(await bodyOf(id));
+        if (result.unreadable === 0) await unreadable.delete(id);
+        return result;
+      },
+    }),
+    route({
+      method: 'DELETE',
+      path: '/v1/unreadable/{id}',
+      summary: 'Forget an unreadable callback',
+      access: 'key',
+      params: anyId,
+      handle: ({ params }) => unreadable.delete(params.id),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/test-events',
+      summary: "Put a sample callback into the pipeline. Its topic's subscribers get a real push",
+      access: 'key',
+      body: testEventSchema,
+      response: z.object({ topic: z.string(), changes: z.int() }),
+      async handle({ body: { name, ...options } }) {
+        const { topic, body } = sample(name, { ...options, time: context.clock.now() });
+        return { topic, changes: (await intake(Buffer.from(body))).changes };
+      },
+    }),
+  ];
+}

@@ -1,0 +1,136 @@
+import type { Context } from 'hono';
+import * as z from 'zod';
+import { DELIVER_PAGE } from '../../../shared/hops.ts';
+import { fingerprint } from '../../../shared/json.ts';
+import { Message } from '../../../shared/messaging/message.ts';
+import { addressOf, type Registration } from '../../../shared/push/channel.ts';
+import { besideWindow, toBatchId } from '../../../shared/store/batch-id.ts';
+import { Batches } from '../../../shared/store/batches.ts';
+import { topicKey } from '../../../shared/store/context.ts';
+import { Deliveries, type Page } from '../../../shared/store/deliveries.ts';
+import { Devices, type PreferenceChanges } from '../../../shared/store/devices.ts';
+import { Subscriptions } from '../../../shared/store/subscriptions.ts';
+import { type Grant, Tickets } from '../../../shared/store/tickets.ts';
+import { Problem } from '../../http.ts';
+import { createQueues } from '../../queues.ts';
+import type { Scope } from '../callers.ts';
+import { between, topicSchema } from '../input.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import { registrationSchema } from '../schemas/devices.ts';
+import * as responses from '../schemas/responses.ts';
+import { vapidKeyOf } from './devices.ts';
+
+const WELCOME = { title: 'Notifications are on', body: 'This device now hears of {{ topic }}.' };
+const REFUSALS = { unknown: 'is not complete, or not from here', expired: 'has expired', used: 'has been used' };
+
+const refused = (why: keyof typeof REFUSALS): Problem =>
+  new Problem(why === 'unknown' ? 404 : 410, `This link ${REFUSALS[why]}. Get a new one.`);
+
+/** The code is in the fragment, which a browser sends to no server. */
+export async function issuePairing(
+  { context, publicUrl }: ApiParts,
+  c: Context,
+  grant: Grant,
+  seconds: number,
+): Promise<z.output<typeof responses.link>> {
+  const { code, expiresAt } = await new Tickets(context, 'pairing').issue(grant, seconds);
+  return { url: `${publicUrl(c)}/pair#${code}`, expiresAt };
+}
+
+export function pairingRoutes(parts: ApiParts): Route[] {
+  const { runtime, context, callers } = parts;
+  const [pairings, devices, subscriptions] = [
+    new Tickets(context, 'pairing'),
+    new Devices(context),
+    new Subscriptions(context),
+  ];
+  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
+  const deliver = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
+  const code = z.string().max(100);
+
+  async function scopeOf(code: string): Promise<Scope> {
+    const ticket = await pairings.read(code);
+    if ('refusal' in ticket) throw refused(ticket.refusal);
+    const scope = await callers.scopeOf(ticket.value);
+    if (!scope) throw refused('expired');
+    return scope;
+  }
+
+  /** The id comes from the address, so pairing a browser again adds to its topics. Another user starts afresh. */
+  async function enrol(
+    { owner, topics }: Scope,
+    { locale, timeZone, quietHours, ...registration }: Registration & PreferenceChanges,
+  ): Promise<string> {
+    const id = `paired-${fingerprint(addressOf(registration)).slice(0, 16)}`;
+    const before = await devices.get(id);
+    if (before && before.owner !== owner) await subscriptions.deleteAll(id).then(() => devices.delete(id));
+    if (owner && !(await devices.reserve(id, owner, registration)))
+      throw new Problem(409, 'This device is being paired already. Try again.');
+    await devices.register(id, registration, { locale, timeZone, quietHours });
+    for (const topic of topics) await subscriptions.put(id, { topic });
+    return id;
+  }
+
+  /** The first push takes the real way, as a batch for one device, so it can be traced like any other. */
+  async function welcome(deviceId: string, topic: string): Promise<string> {
+    const now = context.clock.now();
+    const batchId = besideWindow(toBatchId({ topicKey: topicKey(topic), sequence: now }));
+    const groups: Page['groups'] = [
+      { tallies: [{ field: 'pairing', kind: 'other', count: 1, latest: [] }], devices: [deviceId] },
+    ];
+    await batches.startClosed(batchId, topic);
+    await deliveries.plan(batchId, 0, {
+      topic,
+      rule: { templates: { default: WELCOME } },
+      urgent: true,
+      openedAt: now,
+      closedAt: now,
+      groups,
+      filtered: [],
+    });
+    await batches.checkpoint(batchId, 0, { audience: 1, filtered: 0 });
+    await deliver.send(Message.obtain(null, DELIVER_PAGE, batchId));
+    return batchId;
+  }
+
+  return [
+    route({
+      method: 'POST',
+      path: '/v1/pairings',
+      summary: 'Make a link that subscribes one browser to topics',
+      access: 'key',
+      body: z.strictObject({ topics: z.array(topicSchema).min(1).max(50), ttlSeconds: between(1, 3600).default(120) }),
+      response: responses.link,
+      handle: ({ body, c }) => issuePairing(parts, c, { topics: body.topics }, body.ttlSeconds),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/pairings/check',
+      summary: "What a link's code is for. This does not use it up",
+      access: 'public',
+      body: z.strictObject({ code }),
+      response: z.object({ topics: z.array(z.string()), publicKey: z.string() }),
+      handle: async ({ body }) => ({ topics: (await scopeOf(body.code)).topics, publicKey: await vapidKeyOf(parts) }),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/pairings/redeem',
+      summary: "Use a link's code: register the device, subscribe it and send it a first push",
+      access: 'public',
+      body: z.strictObject({ code, device: registrationSchema(runtime.settings.webPushExtraOrigins) }),
+      response: z.object({ deviceId: z.string(), batchId: z.string() }),
+      async handle({ body }) {
+        const scope = await scopeOf(body.code);
+        if (!(await pairings.use(body.code))) throw refused('used');
+        try {
+          const deviceId = await enrol(scope, body.device);
+          return { deviceId, batchId: await welcome(deviceId, scope.topics.at(-1) ?? '') };
+        } catch (error) {
+          await pairings.restore(body.code);
+          throw error;
+        }
+      },
+    }),
+  ];
+}

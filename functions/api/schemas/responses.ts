@@ -1,0 +1,119 @@
+// What the API answers. Times are milliseconds since 1970.
+import * as z from 'zod';
+import { KINDS } from '../../../shared/graph/change.ts';
+import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
+import { QUEUE_NAMES } from '../../../shared/wiring.ts';
+import { ruleShape } from './rules.ts';
+
+const [text, count, time] = [z.string(), z.int(), z.int()];
+
+export const listOf = <T extends z.ZodType>(item: T) => z.object({ data: z.array(item), next: text.nullable() });
+
+export const problem = z.object({
+  type: text,
+  title: text,
+  status: count,
+  detail: text,
+  errors: z.array(z.object({ field: text, message: text })).optional(),
+});
+
+export const device = z.object({
+  id: text,
+  channel: z.enum(CHANNEL_NAMES),
+  status: z.enum(['active', 'gone']),
+  reason: text.optional(),
+  registeredAt: time,
+  owner: text.optional(),
+  locale: text.optional(),
+  timeZone: text.optional(),
+  quietHours: z.object({ start: text, end: text }).optional(),
+});
+
+export const subscription = z.object({
+  topic: text,
+  kinds: z.array(text).optional(),
+  fields: z.array(text).optional(),
+});
+
+export const change = z.object({
+  id: text,
+  topic: text,
+  field: text,
+  kind: z.enum(KINDS),
+  time,
+  test: z.boolean(),
+  value: z.unknown().optional(),
+  context: z.record(text, z.unknown()).optional(),
+  valueOmitted: z.literal(true).optional(),
+  fetched: z.unknown().optional(),
+  from: text.optional(),
+  text: text.optional(),
+  callbackId: text,
+  receivedAt: time,
+  batchId: text,
+});
+
+export const batch = z.object({
+  id: text,
+  topic: text,
+  count,
+  status: z.enum(['open', 'delivering', 'done']),
+  openedAt: time,
+  closesAt: time,
+  closedAt: time.optional(),
+  filtered: count,
+  deliveries: z.object({ sent: count, gone: count, failed: count, held: count, pending: count }),
+});
+
+export const delivery = z.object({
+  deviceId: text,
+  status: z.enum(['sent', 'gone', 'failed', 'held', 'pending', 'filtered']),
+  reason: text.optional(),
+  note: text.optional(),
+  summaryId: text.optional(),
+  attempts: count.optional(),
+  retryAt: time.optional(),
+});
+
+export const activity = z.object({
+  /** Later than asked for if there were more batches than are looked at. */
+  since: time,
+  until: time,
+  topics: z.array(z.object({ topic: text, changes: count, batches: count, lastAt: time, buckets: z.array(count) })),
+});
+
+export const unreadable = z.object({ id: text, receivedAt: time, reason: text, bytes: count });
+
+export const intake = z.object({ changes: count, unreadable: count });
+
+export const rule = z.object({ pattern: text, ...ruleShape });
+
+export const notification = z.object({ title: text, body: text, link: text.optional(), note: text.optional() });
+
+export const deviceToken = z.object({ deviceToken: text, expiresAt: time, topics: z.array(text) });
+
+export const link = z.object({ url: text, expiresAt: time });
+
+export const metaSubscription = z.object({
+  target: text,
+  /** `missing` and `unknown` are for those that were made from here. */
+  status: z.enum(['active', 'inactive', 'missing', 'unknown']),
+  fields: z.array(text),
+  callbackUrl: text.optional(),
+  watched: z.boolean(),
+  error: text.optional(),
+});
+
+export const deadLetter = z.object({ id: text, queue: z.enum(QUEUE_NAMES), sentAt: time, reason: text, bytes: count });
+
+export const status = z.object({
+  queues: z.array(z.object({ name: z.enum(QUEUE_NAMES), waiting: count, running: count, deadLetters: count })),
+  settings: z.object({
+    windowSeconds: count,
+    maxChanges: count,
+    fcmOrigin: text.optional(),
+    apnsOrigin: text.optional(),
+  }),
+  simulated: z.array(text),
+  samples: z.array(text),
+});

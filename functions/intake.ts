@@ -1,0 +1,40 @@
+import { type Part, toParts } from '../shared/batching/part.ts';
+import { splitCallback } from '../shared/graph/callback.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback } from '../shared/hops.ts';
+import { Message } from '../shared/messaging/message.ts';
+import type { Outgoing } from '../shared/messaging/messenger.ts';
+import { MAX_BATCH_MESSAGES } from '../shared/messaging/sqs/queues.ts';
+import type { Runtime } from '../shared/runtime.ts';
+import { createQueues } from './queues.ts';
+
+const PROBLEMS_NAMED = 10;
+
+/** Puts a trusted callback into the pipeline. Resolves, to what it held, only once SQS has confirmed all of it. */
+export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ changes: number; unreadable: number }> {
+  const { resources, clock, telemetry } = runtime;
+  const aggregate = createQueues(runtime).messenger({ queueUrl: resources.queues.changes.queueUrl });
+
+  return async (body) => {
+    const receivedAt = clock.now();
+    const { topics, problems } = splitCallback(body);
+    const parts = toParts(topics, receivedAt);
+    const unreadable = problems.length > 0 ? [unreadableMessage(body, problems, receivedAt)] : [];
+    await aggregate.sendAll([...partMessages(parts, MAX_BATCH_MESSAGES - unreadable.length), ...unreadable]);
+    const changes = parts.reduce((sum, part) => sum + part.changes.length, 0);
+    telemetry.metric('ChangesReceived', changes);
+    return { changes, unreadable: problems.length };
+  };
+}
+
+/** A message per part while they fit in one SQS call; beyond that, parts share messages. */
+function partMessages(parts: Part[], most: number): Outgoing[] {
+  const shares = Map.groupBy(parts, (_part, index) => index % most);
+  return [...shares.values()].map((share) => ({ msg: Message.obtain(null, PARTS, share), group: share[0]?.topic }));
+}
+
+function unreadableMessage(body: Buffer, problems: string[], receivedAt: number): Outgoing {
+  const rest = problems.length > PROBLEMS_NAMED ? [`and ${problems.length - PROBLEMS_NAMED} more`] : [];
+  const reason = [...problems.slice(0, PROBLEMS_NAMED), ...rest].join('; ');
+  const callback: UnreadableCallback = { receivedAt, reason, body: body.toString('base64') };
+  return { msg: Message.obtain(null, UNREADABLE, callback) };
+}

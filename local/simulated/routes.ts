@@ -1,0 +1,63 @@
+import { randomBytes } from 'node:crypto';
+import * as z from 'zod';
+import { type Route, route } from '../../functions/api/route.ts';
+import { testEventSchema } from '../../functions/api/routes/operations.ts';
+import { listOf } from '../../functions/api/schemas/responses.ts';
+import { Problem } from '../../functions/http.ts';
+import { sample } from '../../shared/graph/samples.ts';
+import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import { Devices } from '../../shared/store/devices.ts';
+import { Subscriptions } from '../../shared/store/subscriptions.ts';
+import type { PushServices } from './push-services.ts';
+
+const PUSHES_KEPT = 100;
+
+const shown = z.object({
+  channel: z.enum(CHANNEL_NAMES),
+  batchId: z.string(),
+  topic: z.string(),
+  title: z.string(),
+  body: z.string(),
+  link: z.string().optional(),
+  receivedAt: z.int(),
+});
+
+/** The routes that only the local runtime has, for the console. */
+export function simulationRoutes(services: PushServices, context: StoreContext): Route[] {
+  const [devices, subscriptions] = [new Devices(context), new Subscriptions(context)];
+  const pushes: z.output<typeof shown>[] = [];
+  services.events.on('push', (channel, { batchId, topic, title, body, link, receivedAt }) => {
+    pushes.unshift({ channel, batchId, topic, title, body, link, receivedAt });
+    pushes.length = Math.min(pushes.length, PUSHES_KEPT);
+  });
+
+  return [
+    route({
+      method: 'GET',
+      path: '/v1/simulated/pushes',
+      summary: 'Locally: the latest pushes to simulated devices',
+      access: 'key',
+      response: listOf(shown),
+      handle: async () => ({ data: pushes, next: null }),
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/simulated/devices',
+      summary: "Locally: register a simulated device, and subscribe it to a test event's topic",
+      access: 'key',
+      body: z.strictObject({ channel: z.enum(CHANNEL_NAMES), event: testEventSchema }),
+      response: z.object({ id: z.string() }),
+      async handle({ body: { channel, event } }) {
+        if (!services.channels.includes(channel))
+          throw new Problem(409, `${channel} has credentials, so it is not simulated.`);
+        const { id } = await devices.register(
+          `simulated-${randomBytes(3).toString('hex')}`,
+          services.addDevice(channel).registration,
+        );
+        await subscriptions.put(id, { topic: sample(event.name, event).topic });
+        return { id };
+      },
+    }),
+  ];
+}

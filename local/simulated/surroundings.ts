@@ -1,0 +1,38 @@
+import type { Clock } from '../../shared/messaging/clock.ts';
+import { SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
+import { SETTING_VARIABLES } from '../../shared/settings/settings.ts';
+import { UserError } from '../../shared/user-error.ts';
+import { SimulatedMeta } from './meta/meta.ts';
+import { SIMULATED_APP_ID } from './meta/world.ts';
+import { type Configuration, type PushServices, startPushServices } from './push-services.ts';
+
+/** Whatever is not set up, simulated, and the configuration that leads there. */
+export interface Surroundings extends Configuration {
+  pushServices: PushServices;
+  /** Missing if an app id is set. */
+  meta?: SimulatedMeta;
+}
+
+export async function simulate(
+  given: Configuration,
+  url: string,
+  clock: Clock,
+  cleanup: AsyncDisposableStack,
+): Promise<Surroundings> {
+  const pushServices = await startPushServices(given, clock);
+  cleanup.defer(pushServices.stop);
+  const { secrets } = pushServices;
+  const settings = { ...pushServices.settings, publicUrl: given.settings.publicUrl ?? url };
+  if (secrets.meta.appId) return { pushServices, secrets, settings };
+  if (settings.graphOrigin)
+    throw new UserError(`${SETTING_VARIABLES.graphOrigin} also needs ${SECRET_VARIABLES.appId}.`);
+
+  const meta = await new SimulatedMeta(secrets.meta.appSecrets?.[0] ?? '', settings.publicUrl, clock).start();
+  cleanup.defer(() => meta.stop());
+  return {
+    pushServices,
+    meta,
+    secrets: { ...secrets, meta: { ...secrets.meta, appId: SIMULATED_APP_ID } },
+    settings: { ...settings, graphOrigin: meta.origin },
+  };
+}

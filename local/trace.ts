@@ -1,0 +1,28 @@
+// The API's history, in words.
+import type * as z from 'zod';
+import type * as responses from '../functions/api/schemas/responses.ts';
+
+export type Change = z.output<typeof responses.change>;
+export type Batch = z.output<typeof responses.batch>;
+export type Delivery = z.output<typeof responses.delivery>;
+export type Unreadable = z.output<typeof responses.unreadable>;
+
+function inSeconds(time: number, now: number): string {
+  return `in ${Math.max(Math.ceil((time - now) / 1000), 0)} s`;
+}
+
+export function describeBatch({ status, count, closesAt, deliveries, filtered }: Batch, now: number): string {
+  const changes = `${count} ${count === 1 ? 'change' : 'changes'}`;
+  if (status === 'open') return `the batch is open with ${changes}, and closes ${inSeconds(closesAt, now)}`;
+  const outcomes = Object.entries({ ...deliveries, filtered }).flatMap(([name, devices]) =>
+    devices > 0 ? `${devices} ${name}` : [],
+  );
+  const nobody = status === 'done' ? 'no device was subscribed to the topic' : 'its subscribers are being looked up';
+  return `the batch closed with ${changes}: ${outcomes.join(', ') || nobody}`;
+}
+
+export function describeDelivery({ status, reason, note, summaryId, retryAt }: Delivery, now: number): string {
+  if (status === 'held') return `held for quiet hours, until the summary ${summaryId}`;
+  const why = reason ?? note;
+  return `${status}${why ? `: ${why}` : ''}${retryAt ? `; next try ${inSeconds(retryAt, now)}` : ''}`;
+}

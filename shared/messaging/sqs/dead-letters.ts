@@ -1,0 +1,95 @@
+import {
+  DeleteMessageCommand,
+  GetQueueAttributesCommand,
+  ReceiveMessageCommand,
+  SendMessageCommand,
+  type SQSClient,
+  type Message as SqsMessage,
+} from '@aws-sdk/client-sqs';
+import pMap from 'p-map';
+import type { AwsOptions } from '../../aws/client.ts';
+import { createSqsClient } from './client.ts';
+import { MAX_BATCH_MESSAGES } from './queues.ts';
+
+export interface DeadLetter {
+  id: string;
+  sentAt: number;
+  reason: string;
+  bytes: number;
+}
+
+const MOVE_SECONDS = 60;
+/** SQS hands out a sample each time, so a few reads that bring nothing new are taken for the end. */
+const FRUITLESS_READS = 3;
+
+/** A queue's dead letters. */
+export class DeadLetters {
+  readonly #client: SQSClient;
+  readonly #urls: { queueUrl: string; deadLetterQueueUrl: string };
+
+  constructor(urls: { queueUrl: string; deadLetterQueueUrl: string }, aws: AwsOptions) {
+    this.#client = createSqsClient(aws);
+    this.#urls = urls;
+  }
+
+  /** SQS's own estimates. */
+  async depths(): Promise<{ waiting: number; running: number; deadLetters: number }> {
+    const [live, dead] = await Promise.all([
+      this.#count(this.#urls.queueUrl),
+      this.#count(this.#urls.deadLetterQueueUrl),
+    ]);
+    return { waiting: live.visible, running: live.hidden, deadLetters: dead.visible + dead.hidden };
+  }
+
+  /** Leaves them where they are. Never shows a body, which can hold what people wrote. */
+  async peek(most: number): Promise<DeadLetter[]> {
+    return (await this.#receive(most, 0)).map(({ MessageId: id = '', Attributes, MessageAttributes, Body = '' }) => ({
+      id,
+      sentAt: Number(Attributes?.SentTimestamp),
+      reason:
+        MessageAttributes?.reason?.StringValue ?? `It kept failing. The log has the errors, under messageId ${id}.`,
+      bytes: Buffer.byteLength(Body),
+    }));
+  }
+
+  /** All are taken before any is sent, so one that fails again at once is not moved twice. Returns how many. */
+  async redrive(most: number): Promise<number> {
+    const { queueUrl, deadLetterQueueUrl } = this.#urls;
+    const move = async ({ Body, ReceiptHandle }: SqsMessage): Promise<void> => {
+      await this.#client.send(new SendMessageCommand({ QueueUrl: queueUrl, MessageBody: Body }));
+      await this.#client.send(new DeleteMessageCommand({ QueueUrl: deadLetterQueueUrl, ReceiptHandle }));
+    };
+    return (await pMap(await this.#receive(most, MOVE_SECONDS), move, { concurrency: 10 })).length;
+  }
+
+  async #receive(most: number, VisibilityTimeout: number): Promise<SqsMessage[]> {
+    const { visible, hidden } = await this.#count(this.#urls.deadLetterQueueUrl);
+    const wanted = Math.min(most, visible + hidden);
+    const received = new Map<unknown, SqsMessage>();
+    for (let fruitless = 0; received.size < wanted && fruitless < FRUITLESS_READS; ) {
+      const before = received.size;
+      const command = new ReceiveMessageCommand({
+        QueueUrl: this.#urls.deadLetterQueueUrl,
+        MaxNumberOfMessages: MAX_BATCH_MESSAGES,
+        WaitTimeSeconds: 1,
+        VisibilityTimeout,
+        MessageAttributeNames: ['reason'],
+        MessageSystemAttributeNames: ['SentTimestamp'],
+      });
+      for (const message of (await this.#client.send(command)).Messages ?? []) received.set(message.MessageId, message);
+      fruitless = received.size > before ? 0 : fruitless + 1;
+    }
+    return [...received.values()];
+  }
+
+  async #count(QueueUrl: string): Promise<{ visible: number; hidden: number }> {
+    const AttributeNames = ['ApproximateNumberOfMessages', 'ApproximateNumberOfMessagesNotVisible'] as const;
+    const { Attributes } = await this.#client.send(
+      new GetQueueAttributesCommand({ QueueUrl, AttributeNames: [...AttributeNames] }),
+    );
+    return {
+      visible: Number(Attributes?.[AttributeNames[0]] ?? 0),
+      hidden: Number(Attributes?.[AttributeNames[1]] ?? 0),
+    };
+  }
+}

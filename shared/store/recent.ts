@@ -1,0 +1,45 @@
+import pMap from 'p-map';
+import type { Key } from '../aws/table.ts';
+import { fingerprint } from '../json.ts';
+import { type Listing, type StoreContext, sortable } from './context.ts';
+import { RECENT_INDEX } from './keys.ts';
+
+export type ListName = 'joins' | 'batches' | 'devices';
+
+/** The attributes that put an item on a list. */
+export interface Listed {
+  list: string;
+  listKey: string;
+}
+
+/** An index partition takes 1,000 writes a second, and when it throttles, so does the table. */
+const SHARDS = 4;
+
+export function listed(name: ListName, time: number, id: string): Listed {
+  const hash = fingerprint(id);
+  return {
+    list: `${name}#${Number.parseInt(hash.slice(0, 2), 16) % SHARDS}`,
+    listKey: `${sortable(time)}#${hash.slice(0, 8)}`,
+  };
+}
+
+/** A list across all topics, newest first, from the item at `from`. It can lag a moment behind the table. */
+export async function listRecent<T extends Listed>(
+  context: StoreContext,
+  name: ListName,
+  limit: number,
+  from = '~',
+): Promise<Listing<T>> {
+  const read = async (shard: number): Promise<(Key & Listed)[]> => {
+    const query = {
+      index: RECENT_INDEX.name,
+      where: '#list = :list AND #listKey <= :from',
+      values: { list: `${name}#${shard}`, from },
+    };
+    return (await context.table.query<Key & Listed>({ ...query, descending: true, limit: limit + 1 })).items;
+  };
+  const newestFirst = (a: Listed, b: Listed): number => (a.listKey < b.listKey ? 1 : -1);
+  const keys = (await pMap(Array(SHARDS).keys(), read)).flat().sort(newestFirst);
+  const items = await context.table.getAll<T>(keys.slice(0, limit).map(({ pk, sk }) => ({ pk, sk })));
+  return { items: items.sort(newestFirst), next: keys[limit]?.listKey };
+}
