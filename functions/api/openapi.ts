@@ -11,7 +11,13 @@ function schemaOf(schema: z.ZodType): object {
 
 const jsonContent = (schema: z.ZodType): object => ({ 'application/json': { schema: schemaOf(schema) } });
 
-function operationOf({ method, path, summary, access, params = {}, query = {}, body, response }: Route): object {
+const LOGIN_STEP = {
+  302: { description: 'On to the next step' },
+  '4XX': { description: 'A page that says what to do', content: { 'text/html': {} } },
+};
+
+function operationOf(route: Route): object {
+  const { method, path, summary, access, params = {}, query = {}, body, response, redirects } = route;
   const parameter =
     (place: 'path' | 'query') =>
     ([name, schema]: [string, z.ZodType]) => ({
@@ -30,7 +36,7 @@ function operationOf({ method, path, summary, access, params = {}, query = {}, b
     parameters: [...Object.entries(params).map(parameter('path')), ...Object.entries(query).map(parameter('query'))],
     requestBody: body && { content: jsonContent(body) },
     responses: {
-      [content ? 200 : 204]: { description: 'Success', content },
+      ...(redirects ? LOGIN_STEP : { [content ? 200 : 204]: { description: 'Success', content } }),
       default: { $ref: '#/components/responses/Problem' },
     },
   };

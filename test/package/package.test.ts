@@ -68,6 +68,7 @@ describe.each(['tarball', 'git'])('installed from a %s', (source) => {
   beforeAll(async () => {
     await succeed('npm', ['install', '--no-audit', '--no-fund', sources[source]], on(20));
     cpSync(new URL('project', import.meta.url), cwd, { recursive: true });
+    cpSync(join(ROOT, 'examples/testing'), cwd, { recursive: true });
   });
 
   test.each([20, 24])('npx graphpush dev runs the main job on Node %i, and stops on Ctrl-C', async (version) => {
@@ -89,6 +90,10 @@ describe.each(['tarball', 'git'])('installed from a %s', (source) => {
     const { Resources } = JSON.parse(readFileSync(join(outdir, 'Push.template.json'), 'utf8'));
     expect(Object.values(Resources).filter(({ Type }) => Type === 'AWS::Lambda::Function')).toHaveLength(5);
     expect(readdirSync(join(cwd, 'node_modules'))).not.toContain('esbuild');
+  });
+
+  test("the docs' example of the test kit passes", async () => {
+    expect(await succeed('node', ['--test', 'comments.test.mjs'], on(24))).toMatch(/pass 1\b/);
   });
 
   test('its declarations compile, and catch a wrong type', async () => {

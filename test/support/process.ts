@@ -8,8 +8,9 @@ import { listen } from '../../local/listen.ts';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Starts a program in a process group of its own, and collects what it prints. */
-export function launch(command, args, options = {}) {
-  const child = spawn(command, args.map(String), { detached: true, stdio: ['ignore', 'pipe', 'pipe'], ...options });
+export function launch(command, args, { input = undefined, ...options } = {}) {
+  const child = spawn(command, args.map(String), { detached: true, ...options });
+  child.stdin.end(input);
   const run = {
     child,
     output: '',

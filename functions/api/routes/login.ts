@@ -80,7 +80,7 @@ export function loginRoutes(parts: ApiParts): Route[] {
       summary: 'Start Facebook Login in a browser',
       access: 'public',
       query: { redirect_uri: optionalText, state: optionalText },
-      response: 'text/html',
+      redirects: true,
       handle: ({ query: { redirect_uri: redirectUri, state: appState }, c }) =>
         showProblems(c, publicUrl(c), async () => {
           if (redirectUri !== undefined && !loginRedirects.includes(redirectUri)) {
@@ -118,7 +118,7 @@ export function loginRoutes(parts: ApiParts): Route[] {
       summary: 'Where Facebook returns the browser',
       access: 'public',
       query: { code: optionalText, state: optionalText, error: optionalText },
-      response: 'text/html',
+      redirects: true,
       async handle({ query: { code, state = '' }, c }) {
         const ticket = await states.read(state);
         const { browser, redirectUri, appState } = 'value' in ticket ? ticket.value : { browser: undefined };

@@ -6,7 +6,7 @@ import { badge, empty, heading, link, paged, table, when } from './widgets.js';
 
 /** @param {Change} change */
 const words = ({ from, text, field }) => [
-  from && [h('bdi', { className: 'soft' }, from), ' '],
+  from && [h('bdi', { className: 'soft' }, from), ': '],
   h('bdi', {}, text ?? field),
 ];
 
@@ -21,7 +21,7 @@ export function changesView(topic) {
         ...(!topic && { Topic: (change) => link(path`/topics/${change.topic}`, change.topic) }),
         Kind: ({ kind }) => badge(kind),
         Change: (change) => words(change).flat(),
-        Trace: ({ id }) => h('a', { href: path`#/changes/${id}`, className: 'button' }, 'Trace'),
+        Action: ({ id }) => h('a', { href: path`#/changes/${id}`, className: 'button' }, 'Trace'),
       },
       empty('No change has arrived yet. Send a test event, and it appears here within a second or two.'),
     );

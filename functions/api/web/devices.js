@@ -87,7 +87,7 @@ export function deviceView(id) {
 
   return [
     heading(id, action('Delete', remove)),
-    live(() => call('GET', path`/devices/${id}`), drawDevice),
+    live(path`/devices/${id}`, drawDevice),
     paged(path`/devices/${id}/subscriptions`, drawSubscriptions),
     card('Add a subscription', subscribe),
   ];

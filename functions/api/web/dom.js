@@ -5,11 +5,14 @@
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {Partial<Omit<HTMLElementTagNameMap[Tag], 'autocomplete'>> & { autocomplete?: 'off' }} properties
+ * @returns {HTMLElementTagNameMap[Tag]}
  * @param {(Child | Child[])[]} children
  */
 export function h(tag, properties = {}, ...children) {
-  return fill(Object.assign(document.createElement(tag), properties), ...children);
+  const element = document.createElement(tag);
+  Object.assign(element, properties);
+  return fill(element, ...children);
 }
 
 /**

@@ -73,7 +73,8 @@ async function start() {
   const { topics, publicKey } = await call('POST', '/pairings/check', { code }, null);
   if (!('serviceWorker' in navigator && 'PushManager' in window)) return showUnsupported();
   const turnOn = form(() => pair(publicKey), submit('Turn on'));
-  showSingle('Get notifications here', say(`This device will hear of ${topics.join(', ')}.`), turnOn);
+  const list = topics.map((topic) => h('code', {}, topic));
+  showSingle('Get notifications here', say('This device will hear of:'), ...list, turnOn);
 }
 
 addEventListener('hashchange', () => location.reload());

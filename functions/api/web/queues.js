@@ -49,9 +49,9 @@ const drawUnreadable = (callbacks) =>
 
 export const queuesView = () => [
   heading('Queues'),
-  live(() => call('GET', '/status'), drawQueues, 5000),
+  live('/status', drawQueues, 5000),
   h('h2', {}, 'Dead letters'),
-  live(() => call('GET', '/dead-letters'), drawDeadLetters),
+  live('/dead-letters', drawDeadLetters),
   h('h2', {}, 'Unreadable callbacks'),
   paged('/unreadable', drawUnreadable),
 ];

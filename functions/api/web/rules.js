@@ -44,8 +44,5 @@ export function ruleView(pattern, settings) {
   }
   /** @param {Rule} rule */
   const edit = (rule) => ruleEditor(rule, settings);
-  return [
-    heading(`Rule for ${pattern}`, action('Delete', remove)),
-    live(() => call('GET', path`/rules/${pattern}`), edit),
-  ];
+  return [heading(`Rule for ${pattern}`, action('Delete', remove)), live(path`/rules/${pattern}`, edit)];
 }

@@ -1,4 +1,4 @@
-import { call, path } from './api.js';
+import { path } from './api.js';
 import { h } from './dom.js';
 import { empty, link, live, notification, when } from './widgets.js';
 
@@ -22,5 +22,5 @@ export const simulatedPanel = () =>
     'aside',
     { className: 'stack', ariaLabel: 'Simulated devices' },
     h('h2', {}, 'Simulated devices'),
-    live(() => call('GET', '/simulated/pushes'), draw, 1000),
+    live('/simulated/pushes', draw, 1000),
   );

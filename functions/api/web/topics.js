@@ -1,4 +1,4 @@
-import { call, path } from './api.js';
+import { path } from './api.js';
 import { h } from './dom.js';
 import { empty, heading, link, live, refresh, select, table, when } from './widgets.js';
 
@@ -35,5 +35,5 @@ function draw(activity) {
 export function topicsView() {
   const hours = select({ 1: 'Last hour', 24: 'Last day', 168: 'Last week' });
   Object.assign(hours, { value: '24', ariaLabel: 'Period', onchange: refresh });
-  return [heading('Topics', hours), live(() => call('GET', `/topics?hours=${hours.value}`), draw, 5000)];
+  return [heading('Topics', hours), live(() => `/topics?hours=${hours.value}`, draw, 5000)];
 }

@@ -1,5 +1,5 @@
 // From the callback, through the change and its batch, to each device.
-import { call, path } from './api.js';
+import { path } from './api.js';
 import { h } from './dom.js';
 import { badge, card, code, empty, facts, heading, link, live, paged, table, when } from './widgets.js';
 
@@ -39,7 +39,7 @@ const drawDeliveries = (deliveries) =>
 
 /** @param {string} id */
 const batchSteps = (id) => [
-  live(() => call('GET', path`/batches/${id}`), drawBatch, 1500),
+  live(path`/batches/${id}`, drawBatch, 1500),
   paged(path`/batches/${id}/deliveries`, drawDeliveries, 1500),
 ];
 
@@ -60,7 +60,7 @@ function drawChange({ id, callbackId, receivedAt, kind, field, time, from, text,
 }
 
 /** @param {string} id */
-export const changeView = (id) => [heading('Trace'), live(() => call('GET', path`/changes/${id}`), drawChange)];
+export const changeView = (id) => [heading('Trace'), live(path`/changes/${id}`, drawChange)];
 
 /** @param {string} id */
 export const batchView = (id) => [heading('Trace'), ...batchSteps(id)];

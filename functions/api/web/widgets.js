@@ -87,14 +87,14 @@ export const refresh = () => dispatchEvent(new Event(REFRESH));
 export const action = (text, step) => form(() => step().then(refresh), row(h('button', {}, text)));
 
 /**
- * Shows what `load` gives, and keeps it fresh while it is on screen. It is drawn anew only when the data has changed,
+ * Shows what the API has at a path, and keeps it fresh while it is on screen. It is drawn anew only when the data has changed,
  * and the keyboard then stays on its link.
  * @template T
- * @param {() => Promise<T>} load
+ * @param {string | (() => string)} path
  * @param {(data: T) => Child | Child[]} draw
  * @param {number} [everyMs] Without it, only `refresh` loads again.
  */
-export function live(load, draw, everyMs) {
+export function live(path, draw, everyMs) {
   const [error, content] = [errorLine(), h('div', { className: 'stack' }, empty('Loading…'))];
   const element = h('div', { className: 'stack' }, error, content);
   let [shown, latest, timer] = ['', 0, 0];
@@ -113,7 +113,8 @@ export function live(load, draw, everyMs) {
     if (latest > 0 && !element.isConnected) return removeEventListener(REFRESH, update);
     const turn = ++latest;
     try {
-      const data = await load();
+      /** @type {T} */
+      const data = await call('GET', typeof path === 'string' ? path : path());
       if (turn !== latest) return;
       fill(error);
       show(data);
@@ -140,12 +141,11 @@ export function live(load, draw, everyMs) {
  */
 export function paged(path, draw, everyMs) {
   const cursors = [''];
-  /** @returns {Promise<import('./api.js').List<T>>} */
-  const load = () => call('GET', `${path}?limit=50&cursor=${cursors.at(-1)}`);
   /** @type {(text: string, move: () => unknown) => HTMLElement} */
   const turn = (text, move) => action(text, async () => move());
   return live(
-    load,
+    () => `${path}?limit=50&cursor=${cursors.at(-1)}`,
+    /** @param {import('./api.js').List<T>} page */
     ({ data, next }) => [
       draw(data),
       (cursors.length > 1 || next !== null) &&

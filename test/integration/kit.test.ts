@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { SAMPLE_NAMES, sample } from '../../local/testing/index.ts';
+import { KINDS } from '../../shared/graph/change.ts';
+import { read } from '../support/changes.ts';
+import { newPage, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
+import { ROOT, succeed } from '../support/process.ts';
+
+const pipeline = await sharedPipeline();
+
+test("the docs' example is a test that passes", async () => {
+  const file = join(ROOT, 'examples/testing/comments.test.mjs');
+  expect(readFileSync(join(ROOT, 'docs/testing.md'), 'utf8')).toContain(readFileSync(file, 'utf8'));
+  expect(await succeed(process.execPath, ['--test', file])).toMatch(/pass 1\b/);
+});
+
+describe('samples', () => {
+  const kindOf = (name) =>
+    name.startsWith('permissions.') ? 'permission' : name.replace('user.update', '.other').split('.')[1];
+
+  test.each(SAMPLE_NAMES)('%s gives distinct changes of its kind', (name) => {
+    const { topic, body } = sample(name, { count: 3 });
+    expect(read(body)).toMatchObject({ problems: [], changes: Array(3).fill({ topic, kind: kindOf(name) }) });
+  });
+
+  test('every kind has one', () => {
+    expect(new Set(SAMPLE_NAMES.map(kindOf))).toEqual(new Set(KINDS));
+  });
+});
+
+test('a failed wait says what arrived, and where it stopped', async () => {
+  const [page, other] = [newPage(), newPage()];
+  const [refusing, picky] = [
+    await pipeline.addDevice({ topics: [page.topic] }),
+    await pipeline.addDevice({ topics: [page.topic], kinds: ['lead'] }),
+  ];
+  const why = (device) => expect(device.nextPush({ timeoutMs: 1 })).rejects;
+  await why(refusing).toThrow('No change has arrived');
+
+  await pipeline.send(sample('page.comment', { ...page, count: 2 }), sample('page.post', other));
+  await why(refusing).toThrow(`2 x comment on ${page.topic}: the batch is open`);
+  await why(refusing).toThrow(`1 x post on ${other.topic}: the device is not subscribed`);
+
+  refusing.refuseNext('gone');
+  await pipeline.advance(WINDOW_MS + 2000);
+  await why(refusing).toThrow(`${page.topic}: gone: `);
+  await why(picky).toThrow(`${page.topic}: filtered: `);
+});

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { sample } from '../../local/testing/index.ts';
+import { signRequest } from '../../shared/graph/signed-request.ts';
+import { CHECK_USER_MS } from '../../shared/hops.ts';
+import { newUser } from '../support/meta.ts';
+import { newPage, sharedPipeline } from '../support/pipeline.ts';
+
+const pipeline = await sharedPipeline({ windowSeconds: 0 });
+const { api, meta } = pipeline;
+const topicsOf = async ({ device }) =>
+  (await api.list(`/devices/${device.id}/subscriptions`)).map(({ topic }) => topic).sort();
+const permission = (verb, { id }, time = pipeline.now()) => pipeline.send(sample(`permissions.${verb}`, { id, time }));
+
+test("a revoked permission ends that user's subscriptions and tokens, and nobody else's", async () => {
+  const page = newPage();
+  const [leaving, staying] = [await newUser(pipeline, [page.id]), await newUser(pipeline, [page.id])];
+  await permission('grant', staying);
+  await permission('revoke', leaving);
+  await pipeline.send(sample('page.comment', page));
+  expect([leaving.device.inbox.length, staying.device.inbox.length]).toEqual([0, 1]);
+  await expect(leaving.api.list('/devices')).rejects.toThrow('401');
+});
+
+test('a late report of a revocation from before the login changes nothing', async () => {
+  const user = await newUser(pipeline);
+  await permission('revoke', user, pipeline.now() - 3_600_000);
+  expect(await topicsOf(user)).toEqual([`user:${user.id}`]);
+});
+
+test('the periodic check finds a lost Page, and takes no outage for one', async () => {
+  const [kept, lost] = [newPage(), newPage()];
+  const user = await newUser(pipeline, [kept.id, lost.id]);
+  for (let n = 0; n < 3; n++) meta.refuseNext(2, 'Service temporarily unavailable');
+  await pipeline.advance(CHECK_USER_MS);
+  expect(await topicsOf(user)).toHaveLength(3);
+
+  meta.user(user.id).pages = [kept.id];
+  await pipeline.advance(CHECK_USER_MS);
+  expect(await topicsOf(user)).toEqual([kept.topic, `user:${user.id}`]);
+});
+
+test('a deletion erases what is held, and its status page says so', async () => {
+  const user = await newUser(pipeline, [newPage().id]);
+  await pipeline.send(sample('user.update', { id: user.id }));
+  const [{ id: changeId, batchId }] = await api.list(`/topics/user:${user.id}/changes`);
+
+  const { url, confirmation_code } = await (await meta.requestDeletion(user.id)).json();
+  await pipeline.settle();
+  expect(confirmation_code).toMatch(/^[a-z0-9]+$/);
+  expect(await (await fetch(url)).text()).toMatch(new RegExp(`has been deleted.*${confirmation_code}`, 's'));
+  for (const path of [`/devices/${user.device.id}`, `/changes/${changeId}`, `/batches/${batchId}`]) {
+    expect((await api.request('GET', path)).status).toBe(404);
+  }
+  expect((await fetch(`${url}0`)).status).toBe(404);
+});
+
+test.each([
+  ['foreign', (user_id) => signRequest({ user_id }, 'another secret'), /^401.*not signed with the secret/],
+  ['expired', (user_id) => signRequest({ user_id, expires: 1 }, pipeline.appSecret), /^401.*has expired/],
+  ['replayed', (user_id) => signRequest({ user_id, issued_at: 1 }, pipeline.appSecret), /^409.*older than/],
+  ['unsigned', (user_id) => signRequest({ user_id, algorithm: 'none' }, pipeline.appSecret), /^401.*algorithm/],
+  ['broken', () => 'abc', /^401.*not a signature and a payload/],
+])('a signed_request that is %s is refused with the cause', async (_name, make, answer) => {
+  const user = await newUser(pipeline);
+  for (const path of ['deauthorize', 'deletion']) {
+    const body = new URLSearchParams({ signed_request: make(user.id) });
+    const response = await fetch(`${pipeline.url}/meta/${path}`, { method: 'POST', body });
+    expect(`${response.status} ${await response.text()}`).toMatch(answer);
+  }
+  expect(await topicsOf(user)).toHaveLength(1);
+});
