@@ -19,11 +19,11 @@ import { createPushMaker, type Target } from './target.ts';
 const RESERVE_MS = 15_000;
 
 /** Sends a page's pushes, records what became of each, and sets a timer for those to try again. */
-export function createDeliver(runtime: Runtime): QueueHandler & { close(): void } {
+export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)): QueueHandler & { close(): void } {
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
   const [deliveries, devices] = [new Deliveries(context), new Devices(context)];
-  const [timers, channels] = [createTimers(runtime), keepChannels(runtime)];
+  const timers = createTimers(runtime);
   const [holdQuiet, send] = [createHolder(new Held(context), timers, clock), createSender(devices, runtime)];
 
   /** Works on the deliveries that are due. Returns all of the page's, as recorded. */

@@ -1,5 +1,4 @@
-import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { type Bucket, createBucket } from '../aws/bucket.ts';
 import { Table } from '../aws/table.ts';
 import { fingerprint } from '../json.ts';
@@ -43,7 +42,7 @@ export class StoreContext {
   /** An object's key comes from its content, so a retry or a racing writer never overwrites it with something else. */
   async pack(value: unknown): Promise<Packed> {
     const json = JSON.stringify(value);
-    const bytes = await promisify(gzip)(json);
+    const bytes = gzipSync(json);
     if (bytes.length <= MAX_INLINE_BYTES) return bytes;
     const key = `${STORED_VALUES}${fingerprint(json)}.json.gz`;
     await this.#bucket.put(key, bytes);
@@ -57,7 +56,7 @@ export class StoreContext {
 
   async unpack<T>(packed: Packed): Promise<T> {
     const bytes = typeof packed === 'string' ? await this.#bucket.get(packed) : packed;
-    return JSON.parse((await promisify(gunzip)(bytes)).toString());
+    return JSON.parse(gunzipSync(bytes).toString());
   }
 }
 

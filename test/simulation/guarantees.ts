@@ -1,0 +1,89 @@
+// What must hold, whatever has gone wrong. See docs/guarantees.md.
+import assert from 'node:assert/strict';
+import { total } from '../../shared/batching/tally.ts';
+import { isSummaryId } from '../../shared/store/batch-id.ts';
+import { Batches, isFannedOut, isFull } from '../../shared/store/batches.ts';
+import { Changes } from '../../shared/store/changes.ts';
+import { Deliveries } from '../../shared/store/deliveries.ts';
+import { KEYS } from '../../shared/store/keys.ts';
+
+/** What must hold at every moment. A handler would catch an error, so these are thrown from outside it. */
+export function watchWrites(cloud) {
+  const fail = (message) => cloud.scheduler.after(0, () => assert.fail(message));
+  cloud.table.on('write', ({ pk, before, after }) => {
+    if (pk.startsWith(KEYS.deliveries) && after?.sent < before?.sent) fail('A recorded push was forgotten');
+    if (after?.sk !== 'device') return;
+    if (!after.registration) fail('A deleted device came back in part');
+    const holders = cloud.table.items(KEYS.devices).filter((one) => one.status === 'active' && one.address === after.address);
+    if (holders.length > 1) fail('Two active devices have one token');
+  });
+}
+
+export async function checkGuarantees(cloud, { devices, acknowledged, isCalm }) {
+  assert.deepEqual(cloud.timers(), [], 'A timer is stranded');
+  const letters = Object.values(cloud.queues).flatMap(({ deadLetters }) => deadLetters);
+  assert.deepEqual(letters, [], 'Dead letters remain after a redrive');
+
+  const changes = await Array.fromAsync(new Changes(cloud.store).list(undefined, 1000), ([change]) => change);
+  const ids = new Set(changes.map(({ id }) => id));
+  assert.equal(ids.size, changes.length, 'A change is counted twice');
+  assert.deepEqual([...acknowledged.difference(ids)], [], 'An acknowledged change is in no batch');
+
+  const { items: batches } = await new Batches(cloud.store).list(1000);
+  assert.equal(total(batches), changes.length, "The batches' counts do not add up to the changes");
+  const heldFor = new Map();
+  for (const batch of batches) {
+    const own = changes.filter(({ batchId }) => batchId === batch.id);
+    assert.equal(batch.count, own.length, `Batch ${batch.id} has the wrong count`);
+    assert.ok(isFull(batch) || batch.closedAt >= batch.closesAt, `Batch ${batch.id} did not close, or closed early`);
+    const outcomes = await outcomesOf(cloud, batch.id);
+    for (const { id, topics, kinds } of devices) {
+      const count = own.filter(({ topic, kind }) => topics.includes(topic) && (kinds?.includes(kind) ?? true)).length;
+      const outcome = outcomes.get(id);
+      if (outcome?.status === 'held') {
+        const key = `${outcome.summaryId} ${id}`;
+        heldFor.set(key, (heldFor.get(key) ?? 0) + count);
+      }
+      checkDelivery(cloud, { batchId: batch.id, id, count, outcome, isCalm });
+    }
+  }
+  for (const [key, count] of heldFor) {
+    const [batchId, id] = key.split(' ');
+    checkDelivery(cloud, { batchId, id, count, outcome: (await outcomesOf(cloud, batchId)).get(id), isCalm });
+  }
+}
+
+async function outcomesOf({ store }, batchId) {
+  const [batch, outcomes] = [await new Batches(store).get(batchId), new Map()];
+  assert.ok(batch && isFannedOut(batch), `Batch ${batchId} was not fanned out`);
+  for (let number = 0; number < batch.pages; number++) {
+    const { page, progress } = await new Deliveries(store).get(batchId, number);
+    for (const [at, id] of page.groups.flatMap(({ devices }) => devices).entries()) {
+      assert.ok(!outcomes.has(id), `${id} is on two pages of ${batchId}`);
+      outcomes.set(id, progress.deliveries[at]);
+    }
+  }
+  assert.equal(batch.audience, outcomes.size, `Batch ${batchId} has the wrong audience`);
+  return outcomes;
+}
+
+/** The record has to agree with what the push service saw. */
+function checkDelivery(cloud, { batchId, id, count, outcome, isCalm }) {
+  const what = `${id}, with ${count} changes of ${batchId} and the record ${JSON.stringify(outcome)},`;
+  const sends = cloud.sends.filter((send) => send.token === id && send.batchId === batchId);
+  if (isCalm) assert.ok(sends.length <= 1, `${what} got a repeat without a fault`);
+  // After a fault, a summary may also tell of a batch that reached the device by itself.
+  const isRight = (send) => send.count === count || (!isCalm && isSummaryId(batchId) && send.count > count);
+  assert.ok(sends.every(isRight), `${what} was told of ${sends.map((send) => send.count)}`);
+  if (count === 0) return assert.equal(outcome, undefined, `${what} should have been left out`);
+
+  const answered = (...statuses) => sends.some(({ status }) => statuses.includes(status));
+  const wasRetired = cloud.table.items(KEYS.devices + id).some(({ status }) => status === 'gone');
+  const isBorneOut = {
+    sent: answered('sent'),
+    held: true,
+    gone: wasRetired || answered('gone'),
+    failed: !isCalm && (answered('rejected', 'misconfigured') || /^Expired/.test(outcome?.reason)),
+  };
+  assert.ok(isBorneOut[outcome?.status], `${what} has neither the push nor a true reason`);
+}

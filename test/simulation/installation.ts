@@ -1,0 +1,70 @@
+// The five real functions in a simulated cloud, with Meta before them and push services behind.
+import { createAggregate } from '../../functions/aggregate/aggregate.ts';
+import { createApi } from '../../functions/api/api.ts';
+import { createDeliver } from '../../functions/deliver/deliver.ts';
+import { createFanout } from '../../functions/fanout/fanout.ts';
+import { createWebhook } from '../../functions/webhook/webhook.ts';
+import { toEvent } from '../../local/function-url.ts';
+import { signCallback } from '../../shared/graph/signature.ts';
+import { recordOf } from '../../shared/json.ts';
+import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import { StoreContext } from '../../shared/store/context.ts';
+import { oneOf } from './cloud/chance.ts';
+import { Cloud, SECRET } from './cloud/cloud.ts';
+
+const FUNCTIONS = {
+  webhook: createWebhook,
+  aggregate: createAggregate,
+  fanout: createFanout,
+  api: (runtime) => createApi(runtime),
+  deliver(runtime, current) {
+    const send = (registration, push) =>
+      current()
+        .request(current().cloud.pushService(registration.token, push))
+        .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }));
+    return createDeliver(runtime, { get: async () => recordOf(CHANNEL_NAMES, () => ({ send })) });
+  },
+};
+
+export class Installation extends Cloud {
+  /** What the push services were asked and answered. */
+  sends = [];
+  providerIsDown = false;
+
+  constructor(options) {
+    super({ ...options, functions: FUNCTIONS });
+    this.store = new StoreContext(this.directRuntime());
+  }
+
+  pushService(token, push) {
+    return () => {
+      const outcome = this.#outcome();
+      this.sends.push({ ...push, token, status: outcome.status, at: this.scheduler.now });
+      return outcome;
+    };
+  }
+
+  /** Whether the callback was acknowledged. */
+  async post(body) {
+    const headers = { 'x-hub-signature-256': signCallback(body, SECRET) };
+    return (await this.#fetch('webhook', 'POST', '/webhook', headers, body))?.statusCode === 200;
+  }
+
+  callApi(method, path, json = {}) {
+    const body = method === 'DELETE' ? '' : JSON.stringify(json);
+    return this.#fetch('api', method, `/v1${path}`, { authorization: `Bearer ${SECRET}` }, body);
+  }
+
+  #fetch(name, method, url, headers, body) {
+    const all = { ...headers, host: 'simulation', 'content-type': 'application/json' };
+    return this.invoke(name, toEvent({ method, url, headers: all }, Buffer.from(body)));
+  }
+
+  #outcome() {
+    if (this.providerIsDown && this.count('providerOutage')) {
+      return { status: 'retry', reason: 'Down', afterSeconds: oneOf(0, 30, 1000) };
+    }
+    if (!this.fault('providerRefusal')) return { status: 'sent' };
+    return { status: oneOf('retry', 'retry', 'retry', 'gone', 'rejected', 'misconfigured'), reason: 'No', afterSeconds: 0 };
+  }
+}

@@ -1,0 +1,119 @@
+// One story of the whole pipeline: rules, devices, bursts from Meta and faults, all chosen by the seed.
+import { randomBytes } from 'node:crypto';
+import { sample, toMetaJson } from '../../shared/graph/samples.ts';
+import { Devices } from '../../shared/store/devices.ts';
+import { Rules } from '../../shared/store/rules.ts';
+import { Subscriptions } from '../../shared/store/subscriptions.ts';
+import { read } from '../support/changes.ts';
+import { between, chance, oneOf, several } from './cloud/chance.ts';
+import { checkGuarantees, watchWrites } from './guarantees.ts';
+import { Installation } from './installation.ts';
+import { chooseWeather } from './weather.ts';
+
+const [MINUTE, DAY] = [60_000, 86_400_000];
+const PAGES = ['1', '2'];
+
+function chooseRule() {
+  const windowSeconds = oneOf(0, 1, 1, 2, 5, 1000);
+  return {
+    windowSeconds,
+    maxWindowSeconds: oneOf(undefined, undefined, windowSeconds + 4),
+    maxChanges: oneOf(2, 5, 1000),
+    firstAtOnce: chance(0.3),
+    urgentKinds: oneOf([], ['post']),
+    ttlSeconds: oneOf(60, 3600, undefined),
+  };
+}
+
+async function enrol({ store }, number) {
+  const id = `device-${number}`;
+  // The story starts at noon.
+  const quiet = chance(0.2) && { timeZone: 'UTC', quietHours: { start: '11:00', end: oneOf('12:01', '12:03') } };
+  await new Devices(store).register(id, { channel: 'fcm', token: id }, { ...quiet });
+  const topics = PAGES.filter(() => chance(0.8)).map((page) => `page:${page}`);
+  const kinds = oneOf(undefined, undefined, ['comment'], ['post', 'message']);
+  for (const topic of topics) await new Subscriptions(store).put(id, { topic, kinds });
+  return { id, topics, kinds };
+}
+
+function newEntry({ scheduler }) {
+  const text = chance(0.005) ? randomBytes(40_000).toString('base64') : 'Hello';
+  const options = { id: oneOf('1', ...PAGES), count: oneOf(1, 1, 3), time: scheduler.now, text };
+  return JSON.parse(sample(oneOf('page.comment', 'page.message', 'page.post'), options).body).entry[0];
+}
+
+/** Meta sends each entry, some of them again in other company, and retries what is not acknowledged. */
+function sendBurst(cloud, entries, acknowledged) {
+  const [start, span] = [oneOf(0, 52_000), oneOf(100, 3000, 10_000)];
+  async function post(body, tries) {
+    if (await cloud.post(body)) for (const change of read(body).changes) acknowledged.add(change.id);
+    else if (tries > 1) cloud.later(between(0, 5000), () => post(body, tries - 1));
+  }
+  for (const entry of [...entries, ...entries.filter(() => chance(0.3))]) {
+    const body = toMetaJson({ object: 'page', entry: chance(0.3) ? [entry, oneOf(...entries)] : [entry] });
+    cloud.later(start + between(0, span), () => post(body, 3));
+  }
+  // Apps race to register two tokens under three ids.
+  for (let left = oneOf(0, 8); left > 0; left--) {
+    const [path, registration] = [`/devices/app-${between(1, 3)}`, { channel: 'fcm', token: oneOf('a', 'b') }];
+    cloud.later(start + between(0, 200), async () => {
+      await cloud.callApi(...oneOf(['PUT', path, registration], ['PUT', path, registration], ['DELETE', path]));
+      await cloud.callApi('PUT', `${path}/subscriptions/page:1`);
+    });
+  }
+}
+
+/** A function loses a service or one kind of item, or the push services go down. Long ones make dead letters. */
+function startOutages(cloud) {
+  function during(name, value) {
+    const from = between(0, oneOf(5000, MINUTE));
+    cloud.later(from, () => Object.assign(cloud, { [name]: value }));
+    cloud.later(from + oneOf(5000, 2 * MINUTE, 45 * MINUTE), () => Object.assign(cloud, { [name]: undefined }));
+  }
+  const victim = oneOf('aggregate', 'fanout', 'deliver');
+  const target = oneOf('batches#', 'page#', 'looper#', 'joins#', 'deliveries', 'wakeUps');
+  const hits = ({ input }) => (input.QueueUrl ?? (input.Key ?? input.Item)?.pk ?? '').startsWith(target);
+  if (chance(0.25)) during('outage', (name, call) => name === victim && hits(call));
+  if (chance(0.2)) during('providerIsDown', true);
+  if (chance(0.2)) cloud.later(between(0, 30 * MINUTE), () => redrive(cloud));
+}
+
+function redrive(cloud) {
+  const queues = Object.values(cloud.queues).filter(({ deadLetters }) => deadLetters.length > 0);
+  for (const queue of queues) queue.redrive(cloud.count('redrive'));
+  return queues.length > 0;
+}
+
+/** DynamoDB deletes expired items late, and in any order. */
+function passDays(cloud, days) {
+  cloud.scheduler.now += days * DAY;
+  for (const item of cloud.table.items().filter(({ expires }) => expires * 1000 < cloud.scheduler.now)) {
+    if (chance(0.3)) cloud.table.delete(item);
+    else cloud.count('expiredItem');
+  }
+}
+
+export async function simulatePipeline(prepare) {
+  const { isCalm, faults, ...options } = chooseWeather();
+  const cloud = prepare(new Installation(options));
+  watchWrites(cloud);
+  await new Rules(cloud.store).put('*', chooseRule());
+  const devices = [];
+  for (let left = between(1, 6); left > 0; left--) devices.push(await enrol(cloud, left));
+
+  let [entries, acknowledged] = [[], new Set()];
+  // A second burst comes with Meta's last retries, or when all of the first has expired.
+  for (const days of oneOf([0], [0], [0, 7], [0, 16])) {
+    passDays(cloud, days);
+    if (days === 16) [acknowledged, cloud.sends] = [new Set(), []];
+    entries = [...entries.slice(0, 3), ...several(between(2, 10), () => newEntry(cloud))];
+    cloud.faults = faults;
+    sendBurst(cloud, entries, acknowledged);
+    if (!isCalm) startOutages(cloud);
+    cloud.later(oneOf(2, 30) * MINUTE, () => Object.assign(cloud, { faults: { shortPage: faults.shortPage } }));
+    await cloud.run(2 * DAY);
+    if (redrive(cloud)) await cloud.run(2 * DAY);
+    await checkGuarantees(cloud, { devices, acknowledged, isCalm });
+  }
+  return cloud;
+}

@@ -1,0 +1,33 @@
+import { between, chance, oneOf } from './cloud/chance.ts';
+
+/** Each fault's highest probability per opportunity. */
+export const FAULTS = {
+  crashBefore: 0.03,
+  crashAfter: 0.03,
+  lostReply: 0.05,
+  resend: 0.1,
+  lateRequest: 0.05,
+  throttling: 0.05,
+  freeze: 0.03,
+  clockSkew: 0.5,
+  failedEntry: 0.2,
+  unprocessedKey: 0.3,
+  staleRead: 0.5,
+  duplicateMessage: 0.4,
+  lateMessage: 0.3,
+  providerRefusal: 0.3,
+};
+
+/** A run has only some of the faults, since each can keep the others from reaching deep. One in ten has none. */
+export function chooseWeather(without = []) {
+  const names = chance(0.1) ? [] : Object.keys(FAULTS).filter((name) => chance(0.4) && !without.includes(name));
+  const faults = Object.fromEntries(names.map((name) => [name, FAULTS[name] * oneOf(0.2, 1)]));
+  const slow = oneOf(0, 0.02, 0.1);
+  return {
+    isCalm: names.length === 0,
+    // These two are no faults: AWS promises neither order nor full pages.
+    faults: { ...faults, reordering: oneOf(0, 1), shortPage: oneOf(0, 1) },
+    latency: () => between(1, chance(slow) ? 500 : 10),
+    concurrency: oneOf(2, 5, 20),
+  };
+}
