@@ -3,7 +3,7 @@ import type { IFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lamb
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { STORED_PARCELS } from '../shared/messaging/sqs/bodies.ts';
 import { type ItemKind, KEYS, RECENT_INDEX, STORED_VALUES } from '../shared/store/keys.ts';
-import type { FunctionName, QueueName, SecretGroup } from '../shared/wiring.ts';
+import { FUNCTIONS, type FunctionName, type QueueName, type SecretGroup } from '../shared/wiring.ts';
 import { allowRecursion, type Loopers } from './loopers.ts';
 import { allow, type MessageQueue } from './queue.ts';
 import { allowItems } from './table.ts';
@@ -94,8 +94,7 @@ export function grantAccess(
     allow(lambda, ['dynamodb:Query'], [`${loopers.table.tableArn}/index/${RECENT_INDEX.name}`]);
     for (const queue of Object.values(queues)) queue.grantRedrive(lambda);
   }
-  // A retry comes back to it through a timer. The push's time to live ends that chain.
-  if (name === 'deliver') allowRecursion(lambda);
+  if (FUNCTIONS[name].recursive) allowRecursion(lambda);
 }
 
 function allowObjects(lambda: IFunction, bucket: IBucket, action: string, prefixes: string[] = []): void {

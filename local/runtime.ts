@@ -17,6 +17,7 @@ import { StoreContext } from '../shared/store/context.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
 import { type FunctionName, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
 import { type Backend, connectBackend, startBackend } from './backend.ts';
+import { limitChains, withChains } from './chains.ts';
 import { DataFolder } from './data-folder.ts';
 import { readEndpoint } from './endpoint.ts';
 import { functionUrl } from './function-url.ts';
@@ -92,7 +93,7 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
     clock,
     telemetry,
   };
-  const of = (caller: FunctionName): Runtime => interceptedAs(caller, runtime, options.intercept);
+  const of = (caller: FunctionName): Runtime => withChains(interceptedAs(caller, runtime, options.intercept));
   const services = [...pushServices.channels, ...(meta ? ['meta'] : [])];
   const simulation = { services, routes: simulationRoutes(pushServices, new StoreContext(runtime)) };
   const [webhook, api, deliver] = [
@@ -102,7 +103,10 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   ];
   cleanup.defer(deliver.close);
   const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
-  const handlers = recordOf(QUEUE_NAMES, (queue) => wrap(consumers[QUEUES[queue].consumer]));
+  const handlers = recordOf(QUEUE_NAMES, (queue) => {
+    const { consumer } = QUEUES[queue];
+    return wrap(limitChains(consumer, consumers[consumer], telemetry));
+  });
   const pollers = startPollers(runtime, handlers);
   cleanup.defer(pollers.stop);
   // Timers that fell due while nothing was running.

@@ -9,11 +9,16 @@ export type SecretGroup = (typeof SECRET_GROUPS)[number];
 export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];
 
-export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb: number }> = {
+/**
+ * Lambda stops a function's 17th invocation in one chain of SQS messages, unless it is `recursive`. The fan-out sends
+ * itself messages, and a retry comes back to the deliver function through a timer. The audience and the push's time to
+ * live end those chains.
+ */
+export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb: number; recursive?: boolean }> = {
   webhook: { timeoutSeconds: 10, memoryMb: 1024 },
   aggregate: { timeoutSeconds: 60, memoryMb: 1024 },
-  fanout: { timeoutSeconds: 30, memoryMb: 512 },
-  deliver: { timeoutSeconds: 60, memoryMb: 1024 },
+  fanout: { timeoutSeconds: 30, memoryMb: 512, recursive: true },
+  deliver: { timeoutSeconds: 60, memoryMb: 1024, recursive: true },
   api: { timeoutSeconds: 30, memoryMb: 512 },
 };
 

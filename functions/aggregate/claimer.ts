@@ -25,13 +25,12 @@ export interface Claimed {
   failures: Map<string, unknown>;
 }
 
-/** The SDK keeps 50 connections. */
+/** Per topic, so that a quiet one does not wait behind a flood. The SDK keeps 50 connections. */
 const CONCURRENT_CLAIMS = 40;
 
 /** Drops the duplicates from a topic's parts, and sorts the rest into lanes by the rule. */
 export function createClaimer(options: ClaimerParts): (topic: string, rule: Rule, parts: Part[]) => Promise<Claimed> {
   const { claims, firsts, batches, settings, clock, telemetry } = options;
-  const limit = pLimit(CONCURRENT_CLAIMS);
 
   /** The change that goes at once, if the topic is at rest and no other worker's has. */
   async function findFirst(
@@ -55,6 +54,7 @@ export function createClaimer(options: ClaimerParts): (topic: string, rule: Rule
     const parts = received.map((part) => ({ ...part, changes: changesOf(part), sent: part.changes.length }));
     parts.sort((a, b) => a.receivedAt - b.receivedAt);
     const first = await findFirst(topic, rule, parts);
+    const limit = pLimit(CONCURRENT_CLAIMS);
     const claimed: Claimed = { lanes: recordOf(LANES, () => []), windowEnd: first.until, failures: new Map() };
 
     function laneOf(change: IdentifiedChange): Lane {

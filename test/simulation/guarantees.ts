@@ -14,7 +14,9 @@ export function watchWrites(cloud) {
     if (pk.startsWith(KEYS.deliveries) && after?.sent < before?.sent) fail('A recorded push was forgotten');
     if (after?.sk !== 'device') return;
     if (!after.registration) fail('A deleted device came back in part');
-    const holders = cloud.table.items(KEYS.devices).filter((one) => one.status === 'active' && one.address === after.address);
+    const holders = cloud.table
+      .items(KEYS.devices)
+      .filter((one) => one.status === 'active' && one.address === after.address);
     if (holders.length > 1) fail('Two active devices have one token');
   });
 }

@@ -65,6 +65,10 @@ export class Installation extends Cloud {
       return { status: 'retry', reason: 'Down', afterSeconds: oneOf(0, 30, 1000) };
     }
     if (!this.fault('providerRefusal')) return { status: 'sent' };
-    return { status: oneOf('retry', 'retry', 'retry', 'gone', 'rejected', 'misconfigured'), reason: 'No', afterSeconds: 0 };
+    return {
+      status: oneOf('retry', 'retry', 'retry', 'gone', 'rejected', 'misconfigured'),
+      reason: 'No',
+      afterSeconds: 0,
+    };
   }
 }

@@ -69,5 +69,4 @@ export async function simulateLooper(prepare) {
     const before = dispatches[at - 1];
     assert.ok(!(start < before?.end), 'Two dispatches overlapped');
   }
-  return cloud;
 }

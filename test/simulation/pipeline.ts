@@ -80,8 +80,8 @@ function startOutages(cloud) {
 
 function redrive(cloud) {
   const queues = Object.values(cloud.queues).filter(({ deadLetters }) => deadLetters.length > 0);
-  for (const queue of queues) queue.redrive(cloud.count('redrive'));
-  return queues.length > 0;
+  for (const queue of queues) queue.redrive();
+  return queues.length > 0 && cloud.count('redrive');
 }
 
 /** DynamoDB deletes expired items late, and in any order. */
@@ -115,5 +115,4 @@ export async function simulatePipeline(prepare) {
     if (redrive(cloud)) await cloud.run(2 * DAY);
     await checkGuarantees(cloud, { devices, acknowledged, isCalm });
   }
-  return cloud;
 }

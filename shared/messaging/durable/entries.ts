@@ -48,8 +48,9 @@ export class Entries {
     await this.#table.put({ ...entry, ...sweep, pk: this.#pk, sk }, { when: 'attribute_not_exists(#pk)' });
   }
 
-  async first(): Promise<Entry | undefined> {
-    return (await this.#table.queryAnyFormat<Entry>(this.#query({ limit: 1 }))).items[0];
+  async head(): Promise<{ first?: Entry; more: boolean }> {
+    const { items, next } = await this.#table.queryAnyFormat<Entry>(this.#query({ limit: 2 }));
+    return { first: items[0], more: items.length > 1 || next !== undefined };
   }
 
   /** The first entry that is not running. */

@@ -125,9 +125,10 @@ export class DurableLooper extends BaseLooper {
   async #drain(lease: Lease, stopAt: number): Promise<void> {
     let dispatched = false;
     while (await lease.isHeld()) {
-      await this.#queue.settled();
+      const calls = this.#queue.settled();
+      await calls;
       const quitAt = this.#queue.quitAt ?? lease.state.quitAt;
-      const first = await this.#entries.first();
+      const { first, more } = await this.#entries.head();
       const next = first?.barrier === undefined ? first : await this.#entries.firstAsync();
       const now = this.clock.now();
 
@@ -138,6 +139,9 @@ export class DurableLooper extends BaseLooper {
         }
         await this.#attempt(next, lease);
         dispatched = true;
+        // Others' messages come with wake-ups of their own, so a woken worker need not look again to find nothing.
+        const isDone = !more && calls === this.#queue.settled() && !this.idleHandlersAreDue;
+        if (isDone && Number.isFinite(stopAt) && (await lease.releaseUnlessKnocked())) return;
       } else if (quitAt === undefined && this.idleHandlersAreDue && !(first && first.when <= now)) {
         await this.runIdleHandlers();
       } else {

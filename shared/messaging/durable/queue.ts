@@ -116,7 +116,7 @@ export class DurableQueue extends MessageQueue {
     for await (const entry of entries.matching({})) if (test(entry)) await entries.cancel(entry);
   }
 
-  /** Resolves when every call made so far has reached the table. */
+  /** Resolves when every call made so far has reached the table. It is the same promise until the next call. */
   settled(): Promise<unknown> {
     return this.#last;
   }

@@ -35,6 +35,7 @@ export async function poll(options: PollOptions): Promise<void> {
       MaxNumberOfMessages: options.batchSize,
       WaitTimeSeconds: WAIT_SECONDS,
       MessageSystemAttributeNames: ['All'],
+      MessageAttributeNames: ['All'],
     });
     try {
       return (await client.send(command, { abortSignal: signal })).Messages ?? [];
@@ -84,7 +85,11 @@ function toRecord(message: SqsMessage, queueUrl: string, region = process.env.AW
     receiptHandle: message.ReceiptHandle ?? '',
     body: message.Body ?? '',
     attributes: message.Attributes as QueueRecord['attributes'],
-    messageAttributes: {},
+    messageAttributes: Object.fromEntries(
+      Object.entries(message.MessageAttributes ?? {}).map(
+        ([name, { DataType: dataType, StringValue: stringValue }]) => [name, { dataType, stringValue }],
+      ),
+    ),
     md5OfBody: message.MD5OfBody,
     eventSource: 'aws:sqs',
     eventSourceARN: ['arn:aws:sqs', region, ...queueUrl.split('/').slice(-2)].join(':'),

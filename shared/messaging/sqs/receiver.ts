@@ -11,6 +11,7 @@ export interface QueueRecord {
   receiptHandle: string;
   body: string;
   attributes: { ApproximateReceiveCount: string; SenderId: string };
+  messageAttributes?: Record<string, { stringValue?: string }>;
 }
 
 /** The part of Lambda's context that a receiver reads. */

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
 import { emulatedAws } from '../../../local/endpoint.ts';
 import { recordOf } from '../../../shared/json.ts';
@@ -43,14 +44,12 @@ function newEnvironment(create) {
 
 /**
  * AWS in virtual time, around the real handlers. `functions` has what creates each, and `faults` the probability of
- * each fault per opportunity. It emits `call` before each request, `invoked` after each invocation, and `log`.
+ * each fault per opportunity. It emits `call` before each request, `invoked` after each invocation, `fault` and `log`.
  */
 export class Cloud extends EventEmitter {
   scheduler = new Scheduler();
   table = new MemoryTable();
   objects = new Map();
-  /** How often each fault was injected. */
-  injected = {};
   /** While this is set, the requests that it matches fail. */
   outage = undefined;
   #expected = 0;
@@ -69,7 +68,7 @@ export class Cloud extends EventEmitter {
   fault = (name) => chance(this.faults[name]) && this.count(name);
 
   count(name) {
-    this.injected[name] = (this.injected[name] ?? 0) + 1;
+    this.emit('fault', name);
     return true;
   }
 
@@ -90,11 +89,14 @@ export class Cloud extends EventEmitter {
     return new Promise((resolve) => {
       const invocation = new Invocation(this, name, FUNCTIONS[name].timeoutSeconds, resolve);
       environment.invocation = invocation;
-      environment.handler(event, invocation).then(resolve, () => resolve()).then(() => {
-        this.emit('invoked', { name, ms: this.scheduler.now - start });
-        // Later, so that what it has left running does not go on as part of the next invocation.
-        this.scheduler.after(0, () => invocation.whenStill(() => idle.push(environment)));
-      });
+      environment
+        .handler(event, invocation)
+        .then(resolve, () => resolve())
+        .then(() => {
+          this.emit('invoked', { name, ms: this.scheduler.now - start });
+          // Later, so that what it has left running does not go on as part of the next invocation.
+          this.scheduler.after(0, () => invocation.whenStill(() => idle.push(environment)));
+        });
     });
   }
 
@@ -117,7 +119,7 @@ export class Cloud extends EventEmitter {
     const sweep = () => {
       const isQueued = Object.values(queues).some(({ messages }) => messages.size > 0);
       if (!isQueued && this.#expected === 0 && this.timers().length === 0) return;
-      if (scheduler.now > end) throw new Error(`It does not come to rest: ${JSON.stringify(this.timers()[0])}`);
+      assert.ok(scheduler.now <= end, `It does not come to rest: ${JSON.stringify(this.timers()[0])}`);
       queues.wakeUps.send(JSON.stringify(SWEEP_PARCEL));
       scheduler.after(SWEEP_INTERVAL_SECONDS * 1000, sweep);
     };
@@ -142,7 +144,9 @@ export class Cloud extends EventEmitter {
     const queue = this.queues[input.QueueUrl.split('/')[0]];
     if (action === 'ChangeMessageVisibility') return queue.hide(input.ReceiptHandle, input.VisibilityTimeout * 1000);
     if (action === 'SendMessage') return void queue.deadLetters.push(input.MessageBody);
-    const { Successful = [], Failed } = Object.groupBy(input.Entries, () => (fault('failedEntry') ? 'Failed' : 'Successful'));
+    const { Successful = [], Failed } = Object.groupBy(input.Entries, () =>
+      fault('failedEntry') ? 'Failed' : 'Successful',
+    );
     for (const { MessageBody, DelaySeconds } of Successful) queue.send(MessageBody, DelaySeconds);
     return { Successful, Failed };
   }

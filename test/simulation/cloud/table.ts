@@ -47,11 +47,18 @@ const parsed = new Map();
 function parse(input) {
   const request = { ...input };
   for (const name of ['Key', 'Item', 'ExpressionAttributeValues']) request[name] = mapValues(input[name], toWire);
-  const text = [input.UpdateExpression, input.ConditionExpression, input.KeyConditionExpression, input.FilterExpression].join('|');
+  const text = [
+    input.UpdateExpression,
+    input.ConditionExpression,
+    input.KeyConditionExpression,
+    input.FilterExpression,
+  ].join('|');
   if (!parsed.has(text)) {
     const problem = validations.validateExpressions(request);
     if (problem) throw new TypeError(problem);
-    const names = new Map(Object.entries(request.ExpressionAttributeValues ?? {}).map(([name, value]) => [value, name]));
+    const names = new Map(
+      Object.entries(request.ExpressionAttributeValues ?? {}).map(([name, value]) => [value, name]),
+    );
     parsed.set(text, { names, trees: TREES.map((name) => request[name]) });
   }
   const { names, trees } = parsed.get(text);

@@ -1,0 +1,146 @@
+// Races that chance rarely or never finds, staged one step at a time on the real stores.
+import assert from 'node:assert/strict';
+import { Entries } from '../../shared/messaging/durable/entries.ts';
+import { LooperState } from '../../shared/messaging/durable/state.ts';
+import { AccessTokens } from '../../shared/store/access-tokens.ts';
+import { Batches } from '../../shared/store/batches.ts';
+import { StoreContext } from '../../shared/store/context.ts';
+import { Devices } from '../../shared/store/devices.ts';
+import { Firsts } from '../../shared/store/firsts.ts';
+import { Tickets } from '../../shared/store/tickets.ts';
+import { Users } from '../../shared/store/users.ts';
+import { Cloud } from './cloud/cloud.ts';
+
+const key = async () => 'key';
+const fcm = (token) => ({ channel: 'fcm', token });
+const BATCH = `${'0'.repeat(24)}-1`;
+const LATER = 9e12;
+
+/** Each gets the stores, and `beforeNext`, which lets a rival in just before the next request that matches. */
+const RACES = {
+  async 'a send is resent after its message has started'({ entries }) {
+    await entries.add({ when: 1, attempts: 0 }, 1);
+    await entries.start((await entries.head()).first, 'worker');
+    await entries.add({ when: 1, attempts: 0 }, 1);
+    assert.equal((await entries.head()).first.attempts, 1);
+  },
+  async 'a removal meets a start, in either order'({ entries }) {
+    await Promise.all([1, 2].map((sequence) => entries.add({ when: 1, attempts: 0 }, sequence)));
+    const removed = (await entries.head()).first;
+    await entries.cancel(removed);
+    assert.equal(await entries.start(removed, 'worker'), false);
+    const started = (await entries.head()).first;
+    await entries.start(started, 'worker');
+    await entries.cancel(started);
+    assert.equal((await entries.head()).first?.running, true);
+  },
+  async 'a message fails after another worker has finished it'({ entries }) {
+    await entries.postpone({ pk: 'looper#one', sk: 'entry#1' }, 1, 'failed');
+    assert.equal((await entries.head()).first, undefined);
+  },
+  async 'a lapsed holder renews and releases'({ state }) {
+    await state.acquire('lapsed', 1);
+    await state.acquire('next', LATER);
+    assert.deepEqual([await state.renew('lapsed', LATER), await state.release('lapsed')], [undefined, false]);
+    assert.equal(await state.release('lapsed', { despiteKnocks: true }), false);
+  },
+  async 'a knock comes just after the release'({ state }) {
+    await state.acquire('worker', LATER);
+    await state.release('worker');
+    assert.equal(await state.knock(), undefined);
+  },
+  async 'a send comes just after the quit'({ state }) {
+    await state.quit(1);
+    assert.equal(await state.nextSequence(), undefined);
+  },
+  async 'a batch is erased while its timer is on the way'({ batches, table }) {
+    await batches.markFlushScheduled(BATCH);
+    await batches.close(BATCH);
+    await batches.checkpoint(BATCH, 0, { audience: 1, filtered: 0 });
+    assert.deepEqual(table.items(), []);
+  },
+  async 'two workers find the topic at rest'({ firsts }) {
+    await firsts.take('page:1', { part: 'winner', until: LATER });
+    await firsts.giveBack('page:1', 'loser');
+    assert.equal((await firsts.take('page:1', { part: 'loser', until: LATER })).part, 'winner');
+  },
+  async 'a device changes its token while the old one is refused'({ devices }) {
+    const old = await devices.register('phone', fcm('old'));
+    await devices.register('phone', fcm('new'));
+    await devices.retire(old, 'gone', old.registeredAt);
+    assert.equal((await devices.get('phone')).status, 'active');
+  },
+  async 'a token is taken from a device that has moved on'({ devices }) {
+    await devices.register('phone', fcm('old'));
+    await devices.register('phone', fcm('new'));
+    await devices.register('other', fcm('old'));
+    assert.equal((await devices.get('phone')).status, 'active');
+  },
+  async 'a device is deleted while its token is taken over'({ devices, beforeNext }) {
+    await devices.register('first', fcm('token'));
+    beforeNext('DeleteItem', 'address#', () => devices.register('second', fcm('token')));
+    await devices.delete('first');
+    await devices.register('third', fcm('token'));
+    assert.equal((await devices.get('second')).status, 'gone');
+  },
+  async 'two users want one id'({ devices }) {
+    assert.deepEqual(
+      [await devices.reserve('id', 'a', fcm('a')), await devices.reserve('id', 'b', fcm('b'))],
+      [true, false],
+    );
+  },
+  async 'a device or a code is changed after its deletion'({ devices, tickets, table }) {
+    await devices.setPreferences('phone', { locale: 'de' });
+    await tickets.restore('code');
+    await tickets.rewrite('code', {});
+    assert.deepEqual(table.items(), []);
+  },
+  async 'two browsers use one code'({ tickets }) {
+    const { code } = await tickets.issue({}, 60);
+    assert.deepEqual([await tickets.use(code), await tickets.use(code)], [true, false]);
+  },
+  async "a login and its end meet the operator's token"({ accessTokens }) {
+    await accessTokens.put('page:1', "the operator's");
+    await accessTokens.put('page:1', "the user's", 'user');
+    await accessTokens.delete('page:1', 'user');
+    assert.equal(await accessTokens.get('page:1'), "the operator's");
+  },
+  async 'a check ends after its user has left'({ users }) {
+    const user = await users.logIn('1', {});
+    await users.delete('1');
+    await users.setTokens(user, {});
+    assert.equal(await users.get('1'), undefined);
+  },
+};
+
+function storesOf(cloud) {
+  const runtime = cloud.directRuntime();
+  const { intercept } = runtime.aws.dynamodb;
+  let rival: { action: string; prefix: string; act(): unknown };
+  runtime.aws.dynamodb.intercept = (call) => {
+    if (call.action !== rival?.action || !call.input.Key.pk.startsWith(rival.prefix)) return intercept(call);
+    const { act } = rival;
+    rival = undefined;
+    return act().then(() => intercept(call));
+  };
+  const context = new StoreContext(runtime);
+  return {
+    table: cloud.table,
+    entries: new Entries(context.table, 'one'),
+    state: new LooperState(context.table, context.clock, 'one'),
+    batches: new Batches(context),
+    firsts: new Firsts(context),
+    devices: new Devices(context),
+    tickets: new Tickets(context, 'deletion'),
+    accessTokens: new AccessTokens(context, key),
+    users: new Users(context, key),
+    beforeNext(action, prefix, act) {
+      rival = { action, prefix, act };
+    },
+  };
+}
+
+export const STAGED = Object.entries(RACES).map(([name, race]) => ({
+  name: `the staged race "${name}"`,
+  story: (prepare) => race(storesOf(prepare(new Cloud()))),
+}));
