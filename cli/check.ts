@@ -4,6 +4,7 @@ import { postCallback } from '../local/post-callback.ts';
 import { reach } from '../local/reach.ts';
 import { type SampleOptions, sample } from '../shared/graph/samples.ts';
 import { generateSecret, readSecrets, SECRET_VARIABLES } from '../shared/settings/secrets.ts';
+import { UserError } from '../shared/user-error.ts';
 import { examples, toUrl } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
 import { type Check, type Finding, note, ok, problem, runChecks } from './findings.ts';
@@ -103,6 +104,9 @@ export const check = new Command('check')
   )
   .action(async (url: string, options: OutputOptions) => {
     const checks = checksOf(url, appSecretFromEnvironment(), readSecrets(loadEnvironment()).verifyToken);
-    await (await reach(url)).body?.cancel();
+    const { status, body } = await reach(url, { method: 'POST' });
+    await body?.cancel();
+    if (status === 404 || status === 405)
+      throw new UserError(`That address answers a POST with ${status}. Give the whole callback URL, with its path.`);
     await runChecks(options, checks);
   });

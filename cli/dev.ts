@@ -51,6 +51,7 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
 
   try {
     await Promise.race([interrupted, serve()]);
+    console.log('Stopping, once the running work is done.');
   } finally {
     local.folder?.remove(URL_FILE);
     await local.stop();

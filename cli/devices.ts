@@ -1,10 +1,13 @@
 import type * as z from 'zod';
 import type * as responses from '../functions/api/schemas/responses.ts';
 import type { Filter } from '../shared/batching/filter.ts';
+import { printable } from '../shared/text.ts';
+import { UserError } from '../shared/user-error.ts';
 import { examples, toList } from './arguments.ts';
 import { group } from './group.ts';
 import { print, table, when } from './output.ts';
 import { connect, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 type Device = z.output<typeof responses.device>;
 type Subscription = z.output<typeof responses.subscription>;
@@ -66,7 +69,7 @@ const subscribe = targeted('subscribe')
   .option('--kinds <list>', 'only these kinds, or * for the quiet ones too', toList)
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
-    print(options, await (await connect(options)).call('PUT', pathOf(id, topic), { kinds, fields }), [
+    print(options, await (await connect(options)).call('PUT', pathOf(id, remarkOnObject(topic)), { kinds, fields }), [
       `${id} is subscribed to ${topic}.`,
     ]);
   });
@@ -76,7 +79,12 @@ const remove = targeted('remove')
   .arguments('<id> [topic]')
   .action(async (id: string, topic: string | undefined, options: TargetOptions) => {
     const api = await connect(options);
-    await api.call('GET', pathOf(id));
+    const subscriptions = await api.list<Subscription>(`${pathOf(id)}/subscriptions`);
+    if (topic && !subscriptions.some((subscription) => subscription.topic === topic)) {
+      throw new UserError(
+        printable(`${id} is not subscribed to ${topic}. "graphpush devices show ${id}" lists its topics.`),
+      );
+    }
     await api.call('DELETE', pathOf(id, topic));
     print(options, { id, topic }, [topic ? `${id} is not subscribed to ${topic} any more.` : `${id} is deleted.`]);
   });

@@ -7,7 +7,7 @@ import { UserError } from '../shared/user-error.ts';
 
 /** The text of a JSON file as a person saved it, or of standard input for `-`. Broken JSON is reported with its line. */
 export async function readJsonFile(path: string): Promise<string> {
-  const text = path === '-' ? decodeText(await buffer(process.stdin)) : readTextFile(path, 'the file');
+  const text = path === '-' ? decodeText(await buffer(process.stdin), 'The input') : readTextFile(path, 'the file');
   if (parseJson(text) !== undefined) return text.trim();
   const name = path === '-' ? 'The input' : printable(path);
   if (text.trim() === '') throw new UserError(`${name} is empty.`);

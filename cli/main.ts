@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { apiKey } from './api-key.ts';
 import { check } from './check.ts';
@@ -25,6 +26,7 @@ const GROUPS = {
 
 const program = new Command('graphpush')
   .description('Meta webhooks in, batched push notifications out')
+  .version(createRequire(import.meta.url)('graphpush/package.json').version)
   .helpCommand(false);
 for (const [heading, commands] of Object.entries(GROUPS)) {
   for (const command of commands) program.addCommand(command.helpGroup(heading));

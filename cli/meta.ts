@@ -10,6 +10,7 @@ import { group } from './group.ts';
 import { print, table } from './output.ts';
 import { askSecretly, confirm } from './prompt.ts';
 import { apiOf, connect, findTarget, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 type Subscription = z.output<typeof responses.metaSubscription>;
 
@@ -53,7 +54,7 @@ const list = targeted('list')
 
 const subscribe = targeted('subscribe')
   .description('add fields to a subscription, and keep it switched on')
-  .argument('<target>', TARGET)
+  .argument('<target>', TARGET, remarkOnObject)
   .option('--fields <list>', 'such as feed,messages', toList)
   .option('--callback-url <url>', "where Meta is to send, if not to the target's own callback URL", toUrl)
   .option('--no-values', 'have Meta send only the names of the changed fields')
@@ -129,13 +130,24 @@ const unsubscribe = targeted('unsubscribe')
 
 const token = targeted('token')
   .description("store a Page's or account's access token, from a prompt or standard input")
-  .argument('<topic>')
-  .action(async (topic: string, options: TargetOptions) => {
-    const api = await connect(options);
+  .argument('<topic>', 'such as page:123', remarkOnObject)
+  .option('--remove', 'delete it instead, so that a login can bring one')
+  // Commander's own error would quote a token that was given as an argument.
+  .allowExcessArguments()
+  .action(async (topic: string, options: TargetOptions & { remove?: boolean }, { args }: { args: string[] }) => {
+    if (args.length > 1)
+      throw new UserError(
+        "Give the token at the prompt or on standard input, so that it stays out of your shell's history.",
+      );
+    const [api, path] = [await connect(options), `/topics/${encodeURIComponent(topic)}/token`];
+    if (options.remove) {
+      await api.call('DELETE', path);
+      return print(options, { topic }, [`No token is stored for ${topic} any more.`]);
+    }
     const accessToken = await (process.stdin.isTTY
       ? askSecretly('Access token (it is not shown): ')
       : text(process.stdin));
-    await api.call('PUT', `/topics/${encodeURIComponent(topic)}/token`, { accessToken });
+    await api.call('PUT', path, { accessToken });
     print(options, { topic }, [`The token for ${topic} is stored, encrypted.`]);
   });
 

@@ -2,7 +2,8 @@ import { styleText } from 'node:util';
 import { renderUnicodeCompact } from 'uqr';
 import { examples, numberFrom } from './arguments.ts';
 import { print } from './output.ts';
-import { connect, type TargetOptions, targeted } from './target.ts';
+import { makeLink, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 export const pair = targeted('pair')
   .description('print a link and a QR code that subscribe one browser to topics')
@@ -13,8 +14,8 @@ export const pair = targeted('pair')
     examples('pair page:410000000000001', 'pair page:123 instagram:456 --seconds 600 --stack GraphPush'),
   )
   .action(async (topics: string[], options: TargetOptions & { seconds: number }) => {
-    const link = await (await connect(options)).call<{ url: string }>('POST', '/pairings', {
-      topics,
+    const link = await makeLink(options, '/pairings', {
+      topics: topics.map(remarkOnObject),
       ttlSeconds: options.seconds,
     });
     if (!options.json) printQrCode(link.url);

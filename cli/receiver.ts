@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { postCallback } from '../local/post-callback.ts';
 import { changesOf, toParts } from '../shared/batching/part.ts';
 import { splitCallback } from '../shared/graph/callback.ts';
+import { asObject, asText, parseJson } from '../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../shared/settings/secrets.ts';
 import { cutText, printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
@@ -9,6 +10,7 @@ import { toUrl } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
 import { print, progress } from './output.ts';
 import { findTarget, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 export interface ReceiverOptions extends TargetOptions {
   url?: string;
@@ -61,8 +63,12 @@ export async function postAll(
     const response = await postCallback(url, body, appSecret).finally(() => progress(''));
     const answer = await response.text();
     if (response.status !== 200) {
+      const hint = response.status === 401 ? ` Check that ${SECRET_VARIABLES.appSecrets} is the one that it has.` : '';
+      const said = asText(asObject(parseJson(answer)).detail) ?? answer;
       throw new UserError(
-        printable(`${url} answered callback ${index + 1} of ${count} with ${response.status}: ${cutText(answer, 300)}`),
+        printable(
+          `${url} answered callback ${index + 1} of ${count} with ${response.status}: ${cutText(said, 300)}${hint}`,
+        ),
       );
     }
     const { topics, problems } = splitCallback(Buffer.from(body));
@@ -74,9 +80,10 @@ export async function postAll(
     sent.problems.push(...problems);
   }
 
+  for (const topic of sent.topics) remarkOnObject(topic);
   const where = options.stack ? ` --stack ${options.stack}` : '';
   print(options, { ...sent, topics: [...sent.topics] }, [
-    `Sent ${sent.changes} ${sent.changes === 1 ? 'change' : 'changes'} of ${[...sent.topics].join(', ') || 'no topic'} to ${url}`,
+    `Sent ${sent.changes} ${sent.changes === 1 ? 'change' : 'changes'} ${sent.changes > 0 ? `of ${[...sent.topics].join(', ')} ` : ''}to ${url}`,
     ...sent.problems.map((problem) => `Unreadable: ${problem}`),
     ...(sent.changeId && !options.url ? [`To follow it: graphpush trace ${sent.changeId}${where}`] : []),
   ]);

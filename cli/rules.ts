@@ -4,6 +4,7 @@ import { group } from './group.ts';
 import { readJsonFile } from './json-file.ts';
 import { print, table } from './output.ts';
 import { connect, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 const pathOf = (pattern: string): string => `/rules/${encodeURIComponent(pattern)}`;
 
@@ -25,7 +26,7 @@ const set = targeted('set')
   .argument('<file>', 'its JSON, or - for standard input')
   .action(async (pattern: string, file: string, options: TargetOptions) => {
     const rule: unknown = JSON.parse(await readJsonFile(file));
-    print(options, await (await connect(options)).call('PUT', pathOf(pattern), rule), [
+    print(options, await (await connect(options)).call('PUT', pathOf(remarkOnObject(pattern)), rule), [
       `The rule for ${pattern} applies from the next batch.`,
     ]);
   });

@@ -1,5 +1,6 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { type AwsOptions, clientConfig } from '../shared/aws/client.ts';
+import { SECRET_VARIABLES } from '../shared/settings/secrets.ts';
 import { secretsManager } from '../shared/settings/secrets-manager.ts';
 import { describeError, printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
@@ -35,7 +36,11 @@ export async function findStack(name: string, aws: AwsOptions): Promise<Deployed
     callbackUrl: reachable(output(OUTPUTS.callbackUrl), endpoint),
     apiUrl: reachable(output(OUTPUTS.apiUrl), endpoint).replace(/\/$/, ''),
     aws,
-    howToSet: () => `Run "graphpush setup --stack ${printable(name)}".`,
+    reachable: (url) => reachable(url, endpoint),
+    howToSet(variable) {
+      const isGenerated = variable === SECRET_VARIABLES.apiKey || variable === SECRET_VARIABLES.verifyToken;
+      return `Run "graphpush setup --stack ${printable(name)}"${isGenerated ? '' : ` with ${variable} set`}.`;
+    },
     secrets: (group) =>
       read(group).catch((error) => {
         throw awsProblem(`read the secrets of the ${stack}`, error);

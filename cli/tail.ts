@@ -5,6 +5,7 @@ import { UserError } from '../shared/user-error.ts';
 import { examples, numberFrom } from './arguments.ts';
 import { print, when, words } from './output.ts';
 import { connect, type TargetOptions, targeted } from './target.ts';
+import { remarkOnObject } from './topics.ts';
 
 const PAGE = 100;
 const MOST_AT_ONCE = 10_000;
@@ -26,7 +27,7 @@ async function unseen(api: ApiClient, path: string, seen: Set<string>): Promise<
 
 export const tail = targeted('tail')
   .description('show changes as they arrive')
-  .argument('[topic]', 'only those of this topic')
+  .argument('[topic]', 'only those of this topic', remarkOnObject)
   .option('-n, --lines <number>', 'how many earlier ones to start with', numberFrom(0, PAGE), 10)
   .option('--no-follow', 'show those and stop')
   .addHelpText('after', examples('tail', 'tail page:410000000000001 --json'))
@@ -39,7 +40,10 @@ export const tail = targeted('tail')
 
     const { data } = await api.call<{ data: Change[] }>('GET', `${path}?limit=${PAGE}`);
     data.slice(0, options.lines).reverse().forEach(show);
-    if (data.length === 0) console.error('No change has arrived yet. "graphpush trigger page.comment" sends one.');
+    if (data.length === 0)
+      console.error(
+        `No change has arrived yet${topic ? ' for this topic' : ''}. "graphpush trigger page.comment" sends one.`,
+      );
     for (const seen = new Set(data.map(({ id }) => id)); options.follow; await sleep(1000)) {
       const changes = await unseen(api, path, seen).catch((error) => {
         if (!(error instanceof UserError)) throw error;

@@ -23,6 +23,8 @@ export interface Target {
   /** Without a slash at the end. */
   apiUrl: string;
   secrets: SecretSource;
+  /** An address that it gave, as this machine reaches it. */
+  reachable?(url: string): string;
   /** What to do about a missing secret. */
   howToSet(variable: string): string;
 }
@@ -41,10 +43,11 @@ export function targeted(name: string): Command {
 export async function findTarget({ stack, region, dataDir }: TargetOptions): Promise<Target> {
   const env = loadEnvironment();
   if (stack !== undefined) return (await import('./stack.ts')).findStack(stack, awsOptions(env, region));
+  if (region) throw new UserError('--region is for a deployed graphpush. Name it with --stack.');
   const url = readDataFile(dataDir, URL_FILE)?.trim();
   if (!url) {
     throw new UserError(
-      `No graphpush is running on ${printable(dataDir)}. Start one with "graphpush dev", or name a deployed one with --stack.`,
+      `No graphpush is running on ${printable(dataDir)}. Start one with "npx graphpush dev", or name a deployed one with --stack.`,
     );
   }
   const [given, generated] = [readSecrets(env), readSecrets(parseEnv(readDataFile(dataDir, SECRETS_FILE) ?? ''))];
@@ -77,4 +80,10 @@ export async function apiOf(target: Target): Promise<ApiClient> {
 
 export async function connect(options: TargetOptions): Promise<ApiClient> {
   return apiOf(await findTarget(options));
+}
+
+export async function makeLink(options: TargetOptions, path: string, json?: object): Promise<{ url: string }> {
+  const target = await findTarget(options);
+  const link = await (await apiOf(target)).call<{ url: string }>('POST', path, json);
+  return { ...link, url: target.reachable?.(link.url) ?? link.url };
 }

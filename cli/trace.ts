@@ -25,6 +25,6 @@ export const trace = targeted('trace')
         : []),
       `Batch     ${batch.id}  ${batch.topic}: ${describeBatch(batch, Date.now())}`,
       ...deliveries.map((delivery) => `Device    ${delivery.deviceId}  ${describeDelivery(delivery, Date.now())}`),
-      ...(absent ? [`Device    ${options.device}  was not subscribed to the topic when the batch closed`] : []),
+      ...(absent ? [`Device    ${options.device}  was not among the topic's subscribers when the batch closed`] : []),
     ]);
   });

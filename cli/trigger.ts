@@ -13,8 +13,8 @@ export const trigger = posting('trigger')
   .argument('<event>', SAMPLE_NAMES.join(', '))
   .option('--count <number>', 'how many changes', numberFrom(1, 1_000_000), 1)
   .option('--id <id>', 'the Page, account or user; 0 makes it a dashboard test')
-  .option('--from <name>', 'who wrote it')
-  .option('--text <text>', 'what they wrote')
+  .option('--from <name>', 'who wrote it, for events that name them')
+  .option('--text <text>', 'what they wrote, for events that have text')
   .addHelpText(
     'after',
     examples(
@@ -28,6 +28,8 @@ export const trigger = posting('trigger')
         `There is no event "${printable(event)}". Did you mean ${closest(event, SAMPLE_NAMES)}? --help lists them all.`,
       );
     }
+    if (options.id?.includes(':'))
+      throw new UserError('--id takes the part of a topic after the colon, such as 410000000000001.');
     const countAt = (index: number): number => Math.min(options.count - index * PER_CALLBACK, PER_CALLBACK);
     await postAll(
       options,

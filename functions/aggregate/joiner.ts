@@ -56,10 +56,10 @@ export function createJoiner(
   const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
 
   /** Whether the part still has to join. */
-  async function settleNote(part: Waiting): Promise<boolean> {
+  async function settleNote(part: Waiting, abandon: Batches['abandon']): Promise<boolean> {
     const join = await parts.noteOf(part.id);
     part.failed = join;
-    if (!join || (await batches.abandon(join)) || !(await joins.includes(join, part.id))) return true;
+    if (!join || (await abandon(join)) || !(await joins.includes(join, part.id))) return true;
     const batch = await batches.get(join.batchId);
     if (batch) await scheduleFlush(batch);
     return false;
@@ -108,8 +108,15 @@ export function createJoiner(
       Promise.all(
         group.map((part) => step(part).catch((error) => waiting.delete(part) && failures.set(part.id, error))),
       );
+    // Once for each join, not for each of its parts: the batch is the busiest item.
+    const abandoning = new Map<string, Promise<boolean>>();
+    const abandon = (ref: JoinRef): Promise<boolean> => {
+      const result = abandoning.get(ref.token) ?? batches.abandon(ref);
+      abandoning.set(ref.token, result);
+      return result;
+    };
     const settle = async (part: Waiting): Promise<void> => {
-      if (!(await settleNote(part))) waiting.delete(part);
+      if (!(await settleNote(part, abandon))) waiting.delete(part);
     };
 
     const accepted = new Set<Waiting>();

@@ -80,7 +80,11 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
       if (given?.startsWith(SESSION_PREFIX))
         return checkSession(given.slice(SESSION_PREFIX.length), key).then(() => ({}));
       if (!given?.startsWith(DEVICE_PREFIX))
-        throw unauthorized(given ? 'The API key is wrong.' : 'Send the API key as "Authorization: Bearer <key>".');
+        throw unauthorized(
+          given
+            ? 'The API key is wrong. A new one takes up to a minute to work.'
+            : 'Send the API key as "Authorization: Bearer <key>".',
+        );
       const scope = await checkDeviceToken(given.slice(DEVICE_PREFIX.length));
       if (access === 'key')
         throw new Problem(403, 'This route needs the API key. A device token can only manage its own devices.');

@@ -31,7 +31,11 @@ export function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T 
 export async function textBody(c: Context): Promise<string> {
   const bytes = new Uint8Array(await c.req.arrayBuffer());
   if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
-  return decodeText(bytes).trim();
+  try {
+    return decodeText(bytes, 'The body').trim();
+  } catch (error) {
+    throw new Problem(400, (error as Error).message);
+  }
 }
 
 /** No body counts as `{}`. */

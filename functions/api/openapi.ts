@@ -11,8 +11,8 @@ function schemaOf(schema: z.ZodType): object {
 
 const jsonContent = (schema: z.ZodType): object => ({ 'application/json': { schema: schemaOf(schema) } });
 
-const LOGIN_STEP = {
-  302: { description: 'On to the next step' },
+const REDIRECT = {
+  302: { description: 'On to the next page' },
   '4XX': { description: 'A page that says what to do', content: { 'text/html': {} } },
 };
 
@@ -36,7 +36,7 @@ function operationOf(route: Route): object {
     parameters: [...Object.entries(params).map(parameter('path')), ...Object.entries(query).map(parameter('query'))],
     requestBody: body && { content: jsonContent(body) },
     responses: {
-      ...(redirects ? LOGIN_STEP : { [content ? 200 : 204]: { description: 'Success', content } }),
+      ...(redirects ? REDIRECT : { [content ? 200 : 204]: { description: 'Success', content } }),
       default: { $ref: '#/components/responses/Problem' },
     },
   };

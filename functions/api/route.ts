@@ -25,7 +25,7 @@ export interface Route<Params extends Shape = Shape, Query extends Shape = Shape
   body?: z.ZodType<Body>;
   /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
   response?: z.ZodType<Result> | string;
-  /** For a step of the login: it redirects, and a refusal is a page. */
+  /** For a browser: it redirects, and a refusal is a page. */
   redirects?: boolean;
   handle(input: Input<Params, Query, Body>): Promise<NoInfer<Result> | Response>;
 }

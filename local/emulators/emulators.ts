@@ -17,7 +17,7 @@ export interface Emulators {
 export function needNode24(): void {
   if (Number.parseInt(process.versions.node, 10) >= 24) return;
   throw new Error(
-    `graphpush/testing needs Node 24, and this is ${process.version}. "npm install -D node@24" gives it to your npm scripts.`,
+    `graphpush/testing needs Node 24, and this is ${process.version}. "npm install -D node@24" gives it to your npm scripts and to "npx node".`,
   );
 }
 

@@ -40,6 +40,9 @@ export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
 
   /** Has the service refuse the next sends, one for each of these. */
   refuseNext(...refusals: Refusal[]): void {
+    const unknown = refusals.find((refusal) => typeof refusal === 'string' && !Object.hasOwn(this.#replies, refusal));
+    if (unknown)
+      throw new TypeError(`There is no refusal "${unknown}". There are: ${Object.keys(this.#replies).join(', ')}`);
     this.#refusals.push(...refusals.map((refusal) => (typeof refusal === 'string' ? this.#replies[refusal] : refusal)));
   }
 

@@ -59,7 +59,7 @@ export async function startPushServices({ settings, secrets }: Configuration, cl
       const make = makers[channel];
       if (!make)
         throw new UserError(
-          `There are no simulated "${channel}" devices: only Web Push, and a provider with no credentials, are simulated.`,
+          `There are no simulated "${channel}" devices. There are: ${CHANNEL_NAMES.filter((name) => makers[name]).join(', ')}.`,
         );
       return make();
     },

@@ -52,11 +52,16 @@ export interface LogEntry extends Fields {
  * await pipeline.stop();
  */
 export async function startPipeline(options: PipelineOptions = {}): Promise<TestPipeline> {
-  const { windowSeconds, maxChanges, dataDir, intercept } = options;
+  const { windowSeconds, maxChanges, dataDir, intercept, env: variables, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown)
+    throw new TypeError(
+      `There is no option "${unknown}". There are: windowSeconds, maxChanges, env, dataDir, intercept`,
+    );
   const env = {
     GRAPHPUSH_WINDOW_SECONDS: windowSeconds?.toString(),
     GRAPHPUSH_MAX_CHANGES: maxChanges?.toString(),
-    ...options.env,
+    ...variables,
   };
   const log: LogEntry[] = [];
   const timeline = new Timeline();
@@ -126,6 +131,8 @@ export class TestPipeline implements AsyncDisposable {
   /** Signs and posts a callback, and returns the response whatever its status. */
   post(callback: Sample | string | Uint8Array<ArrayBuffer>): Promise<Response> {
     const body = typeof callback === 'object' && 'body' in callback ? callback.body : callback;
+    if (typeof body !== 'string' && !ArrayBuffer.isView(body))
+      throw new TypeError('A callback is a sample, or its JSON as text: JSON.stringify it');
     return postCallback(`${this.url}/webhook`, body, this.appSecret);
   }
 

@@ -7,6 +7,7 @@ export interface SampleOptions {
   id?: string;
   /** How many distinct changes it holds. Defaults to 1. */
   count?: number;
+  /** These two go only where Meta has them: a Messenger message names nobody, and a receipt has no text. */
   from?: string;
   text?: string;
   /** When they happened, in milliseconds. Defaults to now. */

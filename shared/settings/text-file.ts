@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { printable } from '../text.ts';
 import { UserError } from '../user-error.ts';
@@ -17,14 +18,17 @@ export function readTextFile(path: string, what: string): string {
     const { code = 'unknown error' } = error as NodeJS.ErrnoException;
     throw new UserError(`Cannot read ${what} at ${printable(path)}: ${CAUSES.get(code) ?? code}.`);
   }
-  return decodeText(bytes);
+  return decodeText(bytes, printable(path));
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
+/** UTF-8 or UTF-16, with or without a byte-order mark. A code page cannot be told from its bytes, so it is refused. */
+export function decodeText(bytes: Uint8Array, name: string): string {
   const [first, second] = bytes;
   let encoding = 'utf-8';
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) encoding = 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) encoding = 'utf-16be';
-  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
+  if (encoding !== 'utf-8' || isUtf8(bytes)) return text;
+  const line = text.split('\n').findIndex((one) => one.includes('\ufffd')) + 1;
+  throw new UserError(`${name} is not UTF-8, from line ${line}. Save it as UTF-8.`);
 }

@@ -10,7 +10,7 @@ import { KEYS } from '../../shared/store/keys.ts';
  * Subscribes simulated devices to a topic, a third on each channel. It writes the two items that a fan-out reads
  * straight to the table, since the API would take several times as long as what is to be measured.
  */
-export async function enrol({ aws, resources }, services, topic, count) {
+export async function enrol({ aws, resources, services }, topic, count) {
   const client = DynamoDBDocumentClient.from(new DynamoDBClient(aws.dynamodb));
   const devices = Array.from({ length: count }, (_, n) => services.addDevice(CHANNEL_NAMES[n % 3]));
   const items = devices.flatMap(({ registration }) => {

@@ -1,9 +1,11 @@
 // The built bundles, each in a process of its own as on Lambda, around emulators and simulated services in this one.
+
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
+import pLimit from 'p-limit';
 import { toEvent } from '../../local/function-url.ts';
 import { listen } from '../../local/listen.ts';
 import { localSecrets } from '../../local/secrets.ts';
@@ -19,7 +21,7 @@ import { inChildProcess } from './measure.ts';
 /** The heap of a 256 MB function. Without a limit, V8 sizes itself to this machine. */
 const HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
 
-export async function deploy(variables) {
+export async function deploy(variables, { concurrency = 1 } = {}) {
   const cleanup = new AsyncDisposableStack();
   const { aws, resources } = cleanup.use(await inChildProcess('backend-process.ts'));
   const services = await startPushServices(
@@ -49,8 +51,8 @@ export async function deploy(variables) {
     AWS_ENDPOINT_URL_SECRETS_MANAGER: await listen(secretsManager),
   };
 
-  const peakMb = {};
-  async function startFunction(name) {
+  const usage = { peakMb: {}, cpuSeconds: 0 };
+  async function startEnvironment(name) {
     const child = fork(new URL('lambda-process.ts', import.meta.url), [name], {
       env,
       execArgv: HEAP,
@@ -61,15 +63,26 @@ export async function deploy(variables) {
     return async (event) => {
       child.send({ event, deadline: Date.now() + FUNCTIONS[name].timeoutSeconds * 1000 });
       const [reply] = await once(child, 'message');
-      peakMb[name] = reply.peakMb;
+      usage.peakMb[name] = reply.peakMb;
+      usage.cpuSeconds += reply.cpuSeconds;
       return reply.result;
     };
+  }
+
+  async function startFunction(name) {
+    const idle = await Promise.all(Array.from({ length: concurrency }, () => startEnvironment(name)));
+    const limit = pLimit(concurrency);
+    return (event) =>
+      limit(() => {
+        const invoke = idle.shift();
+        return invoke(event).finally(() => idle.push(invoke));
+      });
   }
 
   const webhook = await startFunction('webhook');
   for (const [queue, { consumer, batchSize }] of Object.entries(QUEUES)) {
     const [handler, stop] = [await startFunction(consumer), new AbortController()];
-    const limits = { batchSize, concurrency: 1, timeoutSeconds: FUNCTIONS[consumer].timeoutSeconds };
+    const limits = { batchSize, concurrency, timeoutSeconds: FUNCTIONS[consumer].timeoutSeconds };
     const polling = poll({
       aws: aws.sqs,
       ...resources.queues[queue],
@@ -82,7 +95,7 @@ export async function deploy(variables) {
   }
 
   return {
-    ...{ aws, resources, services, peakMb },
+    ...{ aws, resources, services, usage },
     async send({ body }) {
       const headers = {
         host: 'bench',

@@ -1,7 +1,10 @@
 // npm run bench [-- NAME...]: each figure beside its target. Ratios compare things measured in the same run.
+import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { bundleFunctions } from '../../scripts/bundle.ts';
 
-const BENCHES = ['webhook', 'cold-start', 'messaging', 'push', 'fan-out'];
+const BENCHES = ['webhook', 'cold-start', 'messaging', 'push', 'units', 'cost', 'delay', 'scaling'];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
 const unknown = names.find((name) => !BENCHES.includes(name));
@@ -11,15 +14,10 @@ if (unknown) {
 }
 
 console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0]?.model}`);
+await bundleFunctions();
 for (const name of names) {
   console.log(`\n${name}`);
-  const { measure } = await import(`./${name}.ts`);
-  for await (const { figure, value, atMost, detail } of measure()) {
-    const met = atMost === undefined || value <= atMost;
-    const verdict = atMost === undefined ? '' : met ? 'ok' : 'MISSED';
-    const target = atMost === undefined ? '' : ` (at most ${atMost})`;
-    console.log(`  ${verdict.padEnd(7)}${figure}: ${Number(value.toPrecision(3))}${target}`);
-    if (detail) console.log(`         ${detail}`);
-    if (!met) process.exitCode = 1;
-  }
+  // Each in a process of its own, since some simulate time.
+  const { status } = spawnSync(process.execPath, [join(import.meta.dirname, 'report.ts'), name], { stdio: 'inherit' });
+  if (status !== 0) process.exitCode = 1;
 }

@@ -13,13 +13,14 @@ async function receiver({ quotes, anyToken, trusts, reserializes, limit = 3e6 })
   const server = createServer(async (request, response) => {
     const answer = (status, body) => response.writeHead(status).end(body);
     const query = new URLSearchParams(request.url.split('?')[1]);
+    if (request.url.startsWith('/wrong')) return answer(404);
     if (request.method === 'GET') {
       const challenge = quotes ? `"${query.get('hub.challenge')}"` : query.get('hub.challenge');
       return answer(anyToken || query.get('hub.verify_token') === 'token' ? 200 : 403, challenge);
     }
     const body = await text(request);
     if (body.length > limit) return answer(413);
-    const signature = signCallback(reserializes ? JSON.stringify(JSON.parse(body)) : body, 'secret');
+    const signature = signCallback(reserializes ? JSON.stringify(JSON.parse(body || '{}')) : body, 'secret');
     answer(trusts || request.headers['x-hub-signature-256'] === signature ? 200 : 401);
   });
   onTestFinished(() => server.close().closeAllConnections());
@@ -37,6 +38,11 @@ test.each([
   const { code, stdout } = await graphpush(scratchFolder(), ['check', await receiver(mistakes), '--json'], ENV).exited;
   const problems = JSON.parse(stdout).flatMap(({ status, name }) => (status === 'problem' ? name : []));
   expect([code, problems]).toEqual([Math.min(expected.length, 1), expected]);
+});
+
+test('check says so when the path is wrong', async () => {
+  const { output } = await graphpush(scratchFolder(), ['check', `${await receiver({})}/wrong`], ENV).exited;
+  expect(output).toMatch(/^graphpush: .*404.*with its path.\n$/);
 });
 
 test('trigger --url serves it too, and reports a refusal', async () => {

@@ -44,6 +44,15 @@ test('send takes a file as Windows saves it, and keeps a big id whole', async ()
   expect(await pipeline.api.list('/topics/user:17841400000000003/changes')).toMatchObject([{ value: 'Zoë' }]);
 });
 
+test('a file in a code page is refused, not garbled', async () => {
+  const saved = Buffer.from('{\n"link": "https://example.com/Grüße"}', 'latin1');
+  expect(await run('rules set * -', saved)).toMatchObject(ends(1, /not UTF-8, from line 2/));
+});
+
+test('a mistyped object gets a suggestion', async () => {
+  expect(await run('pair whatsapp:1')).toMatchObject(ends(0, /Did you mean whatsapp_business_account/));
+});
+
 test.each([
   ['triger', /Did you mean trigger/],
   ['rules lst', /Did you mean list/],
@@ -53,6 +62,10 @@ test.each([
   ['send missing.json', /missing.json/],
   ['trace nothing', /no such change/],
   ['tail --data-dir elsewhere', /No graphpush is running/],
+  ['trigger page.comment --id page:1', /after the colon/],
+  ['meta token page:1', /must be an access token/],
+  ['meta token page:1 EAAsecret', /^(?!.*EAA).*standard input/s],
+  ['devices --region eu-west-1', /--stack/],
   ['pair page:1 --seconds 3601', /from 1 to 3600/],
 ])('"%s" fails with the cause, and no stack trace', async (line, cause) => {
   const result = await run(line, '{\n"a": 1\n"b": 2}');
@@ -129,10 +142,13 @@ describe('meta', () => {
 
   test('a WhatsApp account is subscribed with its stored token', async () => {
     const topic = `whatsapp_business_account:${SAMPLE_IDS.whatsapp_business_account}`;
+    expect(await run(`meta token ${topic}`, 'abc')).toMatchObject(ends(1, /Malformed access token/));
     await run(`meta token ${topic}`, `${pipeline.meta.userToken()}\r\n`);
     await run(`meta subscribe ${topic} --yes`);
     expect(subscribedApps.size).toBe(1);
     await run(`meta unsubscribe ${topic} --yes`);
     expect(subscribedApps.size).toBe(0);
+    await run(`meta token ${topic} --remove`);
+    expect(await run(`meta list ${topic}`)).toMatchObject(ends(1, /No access token is stored/));
   });
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { SAMPLE_NAMES, sample } from '../../local/testing/index.ts';
+import { SAMPLE_NAMES, sample, startPipeline } from '../../local/testing/index.ts';
 import { KINDS } from '../../shared/graph/change.ts';
 import { read } from '../support/changes.ts';
 import { newPage, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
@@ -27,6 +27,14 @@ describe('samples', () => {
   test('every kind has one', () => {
     expect(new Set(SAMPLE_NAMES.map(kindOf))).toEqual(new Set(KINDS));
   });
+});
+
+test('a mistake in a test is named, not ignored', async () => {
+  await expect(startPipeline({ window: 5 })).rejects.toThrow('no option "window"');
+  await expect(pipeline.addDevice({ channel: 'android' })).rejects.toThrow('webpush, fcm, apns');
+  await expect(pipeline.send({ object: 'page' })).rejects.toThrow('JSON.stringify');
+  const device = await pipeline.addDevice();
+  expect(() => device.refuseNext('throttle')).toThrow('throttled');
 });
 
 test('a failed wait says what arrived, and where it stopped', async () => {

@@ -46,6 +46,7 @@ const THE_KEY = ITS_OWNER;
 
 /** Every route, in an order in which each can succeed, with its body. */
 const ROUTES = [
+  ['GET /', [302, 302, 302, 302]],
   ['GET /healthz', ANYONE],
   ['GET /openapi.json', ANYONE],
   ['GET /pair', ANYONE],
@@ -74,7 +75,7 @@ const ROUTES = [
   ['GET /v1/changes/{id}', THE_KEY],
   ['GET /v1/topics', THE_KEY],
   ['GET /v1/topics/{topic}/changes', THE_KEY],
-  ['PUT /v1/topics/{topic}/token', THE_KEY, { accessToken: 'abc' }],
+  ['PUT /v1/topics/{topic}/token', THE_KEY, { accessToken: meta.userToken() }],
   ['DELETE /v1/topics/{topic}/token', THE_KEY],
   ['GET /v1/batches/{id}', THE_KEY],
   ['GET /v1/batches/{id}/deliveries', THE_KEY],

@@ -15,7 +15,7 @@ function writeOf({ action, input: { ConditionExpression, UpdateExpression, Key, 
   const shape = [(Key ?? Item).pk.split('#')[0], action, ConditionExpression, UpdateExpression].join();
   if (!writes.has(shape)) {
     const [, method, file] = FRAME.exec(new Error().stack);
-    writes.set(shape, { name: `${method}: ${ConditionExpression}`, file });
+    writes.set(shape, { name: `${method}, ${action} if ${ConditionExpression}`, file });
   }
   return writes.get(shape);
 }

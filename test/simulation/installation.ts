@@ -21,7 +21,8 @@ const FUNCTIONS = {
     const send = (registration, push) =>
       current()
         .request(current().cloud.pushService(registration.token, push))
-        .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }));
+        .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }))
+        .finally(() => current().cloud.scheduler.sleep(current().cloud.pushMs));
     return createDeliver(runtime, { get: async () => recordOf(CHANNEL_NAMES, () => ({ send })) });
   },
 };
@@ -31,8 +32,10 @@ export class Installation extends Cloud {
   sends = [];
   providerIsDown = false;
 
-  constructor(options) {
+  /** `pushMs` is how much longer a push takes than a request to AWS. */
+  constructor({ pushMs = 0, ...options } = {}) {
     super({ ...options, functions: FUNCTIONS });
+    this.pushMs = pushMs;
     this.store = new StoreContext(this.directRuntime());
   }
 
@@ -51,7 +54,7 @@ export class Installation extends Cloud {
   }
 
   callApi(method, path, json = {}) {
-    const body = method === 'DELETE' ? '' : JSON.stringify(json);
+    const body = method === 'DELETE' || method === 'GET' ? '' : JSON.stringify(json);
     return this.#fetch('api', method, `/v1${path}`, { authorization: `Bearer ${SECRET}` }, body);
   }
 

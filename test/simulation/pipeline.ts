@@ -103,7 +103,8 @@ export async function simulatePipeline(prepare) {
 
   let [entries, acknowledged] = [[], new Set()];
   // A second burst comes with Meta's last retries, or when all of the first has expired.
-  for (const days of oneOf([0], [0], [0, 7], [0, 16])) {
+  const bursts = oneOf([0], [0], [0, 7], [0, 16]);
+  for (const days of bursts) {
     passDays(cloud, days);
     if (days === 16) [acknowledged, cloud.sends] = [new Set(), []];
     entries = [...entries.slice(0, 3), ...several(between(2, 10), () => newEntry(cloud))];
@@ -112,6 +113,7 @@ export async function simulatePipeline(prepare) {
     if (!isCalm) startOutages(cloud);
     cloud.later(oneOf(2, 30) * MINUTE, () => Object.assign(cloud, { faults: { shortPage: faults.shortPage } }));
     await cloud.run(2 * DAY);
+    if (bursts.length === 1) passDays(cloud, oneOf(0, 12));
     if (redrive(cloud)) await cloud.run(2 * DAY);
     await checkGuarantees(cloud, { devices, acknowledged, isCalm });
   }

@@ -9,7 +9,7 @@ import { type Route, route } from '../route.ts';
 import { deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
 
-const NO_DEVICE = 'There is no such device. Register it with PUT /v1/devices/{id}.';
+const NO_DEVICE = 'No device is registered under this id.';
 const notYours = (): Problem => new Problem(403, "This device is not this token's. Register yours under another id.");
 
 export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {

@@ -135,7 +135,13 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
       method: 'PUT',
       summary: "Store the access token with which to read a topic's object. No route returns it",
       body: z.strictObject({ accessToken: accessTokenSchema }),
-      handle: ({ params, body }) => app.accessTokens.put(params.topic, body.accessToken),
+      async handle({ params: { topic }, body: { accessToken } }) {
+        // Only a no from Meta keeps it from being stored; an outage does not.
+        await (await app.graph(accessToken)).get('me', { fields: ['id'] }).catch((error) => {
+          if (!(error instanceof GraphError) || error.kind === 'token') throw error;
+        });
+        await app.accessTokens.put(topic, accessToken);
+      },
     }),
     route({
       ...token,

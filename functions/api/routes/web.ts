@@ -38,6 +38,14 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
     });
 
   return [
+    route({
+      method: 'GET',
+      path: '/',
+      summary: 'Leads to the console',
+      access: 'public',
+      redirects: true,
+      handle: async ({ c }) => c.redirect('console'),
+    }),
     file('/pair', 'pair.html', 'The pairing page'),
     file('/sw.js', 'sw.js', "The pairing page's service worker"),
     file('/console', 'console.html', 'The console'),

@@ -128,9 +128,10 @@ export class DurableLooper extends BaseLooper {
       const calls = this.#queue.settled();
       await calls;
       const quitAt = this.#queue.quitAt ?? lease.state.quitAt;
+      // Before the read: a message that falls due during it may have had an earlier one put ahead of it by then.
+      const now = this.clock.now();
       const { first, more } = await this.#entries.head();
       const next = first?.barrier === undefined ? first : await this.#entries.firstAsync();
-      const now = this.clock.now();
 
       if (next && Math.max(next.when, next.retryAt ?? 0) <= now && next.when <= (quitAt ?? now)) {
         if (dispatched && now >= stopAt) {

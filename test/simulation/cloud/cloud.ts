@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
 import { emulatedAws } from '../../../local/endpoint.ts';
+// Loaded now, since virtual time would not wait for the bucket to load it.
+import '../../../shared/aws/s3.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { SWEEP_INTERVAL_SECONDS, SWEEP_PARCEL } from '../../../shared/messaging/durable/schema.ts';
 import { readSettings } from '../../../shared/settings/settings.ts';
@@ -18,13 +20,15 @@ const RESOURCES = {
   queues: recordOf(QUEUE_NAMES, (name) => ({ queueUrl: name, deadLetterQueueUrl: `${name}/dead` })),
 };
 
-/** Every request is answered by the interceptor, so the SDK never uses this endpoint. */
+/** The interceptor answers every request, and nothing can listen here. */
+const NOWHERE = 'http://127.0.0.1:0';
+
 function runtimeOf(intercept, clock, log) {
   return {
     resources: RESOURCES,
-    aws: recordOf(['sqs', 's3', 'dynamodb'], () => ({ ...emulatedAws('http://127.0.0.1:0'), intercept })),
-    settings: readSettings({}),
-    secrets: async () => ({ appSecrets: [SECRET], apiKey: SECRET }),
+    aws: recordOf(['sqs', 's3', 'dynamodb'], () => ({ ...emulatedAws(NOWHERE), intercept })),
+    settings: readSettings({ GRAPHPUSH_GRAPH_ORIGIN: NOWHERE }),
+    secrets: async () => ({ appSecrets: [SECRET], apiKey: SECRET, tokenKey: SECRET }),
     clock,
     telemetry: recordOf(['info', 'warn', 'error', 'metric'], (level) => log.bind(null, level)),
   };
@@ -52,6 +56,8 @@ export class Cloud extends EventEmitter {
   objects = new Map();
   /** While this is set, the requests that it matches fail. */
   outage = undefined;
+  /** Whether a request is over a limit. */
+  throttles = (_call) => false;
   #expected = 0;
 
   constructor({ functions = {}, faults = {}, latency = () => 0, concurrency = 5 } = {}) {
@@ -100,8 +106,13 @@ export class Cloud extends EventEmitter {
     });
   }
 
-  request(invocation, call) {
+  async request(invocation, call) {
     this.emit('call', call);
+    // The SDK's own retries.
+    for (let attempt = 1; this.throttles(call); attempt++) {
+      if (attempt === 3) throw new Error('throttled');
+      await this.scheduler.sleep(between(0, 250 * 2 ** attempt));
+    }
     return invocation.request(() => {
       if (this.outage?.(invocation.name, call) && this.count('outage')) throw new Error('injected: an outage');
       return this.#apply(call, this.fault);

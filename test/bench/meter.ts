@@ -1,0 +1,68 @@
+import { FUNCTIONS } from '../../shared/wiring.ts';
+import { bytesOf, INDEXES } from '../simulation/cloud/table.ts';
+
+/** What Powertools adds to a line, what Lambda logs for an invocation, and what DynamoDB adds to a stored item. */
+const [LINE_BYTES, INVOCATION_BYTES, ITEM_BYTES] = [250, 400, 100];
+const unitsOf = (bytes, size) => Math.max(Math.ceil(bytes / size), 1);
+
+/** Counts what a simulated cloud would be billed for from now on, by AWS's rounding rules. */
+export function meter(cloud) {
+  const used = {
+    requests: 0,
+    writeUnits: 0,
+    readUnits: 0,
+    sqsRequests: 0,
+    s3Requests: 0,
+    invocations: 0,
+    gbSeconds: 0,
+    logBytes: 0,
+    storedBytes: 0,
+  };
+  /** By partition key, of the table or an index, and by second. */
+  const writes = new Map();
+
+  function write(key, units) {
+    const [seconds, second] = [writes.get(key) ?? new Map(), Math.floor(cloud.scheduler.now / 1000)];
+    writes.set(key, seconds.set(second, (seconds.get(second) ?? 0) + units));
+    used.writeUnits += units;
+  }
+
+  // A refused write costs as much as one that is made.
+  cloud.table.on('write', ({ pk, before, after }) => {
+    write(pk, unitsOf(Math.max(bytesOf(before), bytesOf(after)), 1024));
+    used.storedBytes += bytesOf(after) - bytesOf(before) + ITEM_BYTES * (Number(!before) - Number(!after));
+    for (const { partitionKey, sortKey } of INDEXES) {
+      if (before?.[partitionKey] === after?.[partitionKey] && before?.[sortKey] === after?.[sortKey]) continue;
+      for (const item of [before, after]) if (item?.[partitionKey]) write(`index ${item[partitionKey]}`, 1);
+    }
+  });
+  cloud.table.on('read', ({ items, consistent }) => {
+    used.readUnits +=
+      unitsOf(
+        items.reduce((sum, item) => sum + bytesOf(item), 0),
+        4096,
+      ) / (consistent ? 1 : 2);
+  });
+  cloud.on('call', ({ service, input }) => {
+    used.requests++;
+    if (service === 'sqs') used.sqsRequests += unitsOf(JSON.stringify(input).length, 65_536);
+    if (service === 's3') used.s3Requests++;
+  });
+  cloud.on('invoked', ({ name, ms }) => {
+    used.invocations++;
+    used.gbSeconds += (FUNCTIONS[name].memoryMb / 1024) * (ms / 1000);
+    used.logBytes += INVOCATION_BYTES;
+    // Lambda's own receive and delete.
+    if (name !== 'webhook') used.sqsRequests += 2;
+  });
+  cloud.on('log', (...line) => {
+    used.logBytes += JSON.stringify(line).length + LINE_BYTES;
+  });
+
+  function hottest() {
+    const peaks = [...writes].map(([key, seconds]) => ({ key, units: Math.max(...seconds.values()) }));
+    return peaks.sort((a, b) => b.units - a.units)[0];
+  }
+  const unitsThisSecond = (key) => writes.get(key)?.get(Math.floor(cloud.scheduler.now / 1000)) ?? 0;
+  return { used, hottest, unitsThisSecond };
+}

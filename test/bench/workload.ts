@@ -1,0 +1,53 @@
+// Workloads for the real handlers in the simulated cloud, whose virtual time owes nothing to this machine's speed.
+import assert from 'node:assert/strict';
+import { randomBytes, randomUUID } from 'node:crypto';
+import { total } from '../../shared/batching/tally.ts';
+import { sample } from '../../shared/graph/samples.ts';
+import { SWEEP_PARCEL } from '../../shared/messaging/durable/schema.ts';
+import { Devices } from '../../shared/store/devices.ts';
+import { Rules } from '../../shared/store/rules.ts';
+import { Subscriptions } from '../../shared/store/subscriptions.ts';
+import { between, reseed } from '../simulation/cloud/chance.ts';
+import { Installation } from '../simulation/installation.ts';
+import { meter } from './meter.ts';
+
+/** An AWS request takes 10 ms on average, and a push 100 ms. */
+const TIMES = { latency: () => between(3, 7), pushMs: 90 };
+
+/** Sends WhatsApp messages, each with a text of its own, evenly over the topics. Gives what that used. */
+export async function runWorkload(options) {
+  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule = {}, concurrency = 2 } = options;
+  reseed(1);
+  const cloud = new Installation({ ...TIMES, concurrency });
+  await new Rules(cloud.store).put('*', rule);
+  for (let n = 0; n < topics * devices; n++) {
+    const { id } = await new Devices(cloud.store).register(randomUUID(), {
+      channel: 'fcm',
+      token: randomBytes(82).toString('hex'),
+    });
+    await new Subscriptions(cloud.store).put(id, { topic: `whatsapp_business_account:${1 + (n % topics)}` });
+  }
+
+  const measured = meter(cloud);
+  cloud.throttles = ({ action, input }) =>
+    /^(Put|Update|Delete)Item$/.test(action) &&
+    measured.unitsThisSecond((input.Key ?? input.Item).pk) >= options.keyLimit;
+  for (let n = 0; n < callbacks; n++) {
+    cloud.scheduler.after((1000 * n) / perSecond, () => {
+      const [id, text] = [String(1 + (n % topics)), randomBytes(45).toString('base64')];
+      cloud.post(sample('whatsapp.message', { id, count: changes, text }).body);
+    });
+  }
+  const sentBy = cloud.scheduler.now + (1000 * callbacks) / perSecond;
+  await cloud.run();
+  assert.equal(total(cloud.sends), callbacks * changes * devices);
+  return { ...measured, lagMs: cloud.sends.at(-1).at - sentBy, pushes: cloud.sends.length };
+}
+
+export async function runSweep() {
+  const cloud = new Installation(TIMES);
+  const measured = meter(cloud);
+  cloud.queues.wakeUps.send(JSON.stringify(SWEEP_PARCEL));
+  await cloud.scheduler.run();
+  return measured;
+}

@@ -1,0 +1,117 @@
+// Whatever arrives, a parser gives a value or its own kind of refusal. A hang meets the test's timeout.
+import { createHmac } from 'node:crypto';
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { check, keyPosition, paging } from '../../functions/api/input.ts';
+import { Problem } from '../../functions/http.ts';
+import { defaultText } from '../../shared/batching/default-text.ts';
+import { tally } from '../../shared/batching/tally.ts';
+import { KINDS } from '../../shared/graph/change.ts';
+import { SAMPLE_NAMES, sample } from '../../shared/graph/samples.ts';
+import { readSignedRequest } from '../../shared/graph/signed-request.ts';
+import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';
+import { readFromParcel, writeToParcel } from '../../shared/messaging/parcel.ts';
+import { fromBody } from '../../shared/messaging/sqs/bodies.ts';
+import { read } from '../support/changes.ts';
+
+const holds = (arbitrary, predicate) =>
+  fc.assert(
+    fc.asyncProperty(arbitrary, async (value) => void (await predicate(value))),
+    {
+      seed: Number(process.env.SEED ?? 1),
+      numRuns: Number(process.env.RUNS ?? 3000),
+    },
+  );
+
+const AWKWARD = [
+  null,
+  '',
+  '__proto__',
+  'constructor',
+  '\ud800',
+  1e308,
+  -1,
+  [[]],
+  { toString: 1, valueOf: 1 },
+  [{ toString: 1 }],
+];
+const anyJson = fc.oneof(fc.constantFrom(...AWKWARD), fc.jsonValue({ maxDepth: 3, stringUnit: 'binary' }));
+
+/** A valid document with up to three of its values replaced, which gets much deeper than noise does. */
+const damaged = (document) =>
+  fc.array(fc.tuple(fc.nat(), anyJson), { minLength: 1, maxLength: 3 }).map((edits) => {
+    const [copy, places] = [JSON.parse(document), []];
+    JSON.stringify(copy, function (key, value) {
+      places.push([this, key]);
+      return value;
+    });
+    for (const [at, value] of edits) {
+      const [holder, key] = places[at % places.length];
+      holder[key] = value;
+    }
+    return JSON.stringify(copy);
+  });
+
+const bytesLike = (...documents) =>
+  fc
+    .oneof(
+      fc.uint8Array({ maxLength: 200 }),
+      fc.json(),
+      fc.tuple(fc.constantFrom(...documents), fc.nat(400)).map(([text, end]) => text.slice(0, end)),
+      fc.constantFrom('['.repeat(100_000), `${'['.repeat(20_000)}${']'.repeat(20_000)}`, '9'.repeat(100_000)),
+      { arbitrary: fc.oneof(...documents.map(damaged)), weight: 12 },
+    )
+    .map((content) => Buffer.from(content));
+
+test('callbacks', () =>
+  holds(
+    bytesLike(...SAMPLE_NAMES.map((name) => sample(name, { time: 1.8e12 }).body.replace(/9\d{14}/g, '9'))),
+    (body) => {
+      for (const change of read(body).changes) {
+        expect(KINDS).toContain(change.kind);
+        expect(new Date(change.time).getTime()).toBe(change.time);
+        expect(defaultText(change.topic, tally([change])).body).toMatch(/\S/);
+      }
+    },
+  ));
+
+test('parcels', () => {
+  const [{ messenger }, msg] = [new Queues(), Message.obtain(null, 1, 2, 3, { a: [1] })];
+  msg.replyTo = messenger({ queueUrl: 'http://127.0.0.1:0/queue', to: { looper: 'a', handler: 'b' } });
+  msg.getData().putString('text', 'a');
+  msg.getData().putLong('long', 2 ** 40);
+  msg.getData().putByteArray('bytes', new Uint8Array(2));
+  msg.getData().putBundle('bundle', Message.obtain().getData());
+  const parcel = writeToParcel(msg, { to: { looper: 'a', handler: 'b' }, task: 'c', async: true });
+  return holds(
+    bytesLike(parcel, parcel, '{"v":1,"brotli":"iwCAe30D"}', '{"v":1,"stored":"parcels/a"}'),
+    async (body) => {
+      const result = await fromBody(body.toString(), undefined)
+        .then((opened) => readFromParcel(opened, messenger))
+        .catch((error) => error);
+      expect(result).toBeInstanceOf(result instanceof Error ? ParcelError : Message);
+    },
+  );
+});
+
+test('signed requests', () =>
+  holds(bytesLike('{"algorithm":"HMAC-SHA256","user_id":"1","issued_at":1,"expires":0}'), (claims) => {
+    const payload = claims.toString('base64url');
+    const signed = `${createHmac('sha256', 'secret').update(payload).digest('base64url')}.${payload}`;
+    expect(readSignedRequest(claims.toString(), ['secret'], 0)).toHaveProperty('refusal');
+    expect(readSignedRequest(signed, ['other'], 0)).toHaveProperty('refusal');
+    const { refusal, userId } = readSignedRequest(signed, ['secret'], 0);
+    expect(refusal ?? userId).toMatch(/^\w/);
+  }));
+
+test('cursors', () => {
+  const query = z.object(paging(z.tuple([keyPosition, z.int().min(0)])));
+  return holds(fc.tuple(bytesLike('["a#b",3]'), fc.constantFrom('base64url', 'utf8')), async ([bytes, encoding]) => {
+    const result = await Promise.try(() => check(query, { cursor: bytes.toString(encoding) }, 'query')).catch(
+      (error) => error,
+    );
+    if (result instanceof Error) expect(result).toBeInstanceOf(Problem);
+    else expect(result.cursor ?? ['', 0]).toEqual([expect.any(String), expect.any(Number)]);
+  });
+});
