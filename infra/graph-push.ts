@@ -13,6 +13,7 @@ import {
   FUNCTION_NAMES,
   FUNCTIONS,
   type FunctionName,
+  feedOf,
   INSTALLATION_VARIABLE,
   type Installation,
   OUTPUTS,
@@ -48,7 +49,7 @@ export class GraphPush extends Construct {
 
   constructor(scope: Construct, id: string, props: GraphPushProps = {}) {
     super(scope, id);
-    const { maxConcurrency, removalPolicy, alarmTopic, ...functionOptions } = checkProps(props);
+    const { maxConcurrency, highVolume, removalPolicy, alarmTopic, ...functionOptions } = checkProps(props);
     const stack = Stack.of(this);
     if (
       stack.node.findAll().some((other) => other instanceof GraphPush && other !== this && Stack.of(other) === stack)
@@ -71,10 +72,10 @@ export class GraphPush extends Construct {
       projectionType: ProjectionType.KEYS_ONLY,
     });
     const createQueue = (name: QueueName): MessageQueue => {
-      const { consumer, batchSize } = QUEUES[name];
+      const { consumer } = QUEUES[name];
       const consumerTimeoutSeconds = FUNCTIONS[consumer].timeoutSeconds;
       const queue = new MessageQueue(this, capitalized(name), { consumerTimeoutSeconds, removalPolicy });
-      queue.addConsumer(functions[consumer], { batchSize, maxConcurrency });
+      queue.addConsumer(functions[consumer], feedOf(name, { maxConcurrency, highVolume }));
       return queue;
     };
     const queues = recordOf(QUEUE_NAMES, (name) => (name === 'wakeUps' ? loopers.wakeUps : createQueue(name)));

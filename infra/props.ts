@@ -35,6 +35,12 @@ export interface GraphPushProps {
    * @default 2
    */
   readonly maxConcurrency?: number;
+  /**
+   * For more than 1,000 callbacks a second, or a few hundred with a `maxChanges` above 1000. Lambda then gathers callbacks
+   * for a second, which on a quiet queue can become 20 s. Up to 80 invocations aggregate at once, instead of 20.
+   * @default false
+   */
+  readonly highVolume?: boolean;
   /** Where alarms are announced. @default they only show in CloudWatch */
   readonly alarmTopic?: ITopic;
   /** @default RetentionDays.ONE_MONTH */
@@ -44,20 +50,21 @@ export interface GraphPushProps {
 }
 
 export interface CheckedProps
-  extends Required<Pick<GraphPushProps, 'maxConcurrency' | 'logRetention' | 'removalPolicy'>> {
+  extends Required<Pick<GraphPushProps, 'maxConcurrency' | 'highVolume' | 'logRetention' | 'removalPolicy'>> {
   alarmTopic?: ITopic;
   /** The settings, as the functions read them. */
   environment: Record<string, string>;
 }
 
 const SETTINGS = Object.keys(SETTING_VARIABLES) as (keyof Settings)[];
-const PROPS = [...SETTINGS, 'maxConcurrency', 'alarmTopic', 'logRetention', 'removalPolicy'];
+const PROPS = [...SETTINGS, 'maxConcurrency', 'highVolume', 'alarmTopic', 'logRetention', 'removalPolicy'];
 
 /** Fills in the defaults. A wrong prop throws, with its fix. */
 export function checkProps(props: GraphPushProps): CheckedProps {
   const {
     alarmTopic,
     maxConcurrency = 2,
+    highVolume = false,
     logRetention = RetentionDays.ONE_MONTH,
     removalPolicy = RemovalPolicy.RETAIN,
   } = props;
@@ -75,6 +82,7 @@ export function checkProps(props: GraphPushProps): CheckedProps {
     Number.isInteger(maxConcurrency) && maxConcurrency >= 2 && maxConcurrency <= 1000,
     `maxConcurrency is ${maxConcurrency}, but must be a whole number from 2 to 1000`,
   );
+  need(typeof highVolume === 'boolean', `highVolume is ${highVolume}, but must be true or false`);
   need(
     typeof logRetention === 'number' && logRetention in RetentionDays && logRetention !== RetentionDays.INFINITE,
     `logRetention is ${logRetention}, but must be a finite RetentionDays, such as RetentionDays.ONE_MONTH (30)`,
@@ -94,7 +102,7 @@ export function checkProps(props: GraphPushProps): CheckedProps {
   // A value that is known only at deploy time is checked when a function starts.
   const known = given.filter((name) => !Token.isUnresolved(toText(props[name])));
   readSettings(environmentOf(known), (name) => `GraphPush: ${name}`);
-  return { alarmTopic, maxConcurrency, logRetention, removalPolicy, environment: environmentOf(given) };
+  return { alarmTopic, maxConcurrency, highVolume, logRetention, removalPolicy, environment: environmentOf(given) };
 }
 
 function toText(value: unknown): string {

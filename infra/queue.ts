@@ -9,6 +9,7 @@ export interface ConsumerOptions {
   batchSize: number;
   /** Most invocations at once, from 2. */
   maxConcurrency?: number;
+  windowSeconds?: number;
 }
 
 export function allow(grantee: IFunction, actions: string[], resources: string[]): void {
@@ -54,7 +55,7 @@ export class MessageQueue extends Construct {
   }
 
   /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
-  addConsumer(consumer: IFunction, options: ConsumerOptions): void {
+  addConsumer(consumer: IFunction, { windowSeconds, ...options }: ConsumerOptions): void {
     const actions = [
       'sqs:ReceiveMessage',
       'sqs:DeleteMessage',
@@ -65,6 +66,7 @@ export class MessageQueue extends Construct {
     allow(consumer, ['sqs:SendMessage'], [this.deadLetterQueue.queueArn]);
     consumer.addEventSourceMapping(`From${this.node.addr.slice(0, 8)}`, {
       ...options,
+      maxBatchingWindow: windowSeconds ? Duration.seconds(windowSeconds) : undefined,
       eventSourceArn: this.queue.queueArn,
       reportBatchItemFailures: true,
     });

@@ -22,12 +22,34 @@ export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb:
   api: { timeoutSeconds: 30, memoryMb: 512 },
 };
 
-/** No queue has a batching window: on a quiet queue Lambda stretches any window to 20 s. */
 export const QUEUES = {
   changes: { consumer: 'aggregate', batchSize: 10 },
   wakeUps: { consumer: 'fanout', batchSize: 10 },
   deliveries: { consumer: 'deliver', batchSize: 4 },
 } as const satisfies Record<QueueName, { consumer: FunctionName; batchSize: number }>;
+
+/** How Lambda feeds a queue to its function. */
+export interface Feed {
+  batchSize: number;
+  maxConcurrency: number;
+  windowSeconds?: number;
+}
+
+/**
+ * Each invocation of the aggregator writes its topic's open batch once, and a key takes 1,000 write units a second. Spare
+ * workers would take a message or two each, so their number is limited; a window fills their invocations and allows more.
+ * The window is not the default, because on a quiet queue Lambda stretches any window to 20 s.
+ */
+export function feedOf(
+  queue: QueueName,
+  { maxConcurrency, highVolume }: { maxConcurrency: number; highVolume?: boolean },
+): Feed {
+  const { batchSize } = QUEUES[queue];
+  if (queue !== 'changes') return { batchSize, maxConcurrency };
+  // Twenty callbacks of 1000 changes still fit in the function's timeout.
+  if (highVolume) return { batchSize: 20, maxConcurrency: Math.min(maxConcurrency, 80), windowSeconds: 1 };
+  return { batchSize, maxConcurrency: Math.min(maxConcurrency, 20) };
+}
 
 /** With the receiver's backoff, a message is tried for about 20 minutes before it is dead-lettered. */
 export const MAX_RECEIVES = 8;

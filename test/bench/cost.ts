@@ -58,7 +58,7 @@ export async function* measure() {
       perSecond: changes / MONTH_SECONDS,
       topics: 20,
       devices: 3,
-      concurrency: 5,
+      maxConcurrency: 5,
     });
     const pushes = ((month.pushes * changes) / callbacks / 1e6).toFixed(0);
     const figure = `dollars a month for ${changes / 1e6} million changes, which make ${pushes} million pushes`;

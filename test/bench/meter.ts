@@ -63,6 +63,5 @@ export function meter(cloud) {
     const peaks = [...writes].map(([key, seconds]) => ({ key, units: Math.max(...seconds.values()) }));
     return peaks.sort((a, b) => b.units - a.units)[0];
   }
-  const unitsThisSecond = (key) => writes.get(key)?.get(Math.floor(cloud.scheduler.now / 1000)) ?? 0;
-  return { used, hottest, unitsThisSecond };
+  return { used, hottest };
 }

@@ -15,33 +15,25 @@ export async function* measure() {
   const detail = `${used.writeUnits} write units and ${used.readUnits} read units`;
   yield { figure: 'AWS requests for a lone change to one device', value: used.requests, atMost: 25, detail };
 
-  const busy = (perSecond, options) => runWorkload({ callbacks: 8 * perSecond, perSecond, ...options });
-  for (const [perSecond, concurrency] of [
-    [1000, 20],
-    [3000, 40],
+  for (const [perSecond, maxChanges, props, atMost] of [
+    [1000, 1000, { maxConcurrency: 200 }, KEY_LIMIT],
+    [3000, 1000, { maxConcurrency: 200, highVolume: true }, KEY_LIMIT],
+    [1000, 10_000, { maxConcurrency: 200, highVolume: true }, KEY_LIMIT],
+    // Why the one before needs highVolume: a batch's item grows with its joins.
+    [1000, 10_000, { maxConcurrency: 200 }],
   ]) {
-    const { hottest, lagMs } = await busy(perSecond, { concurrency });
+    const { hottest, lagMs } = await runWorkload({
+      callbacks: 8 * perSecond,
+      perSecond,
+      rule: { maxChanges },
+      ...props,
+    });
     const { key, units } = hottest();
     yield {
       figure: `write units in the hottest key's busiest second, at ${perSecond} callbacks a second`,
       value: units,
-      atMost: KEY_LIMIT,
-      detail: `the key is ${key.split('#')[0]}; ${concurrency} workers; the last push ${lagMs} ms after the last callback`,
-    };
-  }
-
-  // Spare workers take a message or two each, and a batch's item grows with its joins. Throttling then makes a backlog,
-  // which fills the invocations again.
-  for (const [concurrency, maxChanges] of [
-    [200, 1000],
-    [200, 10_000],
-  ]) {
-    const options = { concurrency, rule: { maxChanges } };
-    const [free, limited] = [await busy(1000, options), await busy(1000, { ...options, keyLimit: KEY_LIMIT })];
-    yield {
-      figure: `the same at 1000 a second, with ${concurrency} workers and batches of ${maxChanges}`,
-      value: free.hottest().units,
-      detail: `throttled at ${KEY_LIMIT}, the last push comes ${limited.lagMs} ms after the last callback, instead of ${free.lagMs} ms`,
+      atMost,
+      detail: `${key.split('#')[0]}, with ${JSON.stringify({ maxChanges, ...props })}; the last push ${lagMs} ms after the last callback`,
     };
   }
 }

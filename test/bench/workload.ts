@@ -16,9 +16,9 @@ const TIMES = { latency: () => between(3, 7), pushMs: 90 };
 
 /** Sends WhatsApp messages, each with a text of its own, evenly over the topics. Gives what that used. */
 export async function runWorkload(options) {
-  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule = {}, concurrency = 2 } = options;
+  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule = {}, ...props } = options;
   reseed(1);
-  const cloud = new Installation({ ...TIMES, concurrency });
+  const cloud = new Installation({ ...TIMES, ...props });
   await new Rules(cloud.store).put('*', rule);
   for (let n = 0; n < topics * devices; n++) {
     const { id } = await new Devices(cloud.store).register(randomUUID(), {
@@ -29,9 +29,6 @@ export async function runWorkload(options) {
   }
 
   const measured = meter(cloud);
-  cloud.throttles = ({ action, input }) =>
-    /^(Put|Update|Delete)Item$/.test(action) &&
-    measured.unitsThisSecond((input.Key ?? input.Item).pk) >= options.keyLimit;
   for (let n = 0; n < callbacks; n++) {
     cloud.scheduler.after((1000 * n) / perSecond, () => {
       const [id, text] = [String(1 + (n % topics)), randomBytes(45).toString('base64')];
@@ -39,7 +36,7 @@ export async function runWorkload(options) {
     });
   }
   const sentBy = cloud.scheduler.now + (1000 * callbacks) / perSecond;
-  await cloud.run();
+  await cloud.scheduler.run();
   assert.equal(total(cloud.sends), callbacks * changes * devices);
   return { ...measured, lagMs: cloud.sends.at(-1).at - sentBy, pushes: cloud.sends.length };
 }

@@ -44,6 +44,17 @@ test('each queue fails messages singly, has no window, and hides a message for s
   }
 });
 
+test("however many workers are allowed, the aggregator's invocations stay few or full", () => {
+  const feeds = (props) =>
+    propertiesOf('AWS::Lambda::EventSourceMapping', withProps(props))
+      .map((feed) =>
+        [feed.ScalingConfig.MaximumConcurrency, feed.BatchSize, feed.MaximumBatchingWindowInSeconds].join(),
+      )
+      .sort();
+  expect(feeds({ maxConcurrency: 200 })).toEqual(['20,10,', '200,10,', '200,4,']);
+  expect(feeds({ maxConcurrency: 200, highVolume: true })).toEqual(['200,10,', '200,4,', '80,20,1']);
+});
+
 test('the table is on demand and recoverable, and the bucket private and expiring', () => {
   expect(propertiesOf('AWS::DynamoDB::Table')).toMatchObject([
     {

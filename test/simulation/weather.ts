@@ -28,6 +28,6 @@ export function chooseWeather(without = []) {
     // These two are no faults: AWS promises neither order nor full pages.
     faults: { ...faults, reordering: oneOf(0, 1), shortPage: oneOf(0, 1) },
     latency: () => between(1, chance(slow) ? 500 : 10),
-    concurrency: oneOf(2, 5, 20),
+    maxConcurrency: oneOf(2, 5, 20),
   };
 }

@@ -6,7 +6,7 @@ import '../../../shared/aws/s3.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { SWEEP_INTERVAL_SECONDS, SWEEP_PARCEL } from '../../../shared/messaging/durable/schema.ts';
 import { readSettings } from '../../../shared/settings/settings.ts';
-import { FUNCTIONS, QUEUE_NAMES, QUEUES, visibilitySeconds } from '../../../shared/wiring.ts';
+import { FUNCTIONS, feedOf, QUEUE_NAMES, QUEUES, visibilitySeconds } from '../../../shared/wiring.ts';
 import { between, chance } from './chance.ts';
 import { Invocation } from './invocation.ts';
 import { MemoryQueue } from './queue.ts';
@@ -56,17 +56,18 @@ export class Cloud extends EventEmitter {
   objects = new Map();
   /** While this is set, the requests that it matches fail. */
   outage = undefined;
-  /** Whether a request is over a limit. */
-  throttles = (_call) => false;
   #expected = 0;
 
-  constructor({ functions = {}, faults = {}, latency = () => 0, concurrency = 5 } = {}) {
+  constructor({ functions = {}, faults = {}, latency = () => 0, maxConcurrency = 5, highVolume = false } = {}) {
     super();
     Object.assign(this, { functions, faults, latency });
     this.queues = recordOf(QUEUE_NAMES, (name) => {
-      const { consumer, batchSize } = QUEUES[name];
-      const invoke = (event) => this.invoke(consumer, event);
-      return new MemoryQueue(this, { invoke, batchSize, concurrency, visibilityMs: visibilitySeconds(name) * 1000 });
+      const invoke = (event) => this.invoke(QUEUES[name].consumer, event);
+      return new MemoryQueue(this, {
+        invoke,
+        ...feedOf(name, { maxConcurrency, highVolume }),
+        visibilityMs: visibilitySeconds(name) * 1000,
+      });
     });
     this.table.pickStale = (versions) => versions.at(versions.length > 1 && this.fault('staleRead') ? -2 : -1);
   }
@@ -106,13 +107,8 @@ export class Cloud extends EventEmitter {
     });
   }
 
-  async request(invocation, call) {
+  request(invocation, call) {
     this.emit('call', call);
-    // The SDK's own retries.
-    for (let attempt = 1; this.throttles(call); attempt++) {
-      if (attempt === 3) throw new Error('throttled');
-      await this.scheduler.sleep(between(0, 250 * 2 ** attempt));
-    }
     return invocation.request(() => {
       if (this.outage?.(invocation.name, call) && this.count('outage')) throw new Error('injected: an outage');
       return this.#apply(call, this.fault);

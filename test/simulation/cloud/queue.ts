@@ -12,7 +12,7 @@ export class MemoryQueue {
   #cloud;
   #consumer;
 
-  /** The consumer has `invoke`, `batchSize`, `concurrency` and `visibilityMs`. */
+  /** The consumer has `invoke`, `visibilityMs` and the wiring's feed. */
   constructor(cloud, consumer) {
     this.#cloud = cloud;
     this.#consumer = consumer;
@@ -34,7 +34,7 @@ export class MemoryQueue {
     this.#cloud.scheduler.after(ms, () => {
       if (message.turn !== turn || !this.messages.has(id)) return;
       if (!this.#ready.includes(message)) this.#ready.push(message);
-      if (this.#running < this.#consumer.concurrency) this.#poll();
+      if (this.#running < this.#consumer.maxConcurrency) this.#poll();
     });
   }
 
@@ -42,12 +42,13 @@ export class MemoryQueue {
     for (const body of this.deadLetters.splice(0)) this.send(body);
   }
 
-  /** A poll returns with whatever has arrived, so batches fill only when there is a backlog. */
+  /** Without a window, a poll returns with whatever has arrived, so batches fill only when there is a backlog. */
   async #poll() {
     const { scheduler, latency, faults } = this.#cloud;
-    const { invoke, batchSize, visibilityMs } = this.#consumer;
+    const { invoke, batchSize, visibilityMs, windowSeconds } = this.#consumer;
     this.#running++;
     for (await scheduler.sleep(latency()); this.#ready.length > 0; await scheduler.sleep(2 * latency())) {
+      if (windowSeconds && this.#ready.length < batchSize) await scheduler.sleep(between(500, 1000) * windowSeconds);
       const Records = [];
       while (Records.length < batchSize && this.#ready.length > 0) {
         const [message] = this.#ready.splice(chance(faults.reordering) ? between(0, this.#ready.length - 1) : 0, 1);
