@@ -5,7 +5,7 @@ export interface OutputOptions {
 }
 
 /** One line of JSON. What JSON leaves raw and a terminal would obey is escaped too. */
-export function printJson(value: unknown): void {
+function printJson(value: unknown): void {
   console.log(JSON.stringify(value).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape));
 }
 

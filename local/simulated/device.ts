@@ -1,17 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import type { Registration } from '../../shared/push/channel.ts';
+import type { Push, Registration } from '../../shared/push/channel.ts';
 import type { ServiceReply } from './service.ts';
 
 /** A push as a device shows it. */
-export interface ReceivedPush {
-  batchId: string;
-  topic: string;
-  count: number;
-  title: string;
-  body: string;
-  link?: string;
-  priority: 'high' | 'normal';
+export interface ReceivedPush extends Omit<Push, 'expiresAt'> {
   /** A later push with the same tag replaces this one on screen. */
   tag?: string;
   ttlSeconds: number;

@@ -14,7 +14,7 @@ export interface ApnsOptions {
   clock: Clock;
 }
 
-export const APNS_ORIGINS = { production: 'https://api.push.apple.com', sandbox: 'https://api.sandbox.push.apple.com' };
+const APNS_ORIGINS = { production: 'https://api.push.apple.com', sandbox: 'https://api.sandbox.push.apple.com' };
 
 const MAX_PAYLOAD_BYTES = 4096;
 /** Apple wants a token renewed between 20 and 60 minutes of age. */

@@ -25,10 +25,13 @@ function chooseRule() {
   };
 }
 
-async function enrol({ store }, number) {
+async function enrol({ store }, number, sleepy) {
   const id = `device-${number}`;
   // The story starts at noon.
-  const quiet = chance(0.2) && { timeZone: 'UTC', quietHours: { start: '11:00', end: oneOf('12:01', '12:03') } };
+  const quiet = chance(sleepy) && {
+    timeZone: 'UTC',
+    quietHours: { start: '11:00', end: oneOf('12:01', '12:01', '12:03') },
+  };
   await new Devices(store).register(id, { channel: 'fcm', token: id }, { ...quiet });
   const topics = PAGES.filter(() => chance(0.8)).map((page) => `page:${page}`);
   const kinds = oneOf(undefined, undefined, ['comment'], ['post', 'message']);
@@ -44,7 +47,7 @@ function newEntry({ scheduler }) {
 
 /** Meta sends each entry, some of them again in other company, and retries what is not acknowledged. */
 function sendBurst(cloud, entries, acknowledged) {
-  const [start, span] = [oneOf(0, 52_000), oneOf(100, 3000, 10_000)];
+  const [start, span] = [oneOf(0, between(40_000, 55_000)), oneOf(100, 3000, 10_000)];
   async function post(body, tries) {
     if (await cloud.post(body)) for (const change of read(body).changes) acknowledged.add(change.id);
     else if (tries > 1) cloud.later(between(0, 5000), () => post(body, tries - 1));
@@ -98,8 +101,8 @@ export async function simulatePipeline(prepare) {
   const cloud = prepare(new Installation(options));
   watchWrites(cloud);
   await new Rules(cloud.store).put('*', chooseRule());
-  const devices = [];
-  for (let left = between(1, 6); left > 0; left--) devices.push(await enrol(cloud, left));
+  const [devices, sleepy] = [[], oneOf(0, 0.7)];
+  for (let left = between(1, 6); left > 0; left--) devices.push(await enrol(cloud, left, sleepy));
 
   let [entries, acknowledged] = [[], new Set()];
   // A second burst comes with Meta's last retries, or when all of the first has expired.

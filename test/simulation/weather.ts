@@ -1,7 +1,7 @@
 import { between, chance, oneOf } from './cloud/chance.ts';
 
 /** Each fault's highest probability per opportunity. */
-export const FAULTS = {
+const FAULTS = {
   crashBefore: 0.03,
   crashAfter: 0.03,
   lostReply: 0.05,

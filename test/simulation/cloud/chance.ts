@@ -9,7 +9,7 @@ export function reseed(seed) {
 }
 
 /** A Weyl sequence through an integer hash. */
-export function random() {
+function random() {
   state = (state + 0x9e3779b9) | 0;
   const a = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
   const b = Math.imul(a ^ (a >>> 13), 0xc2b2ae35);
