@@ -57,11 +57,12 @@ const subscribe = targeted('subscribe')
   .argument('<target>', TARGET, remarkOnObject)
   .option('--fields <list>', 'such as feed,messages', toList)
   .option('--callback-url <url>', "where Meta is to send, if not to the target's own callback URL", toUrl)
+  .option('--values', 'have Meta send the changed values, as it does at first')
   .option('--no-values', 'have Meta send only the names of the changed fields')
   .option('--yes', 'do not ask')
   .option('--take-over', 'do not ask, even if another callback URL loses the object')
   .action(
-    async (target: string, options: ChangeOptions & { callbackUrl?: string; values: boolean; takeOver?: boolean }) => {
+    async (target: string, options: ChangeOptions & { callbackUrl?: string; values?: boolean; takeOver?: boolean }) => {
       const ours = await findTarget(options);
       const [api, { fields = [] }] = [await apiOf(ours), options];
       const before = await current(api, target);
@@ -74,7 +75,7 @@ const subscribe = targeted('subscribe')
         ...(takeOver
           ? [
               `- ${before.callbackUrl}`,
-              `+ ${callbackUrl}`,
+              `+ ${callbackUrl ?? "the app's callback URL"}`,
               'WARNING: an object has one callback URL. The old one will get nothing any more.',
             ]
           : []),

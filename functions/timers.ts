@@ -26,7 +26,7 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
     aws,
     clock,
     logger: telemetry,
-    // About 17 minutes, like the queues.
+    // About 17 minutes.
     maxAttempts: 11,
     prepare(looper): Handler {
       const callback = looper.name.startsWith('meta/') ? callbacks?.meta : callbacks?.topic;

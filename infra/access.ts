@@ -41,7 +41,7 @@ const ACCESS: Record<FunctionName, Access> = {
     sends: ['deliveries'],
     reads: [...HISTORY, ...PEOPLE, 'held', 'rules', 'watched'],
     writes: ['batches', 'pages', 'fetched', 'users', 'accessTokens', 'tickets'],
-    deletes: [...HISTORY, ...PEOPLE],
+    deletes: [...HISTORY, ...PEOPLE, 'held'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],
     deletesObjects: [STORED_VALUES],
@@ -49,7 +49,7 @@ const ACCESS: Record<FunctionName, Access> = {
   deliver: {
     secrets: ['push'],
     setsTimers: true,
-    reads: ['pages', 'deliveries', 'devices'],
+    reads: ['pages', 'deliveries', 'devices', 'subscribers'],
     writes: ['deliveries', 'devices', 'held'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],

@@ -3,14 +3,13 @@ import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import { MAX_RECEIVES, QUEUE_RETENTION_DAYS, type QueueUrls, VISIBILITY_PER_TIMEOUT } from '../shared/wiring.ts';
-
-export interface ConsumerOptions {
-  batchSize: number;
-  /** Most invocations at once, from 2. */
-  maxConcurrency?: number;
-  windowSeconds?: number;
-}
+import {
+  type Feed,
+  MAX_RECEIVES,
+  QUEUE_RETENTION_DAYS,
+  type QueueUrls,
+  VISIBILITY_PER_TIMEOUT,
+} from '../shared/wiring.ts';
 
 export function allow(grantee: IFunction, actions: string[], resources: string[]): void {
   grantee.addToRolePolicy(new PolicyStatement({ actions, resources }));
@@ -55,7 +54,7 @@ export class MessageQueue extends Construct {
   }
 
   /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
-  addConsumer(consumer: IFunction, { windowSeconds, ...options }: ConsumerOptions): void {
+  addConsumer(consumer: IFunction, { windowSeconds, ...options }: Feed): void {
     const actions = [
       'sqs:ReceiveMessage',
       'sqs:DeleteMessage',

@@ -31,7 +31,7 @@ export const QUEUES = {
 /** How Lambda feeds a queue to its function. */
 export interface Feed {
   batchSize: number;
-  maxConcurrency: number;
+  maxConcurrency?: number;
   windowSeconds?: number;
 }
 
@@ -51,7 +51,7 @@ export function feedOf(
   return { batchSize, maxConcurrency: Math.min(maxConcurrency, 20) };
 }
 
-/** With the receiver's backoff, a message is tried for about 20 minutes before it is dead-lettered. */
+/** With the receiver's backoff, a message is tried for about half an hour before it is dead-lettered. */
 export const MAX_RECEIVES = 8;
 export const QUEUE_RETENTION_DAYS = 14;
 

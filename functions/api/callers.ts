@@ -19,6 +19,7 @@ export interface Scope {
 /** `scope` is set for a device token. A console's session counts as the API key. */
 export interface Caller {
   scope?: Scope;
+  isSession?: boolean;
 }
 
 export interface Callers {
@@ -78,7 +79,7 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
       const [key, given] = [await apiKey(), /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1]];
       if (matchesSecret(given, key)) return {};
       if (given?.startsWith(SESSION_PREFIX))
-        return checkSession(given.slice(SESSION_PREFIX.length), key).then(() => ({}));
+        return checkSession(given.slice(SESSION_PREFIX.length), key).then(() => ({ isSession: true }));
       if (!given?.startsWith(DEVICE_PREFIX))
         throw unauthorized(
           given

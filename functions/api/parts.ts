@@ -26,7 +26,7 @@ export function createApiParts(runtime: Runtime): ApiParts {
     context,
     timers,
     app,
-    access: createAccess(app, context, timers),
+    access: createAccess(app, context, runtime.telemetry),
     callers: createCallers(runtime.secrets, context, app.users),
     publicUrl: (c) => runtime.settings.publicUrl ?? new URL(c.req.url).origin,
   };

@@ -7,6 +7,7 @@ import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries, type Delivery, type Page, type Progress, UNTRIED } from '../../shared/store/deliveries.ts';
 import { Devices } from '../../shared/store/devices.ts';
 import { Held } from '../../shared/store/held.ts';
+import { Subscriptions } from '../../shared/store/subscriptions.ts';
 import { createQueues } from '../queues.ts';
 import { createTimers } from '../timers.ts';
 import { keepChannels } from './channels.ts';
@@ -22,7 +23,11 @@ const RESERVE_MS = 15_000;
 export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)): QueueHandler & { close(): void } {
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [deliveries, devices] = [new Deliveries(context), new Devices(context)];
+  const [deliveries, devices, subscriptions] = [
+    new Deliveries(context),
+    new Devices(context),
+    new Subscriptions(context),
+  ];
   const timers = createTimers(runtime);
   const [holdQuiet, send] = [createHolder(new Held(context), timers, clock), createSender(devices, runtime)];
 
@@ -41,12 +46,22 @@ export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)
     const due = slots.filter(({ delivery }) => delivery.status === 'pending' && delivery.retryAt <= now);
     if (due.length === 0) return progress.deliveries;
 
-    const [known, current] = await Promise.all([devices.getAll(due.map(({ id }) => id)), channels.get()]);
+    // A retry can come days after its page was planned, when the device has left or its id is someone else's.
+    const retried = due.flatMap(({ id, delivery }) => (delivery === UNTRIED ? [] : id));
+    const [known, subscribed, current] = await Promise.all([
+      devices.getAll(due.map(({ id }) => id)),
+      subscriptions.subscribed(page.topic, retried),
+      channels.get(),
+    ]);
     const targets = due.flatMap((slot): Target | [] => {
       const [device, { delivery }] = [known.get(slot.id), slot];
-      if (device?.status === 'active')
+      if (device?.status !== 'active') {
+        slot.delivery = { status: 'gone', reason: device?.reason ?? 'The device was deleted' };
+      } else if (delivery !== UNTRIED && !subscribed.has(slot.id)) {
+        slot.delivery = { status: 'failed', reason: 'Its subscription ended before the retry' };
+      } else {
         return Object.assign(slot, { device, attempts: 'attempts' in delivery ? delivery.attempts : 0 });
-      slot.delivery = { status: 'gone', reason: device?.reason ?? 'The device was deleted' };
+      }
       return [];
     });
     const awake = await holdQuiet(batchId, page, targets);

@@ -1,4 +1,4 @@
-import { objectOf } from '../../shared/graph/change.ts';
+import { idOf } from '../../shared/graph/change.ts';
 import { type Fetched, type Want, wanted } from '../../shared/graph/wants.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import type { Batch } from '../../shared/store/batches.ts';
@@ -32,9 +32,8 @@ export function createFetcher(
 
     const graph = (await app.graph(token)).with({ timeoutMs: TIMEOUT_MS });
     const [fields, leadIds] = [wanted(wants, 'field'), wanted(wants, 'lead').slice(-MAX_LEADS)];
-    const id = batch.topic.slice(objectOf(batch.topic).length + 1);
     const [object, leads] = await Promise.all([
-      fields.length > 0 ? graph.get(id, { fields }).catch(giveUp(batch)) : ({} as JsonObject),
+      fields.length > 0 ? graph.get(idOf(batch.topic), { fields }).catch(giveUp(batch)) : ({} as JsonObject),
       graph.getAll(leadIds, { fields: ['field_data', 'created_time'] }).catch(giveUp(batch)),
     ]);
     const fetched = Object.fromEntries([

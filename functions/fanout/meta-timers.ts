@@ -15,22 +15,19 @@ import type { StoreContext } from '../../shared/store/context.ts';
 import { Devices } from '../../shared/store/devices.ts';
 import { eraseHistory } from '../../shared/store/erase.ts';
 import { Tickets } from '../../shared/store/tickets.ts';
-import { ownerOf, userTopic } from '../../shared/store/users.ts';
+import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/users.ts';
 import { type MetaSubscription, Watched } from '../../shared/store/watched.ts';
 import { describeError } from '../../shared/text.ts';
 import { Problem } from '../http.ts';
 import { createAccess } from '../meta/access.ts';
 import type { MetaApp } from '../meta/app.ts';
 import { createMetaSubscriptions } from '../meta/subscriptions.ts';
-import { createTimers, repeatIn, type TimerCallback } from '../timers.ts';
+import { repeatIn, type TimerCallback } from '../timers.ts';
 
 /** Handles the periodic checks at Meta, and users' leaving. */
 export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
   const { telemetry, clock } = runtime;
-  const [access, atMeta] = [
-    createAccess(app, context, createTimers(runtime)),
-    createMetaSubscriptions(app, runtime.secrets),
-  ];
+  const [access, atMeta] = [createAccess(app, context, telemetry), createMetaSubscriptions(app, runtime.secrets)];
   const [watched, devices, deletions] = [new Watched(context), new Devices(context), new Tickets(context, 'deletion')];
 
   /** One that now leads to another callback URL was moved by a person, so it is reported but not taken back. */
@@ -73,7 +70,7 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
     await access.end(userId);
     for (const { id } of await devices.ownedBy(ownerOf(userId))) await devices.delete(id);
     const more = await Promise.all(
-      [userTopic(userId), `permissions:${userId}`].map((topic) => eraseHistory(context, topic)),
+      [userTopic(userId), permissionsTopic(userId)].map((topic) => eraseHistory(context, topic)),
     );
     if (more.includes(true)) await handler.sendMessage(Message.obtain(msg));
     else await deletions.rewrite(msg.getData().getString('code', ''), { doneAt: clock.now() });

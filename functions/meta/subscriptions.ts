@@ -1,4 +1,4 @@
-import { isTopic, objectOf } from '../../shared/graph/change.ts';
+import { idOf, isTopic } from '../../shared/graph/change.ts';
 import type { GraphClient } from '../../shared/graph/client.ts';
 import { asArray, asObject, asText, type JsonObject } from '../../shared/json.ts';
 import type { SecretSource } from '../../shared/settings/secrets.ts';
@@ -27,11 +27,8 @@ export function createMetaSubscriptions(app: MetaApp, secrets: SecretSource): Me
     if (!isTopic(target)) return [await app.graph(), [(await app.identity()).appId, 'subscriptions']];
     const token = await app.accessTokens.get(target);
     if (!token)
-      throw new Problem(
-        409,
-        `No access token is stored for ${target}. Run "graphpush meta token ${target}", or log in as its manager.`,
-      );
-    return [await app.graph(token), [target.slice(objectOf(target).length + 1), 'subscribed_apps']];
+      throw new Problem(409, `No access token is stored for ${target}. Run "graphpush meta token ${target}".`);
+    return [await app.graph(token), [idOf(target), 'subscribed_apps']];
   }
 
   async function read(target: string): Promise<JsonObject[]> {
@@ -56,7 +53,15 @@ export function createMetaSubscriptions(app: MetaApp, secrets: SecretSource): Me
       const ours = (await read(target)).find(
         (item) => asText(asObject(item.whatsapp_business_api_data ?? item).id) === appId,
       );
-      return ours && { target, fields: namesOf(ours.subscribed_fields), active: true };
+      // A WhatsApp account can have a callback URL of its own, which subscribing again takes away.
+      return (
+        ours && {
+          target,
+          fields: namesOf(ours.subscribed_fields),
+          callbackUrl: asText(ours.override_callback_uri),
+          active: true,
+        }
+      );
     },
     async put({ target, fields, callbackUrl, includeValues = true }) {
       const [graph, edge] = await edgeOf(target);

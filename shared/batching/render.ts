@@ -1,4 +1,4 @@
-import { KINDS, objectOf } from '../graph/change.ts';
+import { idOf, KINDS, objectOf } from '../graph/change.ts';
 import { recordOf } from '../json.ts';
 import { defaultText, type Text } from './default-text.ts';
 import { renderLiquid } from './liquid.ts';
@@ -39,7 +39,7 @@ export function variablesOf(
     batchId,
     topic,
     object: objectOf(topic),
-    id: topic.slice(topic.indexOf(':') + 1),
+    id: idOf(topic),
     count: total(tallies),
     counts: recordOf(KINDS, (kind) => total(tallies.filter((tally) => tally.kind === kind))),
     fields: recordOf([...fields.keys()], (field) => total(fields.get(field) ?? [])),

@@ -75,6 +75,10 @@ export function objectOf(topic: string): string {
   return topic.slice(0, topic.indexOf(':'));
 }
 
+export function idOf(topic: string): string {
+  return topic.slice(topic.indexOf(':') + 1);
+}
+
 /** The dashboard's Test button sends entry id 0. */
 export function isTestTopic(topic: string): boolean {
   return topic === `${objectOf(topic)}:0`;

@@ -4,7 +4,7 @@ import { asObject, asText, isObject, parseJson } from '../json.ts';
 import { printable } from '../text.ts';
 import { UserError } from '../user-error.ts';
 import type { Environment } from './settings.ts';
-import { readTextFile } from './text-file.ts';
+import { decodeText, readBytes } from './text-file.ts';
 
 export interface FcmCredentials {
   projectId: string;
@@ -83,7 +83,10 @@ function readKeyFile(
   }
   const refuse = (cause: string): UserError =>
     new UserError(`${variable}: ${printable(path)} is not ${wanted}; ${cause}. ${fix}`);
-  return { text: readTextFile(path, variable), refuse };
+  const bytes = readBytes(path, variable);
+  // A DER sequence of more than 127 bytes.
+  if (bytes[0] === 0x30 && (bytes[1] ?? 0) >= 0x80) throw refuse('it is a binary certificate (.p12 or .cer)');
+  return { text: decodeText(bytes, printable(path)), refuse };
 }
 
 /** Takes PEM whose line breaks have been lost, indented or turned into `\n` on the way. */
@@ -119,5 +122,5 @@ function kindOf(text: string): string {
   if (key)
     return key.asymmetricKeyDetails?.namedCurve === 'prime256v1' ? 'an APNs key' : 'a private key of another kind';
   if (text.includes('PRIVATE KEY')) return 'a damaged key';
-  return text.startsWith('0\ufffd') ? 'a binary certificate (.p12 or .cer)' : 'a file of another kind';
+  return 'a file of another kind';
 }

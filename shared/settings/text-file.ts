@@ -11,14 +11,16 @@ const CAUSES = new Map([
 
 /** Reads a file that a person saved, with plain line ends. `what` names the file's role in an error. */
 export function readTextFile(path: string, what: string): string {
-  let bytes: Buffer;
+  return decodeText(readBytes(path, what), printable(path));
+}
+
+export function readBytes(path: string, what: string): Buffer {
   try {
-    bytes = readFileSync(path);
+    return readFileSync(path);
   } catch (error) {
     const { code = 'unknown error' } = error as NodeJS.ErrnoException;
     throw new UserError(`Cannot read ${what} at ${printable(path)}: ${CAUSES.get(code) ?? code}.`);
   }
-  return decodeText(bytes, printable(path));
 }
 
 /** UTF-8 or UTF-16, with or without a byte-order mark. A code page cannot be told from its bytes, so it is refused. */

@@ -105,6 +105,11 @@ export class Devices {
     );
   }
 
+  async disown({ id, owner = '' }: Device): Promise<void> {
+    await this.#change(id, { owner: null }, 'attribute_exists(#pk)');
+    await this.#context.table.delete(ownedKey(owner, id));
+  }
+
   /** By when they were first registered. */
   list(limit: number, from?: string): Promise<Listing<Device>> {
     return listRecent<Device & Listed>(this.#context, 'devices', limit, from);

@@ -1,6 +1,7 @@
 import type { Key } from '../aws/table.ts';
 import { Batches } from './batches.ts';
 import { type StoreContext, topicKey } from './context.ts';
+import { Deliveries } from './deliveries.ts';
 import type { Join } from './joins.ts';
 import { KEYS, STORED_VALUES } from './keys.ts';
 
@@ -30,19 +31,21 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
     return false;
   }
 
-  const batches = new Batches(context);
-  async function eraseJoined({ batchId, parts }: Join): Promise<void> {
+  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
+  async function eraseBatch(batchId: string): Promise<void> {
     const { pages = 0 } = (await batches.get(batchId)) ?? {};
-    const pageKeys = Array.from({ length: pages + 1 }, (_, page) => `${KEYS.pages}${batchId}#${page}`);
-    const keys = [
-      ...parts.map(({ id }) => KEYS.parts + id),
-      ...pageKeys,
-      KEYS.fetched + batchId,
-      KEYS.deliveries + batchId,
-    ];
-    await Promise.all(keys.map((pk) => erase(pk)));
+    for (let page = 0; page <= pages; page++) {
+      const outcomes = (await deliveries.get(batchId, page))?.progress.deliveries ?? [];
+      const summaries = outcomes.flatMap((delivery) => (delivery.status === 'held' ? delivery.summaryId : []));
+      for (const summaryId of new Set(summaries)) if (summaryId !== batchId) await eraseBatch(summaryId);
+      await erase(`${KEYS.pages}${batchId}#${page}`);
+    }
+    await Promise.all([KEYS.held, KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);
   }
 
+  async function eraseJoined({ batchId, parts }: Join): Promise<void> {
+    await Promise.all([eraseBatch(batchId), ...parts.map(({ id }) => erase(KEYS.parts + id))]);
+  }
   return erase(KEYS.joins + topicKey(topic), JOINS_AT_ONCE, eraseJoined);
 }

@@ -30,8 +30,9 @@ export class Subscriptions {
     this.#context = context;
   }
 
-  async put(deviceId: string, { topic, kinds, fields }: Subscription): Promise<void> {
-    await this.#context.table.put({ ...byDevice(topic, deviceId), topic, kinds, fields });
+  /** One that is `granted` was made by the device's owner, and lasts only as long as their right to the topic. */
+  async put(deviceId: string, { topic, kinds, fields }: Subscription, { granted = false } = {}): Promise<void> {
+    await this.#context.table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, granted });
     await this.#context.table.put({ ...byTopic(topic, deviceId), kinds, fields });
   }
 
@@ -47,6 +48,13 @@ export class Subscriptions {
       await pMap(items, ({ topic }) => this.delete(deviceId, topic), { concurrency: 16 });
       after = next;
     } while (after !== undefined);
+  }
+
+  async deleteGranted(deviceId: string, except: string[] = []): Promise<void> {
+    const query = { where: '#pk = :pk', values: { pk: byDevice('', deviceId).pk } };
+    for await (const { topic, granted } of this.#context.table.queryAll<Subscription & { granted?: boolean }>(query)) {
+      if (granted && !except.includes(topic)) await this.delete(deviceId, topic);
+    }
   }
 
   async deleteTopic(topic: string): Promise<void> {

@@ -11,8 +11,8 @@ interface Values {
   pairing: Grant;
   /** `browser` is the hash of a cookie. */
   login: { browser: string; redirectUri?: string; appState?: string };
-  consoleLink: Record<string, never>;
-  /** `key` is the hash of the API key that it stands for. */
+  /** In these two, `key` is the hash of the API key that they stand for. */
+  consoleLink: { key: string };
   session: { key: string };
   deletion: { doneAt?: number };
 }

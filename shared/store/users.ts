@@ -19,6 +19,7 @@ interface UserItem extends Key, Omit<User, 'tokens'> {
 }
 
 export const userTopic = (id: string): string => `user:${id}`;
+export const permissionsTopic = (id: string): string => `permissions:${id}`;
 /** What a user's devices have as their owner. */
 export const ownerOf = (id: string): string => `meta:${id}`;
 

@@ -6,7 +6,7 @@ import { KEYS } from './keys.ts';
 export interface MetaSubscription {
   target: string;
   fields: string[];
-  /** Only the app's own have these. */
+  /** Only the app's own are given these. */
   callbackUrl?: string;
   includeValues?: boolean;
 }

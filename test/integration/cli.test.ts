@@ -146,6 +146,8 @@ describe('meta', () => {
     await run(`meta token ${topic}`, `${pipeline.meta.userToken()}\r\n`);
     await run(`meta subscribe ${topic} --yes`);
     expect(subscribedApps.size).toBe(1);
+    pipeline.meta.overrides.set(SAMPLE_IDS.whatsapp_business_account, 'https://example.com/own');
+    expect(await run(`meta subscribe ${topic} --yes`)).toMatchObject(ends(1, /example.com\/own.*--take-over/s));
     await run(`meta unsubscribe ${topic} --yes`);
     expect(subscribedApps.size).toBe(0);
     await run(`meta token ${topic} --remove`);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { MAX_OWNED_DEVICES } from '../../functions/api/ownership.ts';
 import { ApiClient } from '../../local/api-client.ts';
 import { SAMPLE_IDS } from '../../local/testing/index.ts';
 import { newUser, ownDevice, RETURN_TO, startLogin } from '../support/meta.ts';
@@ -117,6 +118,35 @@ test('minted tokens reach their topics, and share devices by subject', async () 
   expect(await (await mint('customer 1')).list('/devices')).toMatchObject([{ id: 'minted' }]);
   expect(await (await mint('customer 2')).list('/devices')).toEqual([]);
   await expect((await mint('customer 1')).call('PUT', '/devices/minted/subscriptions/page:2')).rejects.toThrow('403');
+});
+
+test('an id that the back end registers is no longer that of whoever guessed it', async () => {
+  const squatter = await newUser(pipeline);
+  await pipeline.addDevice({ id: squatter.device.id, topics: ['page:2'] });
+  await expect(ownDevice(pipeline, squatter.api, squatter.device.id, [])).rejects.toThrow('403');
+  expect(await api.list(`/devices/${squatter.device.id}/subscriptions`)).toEqual([{ topic: 'page:2' }]);
+});
+
+test("a user's devices are limited", async () => {
+  const user = await newUser(pipeline);
+  for (let n = 1; n < MAX_OWNED_DEVICES; n++) await ownDevice(pipeline, user.api, `many-${n}`, []);
+  await expect(ownDevice(pipeline, user.api, 'one-more', [])).rejects.toThrow('Delete some first');
+  await ownDevice(pipeline, user.api, 'many-1', []);
+});
+
+test("neither a console's session nor its link outlives the API key, or makes another", async () => {
+  const newCode = async (client) => (await client.call('POST', '/console/links')).url.split('=')[1];
+  const signIn = (code) => api.call('POST', '/console/sessions', { code });
+  const [spare, session] = [await newCode(api), new ApiClient(pipeline.url, (await signIn(await newCode(api))).token)];
+  await expect(newCode(session)).rejects.toThrow('403');
+
+  const secrets = pipeline.local.secrets.api;
+  pipeline.local.secrets.api = { ...secrets, apiKey: 'new' };
+  await pipeline.advance(61_000);
+  await expect(session.list('/rules')).rejects.toThrow('401');
+  await expect(signIn(spare)).rejects.toThrow('earlier API key');
+  pipeline.local.secrets.api = secrets;
+  await pipeline.advance(61_000);
 });
 
 describe('a pairing link', () => {

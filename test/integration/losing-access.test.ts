@@ -1,7 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { MetaRefusal } from '../../local/simulated/meta/world.ts';
 import { sample } from '../../local/testing/index.ts';
 import { signRequest } from '../../shared/graph/signed-request.ts';
 import { CHECK_USER_MS } from '../../shared/hops.ts';
+import { StoreContext } from '../../shared/store/context.ts';
 import { newUser } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
 
@@ -30,13 +32,66 @@ test('a late report of a revocation from before the login changes nothing', asyn
 test('the periodic check finds a lost Page, and takes no outage for one', async () => {
   const [kept, lost] = [newPage(), newPage()];
   const user = await newUser(pipeline, [kept.id, lost.id]);
-  for (let n = 0; n < 3; n++) meta.refuseNext(2, 'Service temporarily unavailable');
+  const outage = vi.spyOn(meta, 'claimsOf').mockThrow(new MetaRefusal(2, 'Service temporarily unavailable'));
   await pipeline.advance(CHECK_USER_MS);
+  outage.mockRestore();
   expect(await topicsOf(user)).toHaveLength(3);
 
   meta.user(user.id).pages = [kept.id];
   await pipeline.advance(CHECK_USER_MS);
   expect(await topicsOf(user)).toEqual([kept.topic, `user:${user.id}`]);
+});
+
+test("a permission that the app has lost ends nobody's access", async () => {
+  const user = await newUser(pipeline, [newPage().id]);
+  await pipeline.advance(CHECK_USER_MS - 60_000);
+  const accounts = vi.spyOn(meta, 'claimsOf').mockThrow(new MetaRefusal(200, 'API access blocked'));
+  await pipeline.advance(120_000);
+  expect(accounts).toHaveBeenCalled();
+  accounts.mockRestore();
+  expect(await topicsOf(user)).toHaveLength(2);
+});
+
+test('a role that may not read messages is not enough', async () => {
+  const user = await newUser(pipeline, [newPage().id]);
+  meta.user(user.id).tasks = ['ADVERTISE', 'ANALYZE'];
+  await pipeline.advance(CHECK_USER_MS);
+  expect(await topicsOf(user)).toEqual([`user:${user.id}`]);
+});
+
+test("subscribing again while a login drops the Page does not keep it, but the operator's subscriptions stay", async () => {
+  const [page, other] = [newPage(), newPage()];
+  const user = await newUser(pipeline, [page.id]);
+  const subscribe = (client, { topic }) => client.call('PUT', `/devices/${user.device.id}/subscriptions/${topic}`);
+  await subscribe(api, other);
+  meta.user(user.id).pages = [];
+  const storesUser = ({ action, input }) => action === 'UpdateItem' && input.Key.pk.startsWith('user#');
+  const race = pipeline.inject(storesUser, (send) => subscribe(user.api, page).then(send));
+  await api.call('POST', '/login', { accessToken: meta.userToken(user.id) });
+  expect([race.times, await topicsOf(user)]).toEqual([0, [other.topic, `user:${user.id}`]]);
+});
+
+test('a retry does not reach a device that has unsubscribed', async () => {
+  const page = newPage();
+  const device = await pipeline.addDevice({ topics: [page.topic] });
+  device.refuseNext('unavailable');
+  await pipeline.send(sample('page.comment', page));
+  await pipeline.advance(1000);
+  await api.call('DELETE', `/devices/${device.id}/subscriptions/${page.topic}`);
+  await pipeline.advance(120_000);
+  expect([device.attempts, device.inbox]).toEqual([1, []]);
+});
+
+test('a deletion also erases what quiet hours hold', async () => {
+  const user = await newUser(pipeline);
+  const at = (hours) => new Date(pipeline.now() + hours * 3_600_000).toISOString().slice(11, 16);
+  await api.call('PATCH', `/devices/${user.device.id}`, { timeZone: 'UTC', quietHours: { start: at(-1), end: at(1) } });
+  await pipeline.send(sample('user.update', { id: user.id }));
+  await pipeline.advance(2000);
+  const { Item } = pipeline.calls.find(({ input }) => input.Item?.pk.startsWith('held#')).input;
+  await meta.requestDeletion(user.id);
+  await pipeline.advance(2000);
+  expect(await new StoreContext(pipeline.local.runtime).table.get({ pk: Item.pk, sk: Item.sk })).toBeUndefined();
 });
 
 test('a deletion erases what is held, and its status page says so', async () => {

@@ -91,6 +91,7 @@ const RACES = {
   },
   async 'a device or a code is changed after its deletion'({ devices, tickets, table }) {
     await devices.setPreferences('phone', { locale: 'de' });
+    await devices.disown({ id: 'phone', owner: 'a' });
     await tickets.restore('code');
     await tickets.rewrite('code', {});
     assert.deepEqual(table.items(), []);

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { createHolder } from '../../functions/deliver/holder.ts';
 import { quietUntil } from '../../shared/batching/quiet-hours.ts';
+import { ManualClock } from '../../shared/messaging/index.ts';
 
 test.each([
   ['Europe/Berlin', '22:00-07:00', '2027-01-10T20:59:59Z', undefined],
@@ -18,4 +20,16 @@ test.each([
 ])('in %s, quiet hours of %s at %s last until %s', (zone, hours, now, until) => {
   const [start, end] = hours.split('-');
   expect(quietUntil({ start, end }, zone, Date.parse(now))).toBe(until && Date.parse(until));
+});
+
+test.each([
+  [1000, 'held'],
+  [60_000, 'pending'],
+])('a minute before the end, a holding that takes %i ms to store is %s', async (ms, status) => {
+  const clock = new ManualClock(Date.parse('2027-01-11T06:59:00Z'));
+  const timers = { of: () => ({ hasMessages: async () => true }) };
+  const hold = createHolder({ hold: async () => clock.advance(ms) }, timers, clock);
+  const target = { device: { id: 'phone', quietHours: { start: '22:00', end: '07:00' } }, tallies: [], attempts: 0 };
+  await hold(`${'0'.repeat(24)}-1`, { rule: {} }, [target]);
+  expect(target.delivery.status).toBe(status);
 });

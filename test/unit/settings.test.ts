@@ -36,5 +36,5 @@ test.each([
   ['UTF-16LE with a mark', Buffer.from('\ufeffA=é\r\n', 'utf16le')],
   ['UTF-16BE without', Buffer.from('A=é\r\n', 'utf16le').swap16()],
 ])('a file in %s reads like a plain one', (_name, bytes) => {
-  expect(decodeText(bytes)).toBe('A=é\n');
+  expect(decodeText(bytes, 'It')).toBe('A=é\n');
 });

@@ -4,13 +4,13 @@ import { Subscriptions } from '../../../shared/store/subscriptions.ts';
 import { notSetUp, Problem } from '../../http.ts';
 import type { Caller } from '../callers.ts';
 import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import { notYours, takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import { deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
 
-const NO_DEVICE = 'No device is registered under this id.';
-const notYours = (): Problem => new Problem(403, "This device is not this token's. Register yours under another id.");
+const NO_DEVICE = 'There is no such device: none is registered under this id.';
 
 export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
   const { vapidPublicKey } = await runtime.secrets('api');
@@ -69,7 +69,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       body: registrationSchema(parts.runtime.settings.webPushExtraOrigins),
       response: responses.device,
       async handle({ params: { id }, body: { locale, timeZone, quietHours, ...registration }, caller: { scope } }) {
-        if (scope && !(scope.owner && (await devices.reserve(id, scope.owner, registration)))) throw notYours();
+        if (scope && !scope.owner) throw notYours();
+        await takeId({ devices, subscriptions }, { id, owner: scope?.owner, registration });
         return present(await devices.register(id, registration, { locale, timeZone, quietHours }));
       },
     }),
@@ -122,7 +123,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       async handle({ params: { id, topic }, body, caller, c }) {
         found(await own(id, caller), NO_DEVICE);
         checkTopic(topic, caller);
-        await subscriptions.put(id, { topic, ...body });
+        await subscriptions.put(id, { topic, ...body }, { granted: caller.scope !== undefined });
         try {
           // Again, for a device that was deleted, or a user whose access ended, while this was being written.
           found(await own(id, caller), NO_DEVICE);

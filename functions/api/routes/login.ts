@@ -4,9 +4,11 @@ import { getCookie, setCookie } from 'hono/cookie';
 import * as z from 'zod';
 import { DEFAULT_GRAPH_VERSION } from '../../../shared/graph/client.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
+import { CHECK_USER, CHECK_USER_MS } from '../../../shared/hops.ts';
 import { asObject, asText, fingerprint } from '../../../shared/json.ts';
 import { type Grant, Tickets } from '../../../shared/store/tickets.ts';
 import { Problem } from '../../http.ts';
+import { repeatIn } from '../../timers.ts';
 import { DEVICE_TOKEN_SECONDS } from '../callers.ts';
 import { between, topicSchema } from '../input.ts';
 import { showProblems } from '../pages.ts';
@@ -70,6 +72,8 @@ export function loginRoutes(parts: ApiParts): Route[] {
       userId,
       await exchange({ grant_type: 'fb_exchange_token', fb_exchange_token: userToken }),
     );
+    // After the user is stored: a check that finds none sets no next one.
+    await repeatIn(parts.timers.ofMeta(userId), CHECK_USER, userId, CHECK_USER_MS);
     return { userId, session };
   }
 

@@ -96,7 +96,7 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
           ? undefined
           : { callbackUrl: body.callbackUrl, includeValues: body.includeValues ?? known?.includeValues };
         if (own && !own.callbackUrl) throw new Problem(400, "callbackUrl: is required for the app's own subscription");
-        if (own && before && before.callbackUrl !== own.callbackUrl && !body.takeOver) {
+        if (before && before.callbackUrl !== own?.callbackUrl && !body.takeOver) {
           throw new Problem(
             409,
             `Meta sends "${target}" to ${before.callbackUrl}, which would get nothing any more. To do it anyway, set takeOver.`,

@@ -15,6 +15,7 @@ import { Problem } from '../../http.ts';
 import { createQueues } from '../../queues.ts';
 import type { Scope } from '../callers.ts';
 import { between, topicSchema } from '../input.ts';
+import { takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import { registrationSchema } from '../schemas/devices.ts';
@@ -49,12 +50,12 @@ export function pairingRoutes(parts: ApiParts): Route[] {
   const deliver = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
   const code = z.string().max(100);
 
-  async function scopeOf(code: string): Promise<Scope> {
+  async function open(code: string): Promise<{ grant: Grant; scope: Scope }> {
     const ticket = await pairings.read(code);
     if ('refusal' in ticket) throw refused(ticket.refusal);
     const scope = await callers.scopeOf(ticket.value);
     if (!scope) throw refused('expired');
-    return scope;
+    return { grant: ticket.value, scope };
   }
 
   /** The id comes from the address, so pairing a browser again adds to its topics. Another user starts afresh. */
@@ -65,10 +66,9 @@ export function pairingRoutes(parts: ApiParts): Route[] {
     const id = `paired-${fingerprint(addressOf(registration)).slice(0, 16)}`;
     const before = await devices.get(id);
     if (before && before.owner !== owner) await subscriptions.deleteAll(id).then(() => devices.delete(id));
-    if (owner && !(await devices.reserve(id, owner, registration)))
-      throw new Problem(409, 'This device is being paired already. Try again.');
+    await takeId({ devices, subscriptions }, { id, owner, registration });
     await devices.register(id, registration, { locale, timeZone, quietHours });
-    for (const topic of topics) await subscriptions.put(id, { topic });
+    for (const topic of topics) await subscriptions.put(id, { topic }, { granted: owner !== undefined });
     return id;
   }
 
@@ -111,7 +111,10 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       access: 'public',
       body: z.strictObject({ code }),
       response: z.object({ topics: z.array(z.string()), publicKey: z.string() }),
-      handle: async ({ body }) => ({ topics: (await scopeOf(body.code)).topics, publicKey: await vapidKeyOf(parts) }),
+      handle: async ({ body }) => ({
+        topics: (await open(body.code)).scope.topics,
+        publicKey: await vapidKeyOf(parts),
+      }),
     }),
     route({
       method: 'POST',
@@ -121,10 +124,12 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       body: z.strictObject({ code, device: registrationSchema(runtime.settings.webPushExtraOrigins) }),
       response: z.object({ deviceId: z.string(), batchId: z.string() }),
       async handle({ body }) {
-        const scope = await scopeOf(body.code);
+        const { grant, scope } = await open(body.code);
         if (!(await pairings.use(body.code))) throw refused('used');
         try {
           const deviceId = await enrol(scope, body.device);
+          // Again, for a user whose access ended while that was being written.
+          await subscriptions.deleteGranted(deviceId, (await callers.scopeOf(grant))?.topics);
           return { deviceId, batchId: await welcome(deviceId, scope.topics.at(-1) ?? '') };
         } catch (error) {
           await pairings.restore(body.code);

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Context } from 'hono';
 import * as z from 'zod';
+import { fingerprint } from '../../../shared/json.ts';
 import { Tickets } from '../../../shared/store/tickets.ts';
 import { Problem } from '../../http.ts';
 import { between, found } from '../input.ts';
@@ -21,6 +22,9 @@ const TYPES: Record<string, string> = {
 /** The pairing page and the console. Their files are public; all that the console shows needs the API key. */
 export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
   const links = new Tickets(context, 'consoleLink');
+  const keyHash = (): Promise<string> => callers.apiKey().then(fingerprint);
+  const refused = (why: string): Problem =>
+    new Problem(401, `This link is ${why}. "graphpush console" prints a new one.`);
   const names = new Set(readdirSync(WEB_FOLDER).filter((name) => extname(name) in TYPES));
 
   async function serve(c: Context, name: string): Promise<Response> {
@@ -65,8 +69,9 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       access: 'key',
       body: z.strictObject({ ttlSeconds: between(1, 86_400).default(600) }),
       response: responses.link,
-      async handle({ body, c }) {
-        const { code, expiresAt } = await links.issue({}, body.ttlSeconds);
+      async handle({ body, caller, c }) {
+        if (caller.isSession) throw new Problem(403, 'A session cannot make another. This needs the API key itself.');
+        const { code, expiresAt } = await links.issue({ key: await keyHash() }, body.ttlSeconds);
         return { url: `${publicUrl(c)}/console#code=${code}`, expiresAt };
       },
     }),
@@ -79,8 +84,9 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       response: z.object({ token: z.string(), expiresAt: z.int() }),
       async handle({ body: { code } }) {
         const ticket = await links.read(code);
+        if ('value' in ticket && ticket.value.key !== (await keyHash())) throw refused('from an earlier API key');
         const refusal = 'refusal' in ticket ? ticket.refusal : !(await links.use(code)) && 'used';
-        if (refusal) throw new Problem(401, `This link is ${refusal}. "graphpush console" prints a new one.`);
+        if (refusal) throw refused(refusal);
         return callers.issueSession();
       },
     }),

@@ -126,11 +126,12 @@ export function graphApi(world: World, originOf: () => string): Hono {
     const fields = world.subscribedApps.get(id);
     const item =
       id === SAMPLE_IDS.whatsapp_business_account
-        ? { whatsapp_business_api_data: app }
+        ? { whatsapp_business_api_data: app, override_callback_uri: world.overrides.get(id) }
         : { ...app, subscribed_fields: fields };
     return paged(c, fields ? [item] : []);
   });
   api.post('/:id/subscribed_apps', async (c) => {
+    world.overrides.delete(accountOf(c));
     world.subscribedApps.set(
       accountOf(c),
       splitList(new URLSearchParams(await c.req.text()).get('subscribed_fields') ?? ''),
@@ -160,10 +161,13 @@ export function graphApi(world: World, originOf: () => string): Hono {
   });
   api.get('/me/accounts', (c) => {
     const claims = claimsOf(c);
+    const { pages, tasks = ['MANAGE', 'MODERATE', 'CREATE_CONTENT', 'ADVERTISE', 'ANALYZE'] } = world.user(
+      claims.userId,
+    );
     const tokenFor = (pageId: string): string => world.mint({ ...claims, type: 'PAGE', pageId, expiresAt: 0 });
     return paged(
       c,
-      world.user(claims.userId).pages.map((id) => ({ id, access_token: tokenFor(id) })),
+      pages.map((id) => ({ id, access_token: tokenFor(id), tasks })),
     );
   });
   api.get('/:id', (c) => c.json(objectFor(c, c.req.param('id'))));

@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
 import type { UrlHandler } from '../../../functions/http.ts';
-import { objectOf } from '../../../shared/graph/change.ts';
+import { idOf, objectOf } from '../../../shared/graph/change.ts';
 import { SAMPLE_IDS, type Sample, toMetaJson } from '../../../shared/graph/samples.ts';
 import { signRequest } from '../../../shared/graph/signed-request.ts';
 import type { JsonObject } from '../../../shared/json.ts';
@@ -77,7 +77,7 @@ export class SimulatedMeta extends World {
 
   /** Changes an object, and reports the subscribed fields among these by name only. */
   update(topic: string, fields: JsonObject): Promise<boolean> {
-    const [object, id] = [objectOf(topic), topic.slice(objectOf(topic).length + 1)];
+    const [object, id] = [objectOf(topic), idOf(topic)];
     this.objects.set(id, { ...this.objects.get(id), ...fields });
     const changed_fields = Object.keys(fields).filter((field) =>
       this.subscriptions.get(object)?.fields.includes(field),

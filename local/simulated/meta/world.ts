@@ -7,6 +7,8 @@ import type { Clock } from '../../../shared/messaging/clock.ts';
 export interface SimulatedUser {
   /** The ids of the Pages that they manage. */
   pages: string[];
+  /** What they may do on those. By default, everything. */
+  tasks?: string[];
   /** Permissions that they have refused. */
   declined: string[];
   /** Goes up when they remove the app, which ends their tokens. */
@@ -63,6 +65,9 @@ export class World {
   readonly subscriptions = new Map<string, AppSubscription>();
   /** The fields that each Page or account has subscribed the app to, by id. */
   readonly subscribedApps = new Map<string, string[]>();
+
+  /** WhatsApp accounts' own callback URLs, by id. */
+  readonly overrides = new Map<string, string>();
 
   constructor(appSecret: string, clock: Clock) {
     this.appSecret = appSecret;
