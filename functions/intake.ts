@@ -1,6 +1,7 @@
 import { type Part, toParts } from '../shared/batching/part.ts';
+import { toWholePart, WHOLE_FROM_BYTES } from '../shared/batching/whole-part.ts';
 import { splitCallback } from '../shared/graph/callback.ts';
-import { PARTS, UNREADABLE, type UnreadableCallback } from '../shared/hops.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../shared/hops.ts';
 import { Message } from '../shared/messaging/message.ts';
 import type { Outgoing } from '../shared/messaging/messenger.ts';
 import { MAX_BATCH_MESSAGES } from '../shared/messaging/sqs/queues.ts';
@@ -19,7 +20,7 @@ export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ chan
     const { topics, problems } = splitCallback(body);
     const parts = toParts(topics, receivedAt);
     const unreadable = problems.length > 0 ? [unreadableMessage(body, problems, receivedAt)] : [];
-    await aggregate.sendAll([...partMessages(parts, MAX_BATCH_MESSAGES - unreadable.length), ...unreadable]);
+    await aggregate.sendAll([...partMessages(parts, body, MAX_BATCH_MESSAGES - unreadable.length), ...unreadable]);
     const changes = parts.reduce((sum, part) => sum + part.changes.length, 0);
     telemetry.metric('ChangesReceived', changes);
     return { changes, unreadable: problems.length };
@@ -27,7 +28,9 @@ export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ chan
 }
 
 /** A message per part while they fit in one SQS call; beyond that, parts share messages. */
-function partMessages(parts: Part[], most: number): Outgoing[] {
+function partMessages(parts: Part[], body: Buffer, most: number): Outgoing[] {
+  const only = parts.length === 1 && body.length >= WHOLE_FROM_BYTES && parts[0];
+  if (only) return [{ msg: Message.obtain(null, WHOLE_PART, toWholePart(only, body)), group: only.topic }];
   const shares = Map.groupBy(parts, (_part, index) => index % most);
   return [...shares.values()].map((share) => ({ msg: Message.obtain(null, PARTS, share), group: share[0]?.topic }));
 }

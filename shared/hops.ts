@@ -29,6 +29,9 @@ export const REVOKE = 11;
 /** On a user's Looper: delete their data. `obj` is their id; the data has the confirmation `code`. */
 export const ERASE = 12;
 
+/** To aggregate. `obj` is a `WholePart`. */
+export const WHOLE_PART = 13;
+
 export interface UnreadableCallback {
   receivedAt: number;
   reason: string;

@@ -1,6 +1,7 @@
 import { LANES, type Part, partIdIn } from '../../shared/batching/part.ts';
+import { fromWholePart } from '../../shared/batching/whole-part.ts';
 import { isTopic } from '../../shared/graph/change.ts';
-import { PARTS, UNREADABLE, type UnreadableCallback, unexpected } from '../../shared/hops.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback, unexpected, WHOLE_PART } from '../../shared/hops.ts';
 import { asObject, isObject, recordOf } from '../../shared/json.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
@@ -72,6 +73,11 @@ export function createAggregate(runtime: Runtime): QueueHandler {
         if (!Array.isArray(msg.obj) || !msg.obj.every(isPart)) throw unexpected(msg);
         await settleAll(msg.obj.map(aggregate));
         return;
+      case WHOLE_PART: {
+        const part = fromWholePart(msg.obj);
+        if (!isPart(part)) throw unexpected(msg);
+        return aggregate(part);
+      }
       case UNREADABLE: {
         if (!isUnreadableCallback(msg.obj)) throw unexpected(msg);
         const id = await unreadable.keep(msg.obj);

@@ -56,8 +56,8 @@ export async function* measure() {
   yield {
     figure: 'AWS requests per durable message, with a backlog of 1000 against 10',
     value: many / few,
-    // A long run also renews its lease, once in five seconds.
-    atMost: 1.01,
+    // A run saves one read at its end, which shows in the short one, and renews its lease once in five seconds.
+    atMost: 1.02,
     detail: `${many.toFixed(2)} against ${few.toFixed(2)}`,
   };
 }

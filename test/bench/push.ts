@@ -72,7 +72,7 @@ async function webPushFigure(origin) {
     ),
     'web-push': toAll(subscriptions, (subscription) => webPush.sendNotification(subscription, payload, options)),
   };
-  const cpu = await compare(contestants, { rounds: 3, warmUps: 1 });
+  const cpu = await compare(contestants, { rounds: 7, warmUps: 1 });
   options.agent.destroy();
   return figure('Web Push', cpu, 'web-push', 0.5);
 }
@@ -114,7 +114,7 @@ async function apnsFigure(origin, session) {
         assert.deepEqual((await provider.send(notification, token)).failed, []),
       ),
     },
-    { rounds: 15, warmUps: 3 },
+    { rounds: 61, warmUps: 5 },
   );
   await provider.shutdown();
   return figure('APNs', cpu, 'node:http2', 1.3);
@@ -143,7 +143,7 @@ async function fcmFigure(origin, session) {
         bareRequest(session, headers, `{"message":{"token":"${token}",${members}}`),
       ),
     },
-    { rounds: 15, warmUps: 3 },
+    { rounds: 61, warmUps: 5 },
   );
   return figure('FCM', cpu, 'node:http2', 1.3);
 }

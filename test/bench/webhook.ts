@@ -9,7 +9,9 @@ import { readSettings } from '../../shared/settings/settings.ts';
 import { compare, inChildProcess, repeat, silent } from './measure.ts';
 
 const SECRET = '0123456789abcdef0123456789abcdef';
-const CALLS = 30;
+const CALLS = 10;
+/** Many short rounds, since a shared machine's speed changes from second to second. */
+const ROUNDS = { rounds: 61, warmUps: 10 };
 
 export async function* measure() {
   using backend = await inChildProcess('backend-process.ts');
@@ -41,10 +43,13 @@ export async function* measure() {
     await acknowledge();
     yield { figure: `AWS requests for 1000 x ${name}`, value: requests, atMost: 1 };
 
-    const { ours, floor } = await compare({
-      ours: repeat(CALLS, acknowledge),
-      floor: repeat(CALLS, () => [createHmac('sha256', SECRET).update(body).digest(), JSON.parse(body)]),
-    });
+    const { ours, floor } = await compare(
+      {
+        ours: repeat(CALLS, acknowledge),
+        floor: repeat(CALLS, () => [createHmac('sha256', SECRET).update(body).digest(), JSON.parse(body)]),
+      },
+      ROUNDS,
+    );
     const ms = (micros) => (micros / CALLS / 1000).toFixed(2);
     const detail = `${ms(ours)} ms against ${ms(floor)} ms, for ${Math.round(body.length / 1024)} KB`;
     yield { figure: 'its CPU, against HMAC and JSON.parse', value: ours / floor, atMost: 5, detail };

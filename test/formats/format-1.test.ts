@@ -84,6 +84,7 @@ test('what is under way gets done, and a redelivery is still known', async () =>
     'page:6 Orla Venn commented: Plain',
     'page:7 Orla Venn commented: aaaaaaaaa',
     'page:8 Orla Venn commented: Stored',
+    'page:9 Orla Venn commented: Compresse',
   ]);
   expect(Object.values(cloud.queues).flatMap(({ deadLetters }) => deadLetters)).toEqual([]);
   expect((await new Tickets(cloud.store, 'deletion').read(codes.deletion)).value).toHaveProperty('doneAt');

@@ -147,8 +147,8 @@ export class Session {
     stream.on('response', (received) => {
       head = received;
     });
-    stream.on('data', (chunk) => {
-      if (text.length < MAX_REPLY_LENGTH) text += chunk;
+    stream.on('data', (chunk: Buffer) => {
+      if (text.length < MAX_REPLY_LENGTH) text += chunk.toString();
     });
     stream.on('error', (error) => {
       fault = error;
