@@ -79,7 +79,7 @@ export class Session {
       const idle = this.#running.size === 0 && now - this.#lastActive > IDLE_MS;
       if (idle && this.#state === 'ready') this.#check();
       if (!this.usable) return settle({ failure: 'The connection was closed', unsent: true });
-      this.#waiting.push({ request, settle, expiresAt: request.deadline });
+      this.#waiting.push({ request, settle, stream: undefined, expiresAt: request.deadline });
       this.#lastActive = this.#state === 'connecting' ? this.#lastActive : now;
       // One timer for all requests. It also keeps the process alive while any is open.
       this.#watchdog ??= setInterval(() => this.#expire(), 100);
@@ -155,6 +155,8 @@ export class Session {
     });
     stream.on('close', () => {
       this.#running.delete(job);
+      // Measurably less CPU: the stream can be collected even while something still points to its job.
+      job.stream = undefined;
       this.#lastActive = this.#clock.now();
       this.#proven ||= head !== undefined;
       const untaken = stream.rstCode === NGHTTP2_REFUSED_STREAM || (stream.id ?? 0) > this.#lastStreamTaken;
