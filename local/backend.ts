@@ -1,4 +1,5 @@
-import { Queues } from '../shared/messaging/sqs/queues.ts';
+import { DeleteMessageCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
+import { createSqsClient } from '../shared/messaging/sqs/client.ts';
 import type { Runtime } from '../shared/runtime.ts';
 import type { Resources } from '../shared/wiring.ts';
 import { type Emulators, startEmulators } from './emulators/emulators.ts';
@@ -38,13 +39,18 @@ export function queueNameOf(queueUrl: string): string {
   return queueUrl.slice(queueUrl.lastIndexOf('/') + 1);
 }
 
-/** Whoever held a message before this start is gone, so nobody needs to wait for its visibility timeout. */
+/**
+ * Whoever held a message before this start is gone, so nobody needs to wait for its visibility timeout. It is sent anew,
+ * because a kill is no fault of the message, and must not bring it closer to the dead-letter queue.
+ */
 async function releaseHeldMessages({ aws, resources, emulators }: Required<Backend>): Promise<void> {
-  const queues = new Queues({ aws: aws.sqs });
-  for (const { queueUrl } of Object.values(resources.queues)) {
-    for (const { receiptHandle } of await emulators.inspect([queueNameOf(queueUrl)])) {
-      // Not 0 s: with its data on disk, fauxqs 2.8 fails on that and mislays the message until its next start.
-      if (receiptHandle) await queues.retryIn(queueUrl, receiptHandle, 1);
+  const sqs = createSqsClient(aws.sqs);
+  for (const { queueUrl: QueueUrl } of Object.values(resources.queues)) {
+    for (const { body, receiptHandle } of await emulators.inspect([queueNameOf(QueueUrl)])) {
+      if (!receiptHandle) continue;
+      await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: body }));
+      await sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle: receiptHandle }));
     }
   }
+  sqs.destroy();
 }

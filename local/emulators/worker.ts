@@ -15,6 +15,7 @@ export interface Endpoints {
 export interface QueuedMessage {
   queue: string;
   messageId: string;
+  body: string;
   receives: number;
   visibleAt: number;
   /** Set while a consumer holds it. */
@@ -61,6 +62,7 @@ const commands = {
       return [...waiting, ...inflight].map(({ message, visibilityDeadline, receiptHandle }) => ({
         queue,
         messageId: message.messageId,
+        body: message.body,
         receives: message.approximateReceiveCount,
         visibleAt: visibilityDeadline,
         receiptHandle,

@@ -54,8 +54,11 @@ test(`npm start, killed ${KILLS} times under load, loses nothing that it acknowl
     const lines = runs.flatMap(({ output }) => [...output.matchAll(/└ count (\d+), batch (\S+)\n/g)]);
     const onScreen = new Map(lines.map(([, count, batchId]) => [batchId, { count: Number(count) }]));
     const [lost, twice] = [acknowledged.difference(ids).size, changes.length - ids.size];
-    return { lost, twice, unpushed: ids.size - total([...onScreen.values()]) };
+    const deadLetters = (await api.list('/dead-letters')).length;
+    return { lost, twice, deadLetters, unpushed: ids.size - total([...onScreen.values()]) };
   }
-  await expect.poll(tally, { timeout: 240_000, interval: 5000 }).toEqual({ lost: 0, twice: 0, unpushed: 0 });
+  await expect
+    .poll(tally, { timeout: 240_000, interval: 5000 })
+    .toEqual({ lost: 0, twice: 0, deadLetters: 0, unpushed: 0 });
   console.log(`${acknowledged.size} changes were acknowledged`);
 });
