@@ -25,6 +25,8 @@ export interface Caller {
 export interface Callers {
   authorize(c: Context, access: Access): Promise<Caller>;
   apiKey(): Promise<string>;
+  /** What ties a console's session or link to the API key that it came from. */
+  keyHash(): Promise<string>;
   /** Undefined once the user's access has ended. */
   scopeOf(grant: Grant): Promise<Scope | undefined>;
   issueDeviceToken(
@@ -50,6 +52,8 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
     return apiKey;
   }
 
+  const keyHash = (): Promise<string> => apiKey().then(fingerprint);
+
   async function scopeOf(grant: Grant): Promise<Scope | undefined> {
     if ('topics' in grant) return grant;
     const user = await users.get(grant.userId);
@@ -64,14 +68,15 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
     return scope;
   }
 
-  async function checkSession(code: string, key: string): Promise<void> {
+  async function checkSession(code: string): Promise<void> {
     const ticket = await sessions.read(code);
-    if ('refusal' in ticket || ticket.value.key !== fingerprint(key))
+    if ('refusal' in ticket || ticket.value.key !== (await keyHash()))
       throw unauthorized('The session has ended. Sign in again.');
   }
 
   return {
     apiKey,
+    keyHash,
     scopeOf,
     async authorize(c, access) {
       // It may do nothing to any device, should a public route ever ask.
@@ -79,7 +84,7 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
       const [key, given] = [await apiKey(), /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1]];
       if (matchesSecret(given, key)) return {};
       if (given?.startsWith(SESSION_PREFIX))
-        return checkSession(given.slice(SESSION_PREFIX.length), key).then(() => ({ isSession: true }));
+        return checkSession(given.slice(SESSION_PREFIX.length)).then(() => ({ isSession: true }));
       if (!given?.startsWith(DEVICE_PREFIX))
         throw unauthorized(
           given
@@ -96,7 +101,7 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
       return { deviceToken: DEVICE_PREFIX + code, expiresAt, topics: (await scopeOf(grant))?.topics ?? [] };
     },
     async issueSession() {
-      const { code, expiresAt } = await sessions.issue({ key: fingerprint(await apiKey()) }, SESSION_SECONDS);
+      const { code, expiresAt } = await sessions.issue({ key: await keyHash() }, SESSION_SECONDS);
       return { token: SESSION_PREFIX + code, expiresAt };
     },
   };

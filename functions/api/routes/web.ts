@@ -2,7 +2,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { fingerprint } from '../../../shared/json.ts';
 import { Tickets } from '../../../shared/store/tickets.ts';
 import { Problem } from '../../http.ts';
 import { between, found } from '../input.ts';
@@ -22,7 +21,6 @@ const TYPES: Record<string, string> = {
 /** The pairing page and the console. Their files are public; all that the console shows needs the API key. */
 export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
   const links = new Tickets(context, 'consoleLink');
-  const keyHash = (): Promise<string> => callers.apiKey().then(fingerprint);
   const refused = (why: string): Problem =>
     new Problem(401, `This link is ${why}. "graphpush console" prints a new one.`);
   const names = new Set(readdirSync(WEB_FOLDER).filter((name) => extname(name) in TYPES));
@@ -71,7 +69,7 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       response: responses.link,
       async handle({ body, caller, c }) {
         if (caller.isSession) throw new Problem(403, 'A session cannot make another. This needs the API key itself.');
-        const { code, expiresAt } = await links.issue({ key: await keyHash() }, body.ttlSeconds);
+        const { code, expiresAt } = await links.issue({ key: await callers.keyHash() }, body.ttlSeconds);
         return { url: `${publicUrl(c)}/console#code=${code}`, expiresAt };
       },
     }),
@@ -84,7 +82,8 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       response: z.object({ token: z.string(), expiresAt: z.int() }),
       async handle({ body: { code } }) {
         const ticket = await links.read(code);
-        if ('value' in ticket && ticket.value.key !== (await keyHash())) throw refused('from an earlier API key');
+        if ('value' in ticket && ticket.value.key !== (await callers.keyHash()))
+          throw refused('from an earlier API key');
         const refusal = 'refusal' in ticket ? ticket.refusal : !(await links.use(code)) && 'used';
         if (refusal) throw refused(refusal);
         return callers.issueSession();
