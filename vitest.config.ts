@@ -1,8 +1,15 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/{unit,messaging,integration,infra,simulation,formats}/**/*.test.ts'],
+    alias: [
+      {
+        find: /^.*\/shared\/store\/(access-tokens|tickets|users|watched)\.ts$/,
+        replacement: join(import.meta.dirname, 'test/support/released-modules.ts'),
+      },
+    ],
     globalSetup: 'test/support/global-setup.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,

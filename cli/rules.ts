@@ -1,4 +1,4 @@
-import type { StoredRule } from '../shared/store/rules.ts';
+import type { StoredRule } from '../shared/store/topics/rules.ts';
 import { examples } from './arguments.ts';
 import { group } from './group.ts';
 import { readJsonFile } from './json-file.ts';

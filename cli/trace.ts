@@ -1,5 +1,5 @@
 import { type Batch, type Change, type Delivery, describeBatch, describeDelivery } from '../local/trace.ts';
-import { isBatchId } from '../shared/store/batch-id.ts';
+import { isBatchId } from '../shared/store/batches/batch-id.ts';
 import { examples } from './arguments.ts';
 import { print, when, words } from './output.ts';
 import { connect, type TargetOptions, targeted } from './target.ts';

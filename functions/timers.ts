@@ -6,7 +6,7 @@ import { Handler } from '../shared/messaging/handler.ts';
 import type { Message } from '../shared/messaging/message.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
-import { parseBatchId } from '../shared/store/batch-id.ts';
+import { parseBatchId } from '../shared/store/batches/batch-id.ts';
 import { topicKey } from '../shared/store/context.ts';
 import { reportingTo } from './queues.ts';
 

@@ -6,9 +6,9 @@ import type { Rule } from '../../shared/batching/rule.ts';
 import type { IdentifiedChange } from '../../shared/graph/identify.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import type { Batches } from '../../shared/store/batches.ts';
-import type { Claims } from '../../shared/store/claims.ts';
-import type { Firsts } from '../../shared/store/firsts.ts';
+import type { Batches } from '../../shared/store/batches/batches.ts';
+import type { Claims } from '../../shared/store/batches/claims.ts';
+import type { Firsts } from '../../shared/store/batches/firsts.ts';
 import { settleAll } from './gather.ts';
 import type { ClaimedPart } from './joiner.ts';
 

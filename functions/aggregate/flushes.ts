@@ -1,5 +1,5 @@
 import { FLUSH, FULL } from '../../shared/hops.ts';
-import { type Batch, type Batches, isFull } from '../../shared/store/batches.ts';
+import { type Batch, type Batches, isFull } from '../../shared/store/batches/batches.ts';
 import type { Timers } from '../timers.ts';
 
 /**

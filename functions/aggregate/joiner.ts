@@ -5,10 +5,10 @@ import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/graph/identify.ts';
 import { wantOf } from '../../shared/graph/wants.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import { besideWindow } from '../../shared/store/batch-id.ts';
-import type { Batch, Batches, NextBatch } from '../../shared/store/batches.ts';
-import { type JoinRef, type Joins, newJoin } from '../../shared/store/joins.ts';
-import { type Parts, toKept } from '../../shared/store/parts.ts';
+import { besideWindow } from '../../shared/store/batches/batch-id.ts';
+import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';
+import { type JoinRef, type Joins, newJoin } from '../../shared/store/batches/joins.ts';
+import { type Parts, toKept } from '../../shared/store/batches/parts.ts';
 import { openingOf, slidEnd } from './window.ts';
 
 /** A part, with only the changes that it has claimed. */

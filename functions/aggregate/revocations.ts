@@ -1,7 +1,7 @@
 import { idOf } from '../../shared/graph/change.ts';
 import { REVOKE } from '../../shared/hops.ts';
 import { asObject } from '../../shared/json.ts';
-import { permissionsTopic } from '../../shared/store/users.ts';
+import { permissionsTopic } from '../../shared/store/credentials/users.ts';
 import type { Timers } from '../timers.ts';
 import type { ClaimedPart } from './joiner.ts';
 

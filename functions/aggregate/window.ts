@@ -1,6 +1,6 @@
 import type { Settings } from '../../shared/settings/settings.ts';
-import type { Batch, Opening } from '../../shared/store/batches.ts';
-import { type JoinRef, positionOf } from '../../shared/store/joins.ts';
+import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
+import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
 import type { Destination } from './joiner.ts';
 
 /** What a new batch takes from its rule. One outside the window is full from its first join, and so closes at once. */

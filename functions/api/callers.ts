@@ -2,10 +2,10 @@ import type { Context } from 'hono';
 import { matchesSecret } from '../../shared/graph/signature.ts';
 import { fingerprint } from '../../shared/json.ts';
 import type { SecretSource } from '../../shared/settings/secrets.ts';
+import type { Rights } from '../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
-import type { Rights } from '../../shared/store/subscriptions.ts';
-import { type Grant, Tickets } from '../../shared/store/tickets.ts';
-import { ownerOf, rightsOf, type Users } from '../../shared/store/users.ts';
+import { type Grant, Tickets } from '../../shared/store/credentials/tickets.ts';
+import { ownerOf, rightsOf, type Users } from '../../shared/store/credentials/users.ts';
 import { notSetUp, Problem } from '../http.ts';
 
 /** Who may call a route: anyone, a device token or the API key, or the API key alone. */

@@ -1,6 +1,6 @@
 import { addressOf, type Registration } from '../../shared/push/channel.ts';
-import type { Devices } from '../../shared/store/devices.ts';
-import type { Subscriptions } from '../../shared/store/subscriptions.ts';
+import type { Devices } from '../../shared/store/audiences/devices.ts';
+import type { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Problem } from '../http.ts';
 
 /** Ending someone's access has to get through all their devices in one invocation. */

@@ -2,9 +2,9 @@ import { quietUntil } from '../../shared/batching/quiet-hours.ts';
 import { withOnePreview, withoutText } from '../../shared/batching/tally.ts';
 import { SUMMARIZE } from '../../shared/hops.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import { summaryIdOf } from '../../shared/store/batch-id.ts';
-import type { Page } from '../../shared/store/deliveries.ts';
-import type { Held } from '../../shared/store/held.ts';
+import type { Held } from '../../shared/store/audiences/held.ts';
+import { summaryIdOf } from '../../shared/store/batches/batch-id.ts';
+import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../timers.ts';
 import type { Target } from './target.ts';
 

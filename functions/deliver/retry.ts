@@ -1,5 +1,5 @@
 import type { Outcome, Push } from '../../shared/push/channel.ts';
-import type { Delivery } from '../../shared/store/deliveries.ts';
+import type { Delivery } from '../../shared/store/history/deliveries.ts';
 
 const FIRST_WAIT_SECONDS = 2;
 const LONGEST_WAIT_SECONDS = 3600;

@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import type { Outcome } from '../../shared/push/channel.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import type { Delivery } from '../../shared/store/deliveries.ts';
-import type { Devices } from '../../shared/store/devices.ts';
+import type { Devices } from '../../shared/store/audiences/devices.ts';
+import type { Delivery } from '../../shared/store/history/deliveries.ts';
 import { describeError } from '../../shared/text.ts';
 import type { Channels } from './channels.ts';
 import type { Attempt } from './report.ts';

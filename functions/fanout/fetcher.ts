@@ -5,8 +5,8 @@ import { LEAD_PERMISSIONS } from '../../shared/graph/permissions.ts';
 import { type Fetched, type Want, wanted } from '../../shared/graph/wants.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import { type Batch, isFull } from '../../shared/store/batches.ts';
-import type { FetchedValues, Fetching } from '../../shared/store/fetched.ts';
+import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
+import type { FetchedValues, Fetching } from '../../shared/store/history/fetched.ts';
 import { describeError } from '../../shared/text.ts';
 import type { MetaApp } from '../meta/app.ts';
 

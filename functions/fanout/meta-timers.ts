@@ -12,12 +12,12 @@ import {
 import type { Handler } from '../../shared/messaging/handler.ts';
 import { Message } from '../../shared/messaging/message.ts';
 import type { Runtime } from '../../shared/runtime.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
-import { Devices } from '../../shared/store/devices.ts';
-import { eraseHistory } from '../../shared/store/erase.ts';
-import { Tickets } from '../../shared/store/tickets.ts';
-import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/users.ts';
-import { type MetaSubscription, Watched } from '../../shared/store/watched.ts';
+import { Tickets } from '../../shared/store/credentials/tickets.ts';
+import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/credentials/users.ts';
+import { eraseHistory } from '../../shared/store/history/erase.ts';
+import { type MetaSubscription, Watched } from '../../shared/store/topics/watched.ts';
 import { describeError } from '../../shared/text.ts';
 import { Problem } from '../http.ts';
 import { createAccess } from '../meta/access.ts';

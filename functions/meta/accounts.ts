@@ -4,7 +4,7 @@ import type { GraphClient } from '../../shared/graph/client.ts';
 import { asGraphError } from '../../shared/graph/graph-error.ts';
 import { toName } from '../../shared/graph/words/wording.ts';
 import { asObject, asText, type JsonObject } from '../../shared/json.ts';
-import { type Reach, userTopic } from '../../shared/store/users.ts';
+import { type Reach, userTopic } from '../../shared/store/credentials/users.ts';
 import type { MetaApp } from './app.ts';
 import { type Names, namesIn } from './names.ts';
 

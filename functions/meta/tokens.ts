@@ -5,8 +5,8 @@ import { asGraphError } from '../../shared/graph/graph-error.ts';
 import { instagramPermissionsFor, lapses, permissionsFor } from '../../shared/graph/permissions.ts';
 import { asArray, asObject, asText } from '../../shared/json.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import type { StoredToken } from '../../shared/store/access-tokens.ts';
-import type { MetaSubscription } from '../../shared/store/watched.ts';
+import type { StoredToken } from '../../shared/store/credentials/access-tokens.ts';
+import type { MetaSubscription } from '../../shared/store/topics/watched.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import type { MetaApp } from './app.ts';
 

@@ -5,7 +5,7 @@ import { idOf, objectOf } from '../../shared/graph/change.ts';
 import { asGraphError, GraphError } from '../../shared/graph/graph-error.ts';
 import { asObject, asText } from '../../shared/json.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import type { Reach } from '../../shared/store/users.ts';
+import type { Reach } from '../../shared/store/credentials/users.ts';
 import type { MetaApp } from './app.ts';
 
 /** No further account is asked about after this long, so that a check ends within its invocation. */

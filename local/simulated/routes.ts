@@ -7,9 +7,9 @@ import { listOf } from '../../functions/api/schemas/responses.ts';
 import { Problem } from '../../functions/http.ts';
 import { sample } from '../../shared/graph/samples.ts';
 import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
-import { Devices } from '../../shared/store/devices.ts';
-import { Subscriptions } from '../../shared/store/subscriptions.ts';
 import type { Surroundings } from './surroundings.ts';
 
 const PUSHES_KEPT = 100;

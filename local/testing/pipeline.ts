@@ -2,7 +2,7 @@ import type { Filter } from '../../shared/batching/filter.ts';
 import type { Sample } from '../../shared/graph/samples.ts';
 import type { ChannelName } from '../../shared/push/channel.ts';
 import type { Environment } from '../../shared/settings/settings.ts';
-import type { Preferences } from '../../shared/store/devices.ts';
+import type { Preferences } from '../../shared/store/audiences/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
 import { needNode24 } from '../emulators/emulators.ts';

@@ -1,6 +1,6 @@
 // tickets.jsonl has a login that renews data access, and a deletion that was refused. Never change it.
 import { expect, test } from 'vitest';
-import { Tickets } from '../../shared/store/tickets.ts';
+import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { restore } from '../support/formats.ts';
 
 test.each([

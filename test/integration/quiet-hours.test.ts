@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
+import { Held } from '../../shared/store/audiences/held.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { Held } from '../../shared/store/held.ts';
 import { counts, loseReply, newPage, sharedPipeline } from '../support/pipeline.ts';
 
 const pipeline = await sharedPipeline({ windowSeconds: 0 });

@@ -5,7 +5,7 @@ import { STAGED } from './races.ts';
 import { failureOf, seededRuns } from './runs.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
-const FRAME = /at (?:async )?(\w+\.\w+|#takeAddress) \(.*\/(shared\/(?:store|messaging\/durable)\/[\w-]+\.ts)/;
+const FRAME = /at (?:async )?(\w+\.\w+|#takeAddress) \(.*\/(shared\/(?:store|messaging\/durable)\/[\w/-]+\.ts)/;
 /** Added instead of deleting the condition, since DynamoDB refuses values that no expression uses. */
 const ALWAYS = ' OR attribute_exists(pk) OR attribute_not_exists(pk)';
 const writes = new Map();
@@ -36,7 +36,7 @@ export async function removeConditions(mostSeeds) {
     if (failure) throw failure;
   }
 
-  const files = globSync('shared/{store,messaging/durable}/*.ts', { cwd: ROOT });
+  const files = globSync('shared/{store,messaging/durable}/**/*.ts', { cwd: ROOT });
   const isConditional = (file) => /\bwhen: ['[]/.test(readFileSync(join(ROOT, file), 'utf8'));
   const missed = files.filter((file) => isConditional(file) && !new Set(found.values()).has(file));
   for (const file of missed) console.log(`NOT REACHED  ${file}`);

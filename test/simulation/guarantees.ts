@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { total } from '../../shared/batching/tally.ts';
-import { isSummaryId } from '../../shared/store/batch-id.ts';
-import { Batches, isFannedOut, isFull } from '../../shared/store/batches.ts';
-import { Changes } from '../../shared/store/changes.ts';
-import { Deliveries } from '../../shared/store/deliveries.ts';
+import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
+import { Batches, isFannedOut, isFull } from '../../shared/store/batches/batches.ts';
+import { Changes } from '../../shared/store/history/changes.ts';
+import { Deliveries } from '../../shared/store/history/deliveries.ts';
 import { KEYS } from '../../shared/store/keys.ts';
 import { failRun } from './bounds.ts';
 import { answerOf } from './meta.ts';

@@ -1,9 +1,9 @@
 // Staged races of the whole pipeline, in which a timer that sets itself again gets every chance to become two.
 import assert from 'node:assert/strict';
 import { sample } from '../../shared/graph/samples.ts';
-import { Devices } from '../../shared/store/devices.ts';
-import { Rules } from '../../shared/store/rules.ts';
-import { Subscriptions } from '../../shared/store/subscriptions.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { Rules } from '../../shared/store/topics/rules.ts';
 import { watchBounds } from './bounds.ts';
 import { Installation } from './installation.ts';
 

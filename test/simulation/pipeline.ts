@@ -1,11 +1,11 @@
 // One story of the whole pipeline: rules, devices, bursts from Meta and faults, all chosen by the seed.
 import { randomBytes } from 'node:crypto';
 import { sample, toMetaJson } from '../../shared/graph/samples.ts';
-import { AccessTokens } from '../../shared/store/access-tokens.ts';
-import { Devices } from '../../shared/store/devices.ts';
-import { Rules } from '../../shared/store/rules.ts';
-import { Subscriptions } from '../../shared/store/subscriptions.ts';
-import { TopicNames } from '../../shared/store/topic-names.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
+import { Rules } from '../../shared/store/topics/rules.ts';
+import { TopicNames } from '../../shared/store/topics/topic-names.ts';
 import { read } from '../support/changes.ts';
 import { watchBounds } from './bounds.ts';
 import { between, chance, oneOf, several } from './cloud/chance.ts';

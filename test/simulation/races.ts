@@ -2,14 +2,14 @@
 import assert from 'node:assert/strict';
 import { Entries } from '../../shared/messaging/durable/entries.ts';
 import { LooperState } from '../../shared/messaging/durable/state.ts';
-import { AccessTokens } from '../../shared/store/access-tokens.ts';
-import { Batches } from '../../shared/store/batches.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { Batches } from '../../shared/store/batches/batches.ts';
+import { Firsts } from '../../shared/store/batches/firsts.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { Devices } from '../../shared/store/devices.ts';
-import { Firsts } from '../../shared/store/firsts.ts';
-import { Subscriptions } from '../../shared/store/subscriptions.ts';
-import { Tickets } from '../../shared/store/tickets.ts';
-import { Users } from '../../shared/store/users.ts';
+import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
+import { Tickets } from '../../shared/store/credentials/tickets.ts';
+import { Users } from '../../shared/store/credentials/users.ts';
 import { Cloud } from './cloud/cloud.ts';
 import { OUTAGES } from './outages.ts';
 

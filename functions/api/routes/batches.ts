@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { isBatchId } from '../../../shared/store/batch-id.ts';
-import { type Batch, Batches, isFannedOut } from '../../../shared/store/batches.ts';
-import { Deliveries, type DeliveryCounts, UNTRIED } from '../../../shared/store/deliveries.ts';
-import { FetchedValues } from '../../../shared/store/fetched.ts';
+import { isBatchId } from '../../../shared/store/batches/batch-id.ts';
+import { type Batch, Batches, isFannedOut } from '../../../shared/store/batches/batches.ts';
+import { Deliveries, type DeliveryCounts, UNTRIED } from '../../../shared/store/history/deliveries.ts';
+import { FetchedValues } from '../../../shared/store/history/fetched.ts';
 import { found, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { type ChangePosition, Changes, type StoredChange } from '../../../shared/store/changes.ts';
 import type { Listing } from '../../../shared/store/context.ts';
-import { nameOf, TopicNames } from '../../../shared/store/topic-names.ts';
+import { type ChangePosition, Changes, type StoredChange } from '../../../shared/store/history/changes.ts';
+import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { RETENTION_DAYS } from '../../../shared/wiring.ts';
 import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { type Device, Devices } from '../../../shared/store/devices.ts';
-import { Subscriptions } from '../../../shared/store/subscriptions.ts';
+import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { notSetUp, Problem } from '../../http.ts';
 import type { Caller } from '../callers.ts';
 import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';

@@ -6,7 +6,7 @@ import { LATEST_GRAPH_VERSION } from '../../../shared/graph/client.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
 import { CHECK_USER, CHECK_USER_MS } from '../../../shared/hops.ts';
 import { asObject, asText, fingerprint } from '../../../shared/json.ts';
-import { type Grant, Tickets } from '../../../shared/store/tickets.ts';
+import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { Problem } from '../../http.ts';
 import { repeatIn } from '../../timers.ts';
 import { DEVICE_TOKEN_SECONDS } from '../callers.ts';

@@ -4,7 +4,7 @@ import { isTopic, objectOf } from '../../../shared/graph/change.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
 import { WHATSAPP } from '../../../shared/graph/whatsapp.ts';
 import { CHECK_SUBSCRIPTION, CHECK_SUBSCRIPTION_MS } from '../../../shared/hops.ts';
-import { hasAppFields, type MetaSubscription, Watched } from '../../../shared/store/watched.ts';
+import { hasAppFields, type MetaSubscription, Watched } from '../../../shared/store/topics/watched.ts';
 import { Problem } from '../../http.ts';
 import { createMetaSubscriptions, type Found } from '../../meta/subscriptions.ts';
 import { repeatIn } from '../../timers.ts';

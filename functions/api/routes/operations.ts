@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { SAMPLE_NAMES, sample } from '../../../shared/graph/samples.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
-import { Unreadable } from '../../../shared/store/unreadable.ts';
+import { Unreadable } from '../../../shared/store/history/unreadable.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { createIntake } from '../../intake.ts';
 import { between, found, keyPosition, listBody, paging } from '../input.ts';

@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import * as z from 'zod';
 import { readSignedRequest } from '../../../shared/graph/signed-request.ts';
 import { ERASE } from '../../../shared/hops.ts';
-import { Tickets } from '../../../shared/store/tickets.ts';
+import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { notSetUp, Problem } from '../../http.ts';
 import { textBody } from '../input.ts';
 import { page } from '../pages.ts';

@@ -1,9 +1,9 @@
 import { PROBE_CHANGE_ID, PROBE_TOPIC } from '../../../shared/probe.ts';
-import { Claims } from '../../../shared/store/claims.ts';
-import { eraseHistory } from '../../../shared/store/erase.ts';
-import { Firsts } from '../../../shared/store/firsts.ts';
-import { Rules } from '../../../shared/store/rules.ts';
-import { Subscriptions } from '../../../shared/store/subscriptions.ts';
+import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import { Claims } from '../../../shared/store/batches/claims.ts';
+import { Firsts } from '../../../shared/store/batches/firsts.ts';
+import { eraseHistory } from '../../../shared/store/history/erase.ts';
+import { Rules } from '../../../shared/store/topics/rules.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { Tickets } from '../../../shared/store/tickets.ts';
+import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { Problem } from '../../http.ts';
 import { between, found } from '../input.ts';
 import { WEB_FOLDER } from '../pages.ts';

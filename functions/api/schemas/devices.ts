@@ -4,7 +4,7 @@ import type { Filter } from '../../../shared/batching/filter.ts';
 import { KINDS } from '../../../shared/graph/change.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
-import type { PreferenceChanges } from '../../../shared/store/devices.ts';
+import type { PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
 
 export const deviceIdSchema = z
   .string()

@@ -1,7 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
-import type { Key } from '../aws/table.ts';
-import type { StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 /** Who a device token or a pairing acts for: a Facebook user, with whatever topics they have now, or someone else. */
 export type Grant = { userId: string; session: string } | { owner?: string; topics: string[] };

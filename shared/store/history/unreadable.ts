@@ -1,8 +1,8 @@
-import type { Key } from '../aws/table.ts';
-import type { UnreadableCallback } from '../hops.ts';
-import { fingerprint } from '../json.ts';
-import { type Listing, type Packed, type StoreContext, sortable } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { UnreadableCallback } from '../../hops.ts';
+import { fingerprint } from '../../json.ts';
+import { type Listing, type Packed, type StoreContext, sortable } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 export interface UnreadableSummary {
   id: string;

@@ -1,8 +1,8 @@
 import pMap from 'p-map';
-import { type Key, unlessSet } from '../aws/table.ts';
-import { type Listing, type StoreContext, topicKey } from './context.ts';
-import { ITEM_KEYS } from './keys.ts';
-import { type Listed, listed, listRecent } from './recent.ts';
+import { type Key, unlessSet } from '../../aws/table.ts';
+import { type Listing, type StoreContext, topicKey } from '../context.ts';
+import { ITEM_KEYS } from '../keys.ts';
+import { type Listed, listed, listRecent } from '../recent.ts';
 
 /** A topic's stored names: the one that the user set, and the one that the Graph API gave. */
 export interface TopicName {

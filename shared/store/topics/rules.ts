@@ -1,7 +1,7 @@
-import type { Key } from '../aws/table.ts';
-import { patternsOf, type Rule } from '../batching/rule.ts';
-import type { Listing, StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import { patternsOf, type Rule } from '../../batching/rule.ts';
+import type { Listing, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 export interface StoredRule extends Rule {
   pattern: string;

@@ -1,7 +1,7 @@
-import type { Key } from '../aws/table.ts';
-import { type Listing, type StoreContext, topicKey } from './context.ts';
-import { KEYS } from './keys.ts';
-import { type Listed, listed, listRecent } from './recent.ts';
+import type { Key } from '../../aws/table.ts';
+import { type Listing, type StoreContext, topicKey } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import { type Listed, listed, listRecent } from '../recent.ts';
 import { seal, unseal } from './sealed.ts';
 
 export interface StoredToken {

@@ -1,9 +1,9 @@
-import { type Key, unlessSet } from '../aws/table.ts';
+import { type Key, unlessSet } from '../../aws/table.ts';
+import { type Listing, type StoreContext, sortable, topicKey } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId, toBatchId } from './batch-id.ts';
-import { type Listing, type StoreContext, sortable, topicKey } from './context.ts';
 import type { JoinRef } from './joins.ts';
-import { KEYS } from './keys.ts';
-import { type Listed, listed, listRecent } from './recent.ts';
 
 /** What a batch is given by its first join, and keeps. No member is left out, so two racing openings never mix. */
 export interface Opening {

@@ -1,9 +1,9 @@
-import type { Key } from '../aws/table.ts';
-import { Batches } from './batches.ts';
-import { type StoreContext, topicKey } from './context.ts';
+import type { Key } from '../../aws/table.ts';
+import { Batches } from '../batches/batches.ts';
+import type { Join } from '../batches/joins.ts';
+import { type StoreContext, topicKey } from '../context.ts';
+import { KEYS, STORED_VALUES } from '../keys.ts';
 import { Deliveries } from './deliveries.ts';
-import type { Join } from './joins.ts';
-import { KEYS, STORED_VALUES } from './keys.ts';
 
 /** The attributes that can point to an object in the bucket. */
 const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems'];

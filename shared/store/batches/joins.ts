@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import type { Key } from '../aws/table.ts';
-import type { Presentation } from '../batching/rule.ts';
-import { mergeTallies, type Tally } from '../batching/tally.ts';
-import type { Want } from '../graph/wants.ts';
+import type { Key } from '../../aws/table.ts';
+import type { Presentation } from '../../batching/rule.ts';
+import { mergeTallies, type Tally } from '../../batching/tally.ts';
+import type { Want } from '../../graph/wants.ts';
+import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId } from './batch-id.ts';
 import type { Batch } from './batches.ts';
-import { type Listing, type Packed, type StoreContext, sortable, topicKey } from './context.ts';
-import { KEYS } from './keys.ts';
-import { type Listed, listed, listRecent } from './recent.ts';
 
 /** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
 export interface JoinRef {

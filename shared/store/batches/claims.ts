@@ -1,7 +1,7 @@
-import type { Key } from '../aws/table.ts';
-import { type Lane, partIdIn } from '../batching/part.ts';
-import type { StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import { type Lane, partIdIn } from '../../batching/part.ts';
+import type { StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 interface Claim {
   part: string;

@@ -1,6 +1,6 @@
-import type { Key } from '../aws/table.ts';
-import type { StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 /** A webhook subscription at Meta. `target` is an object, for the app's own, or the topic of a Page or account. */
 export interface MetaSubscription {

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { type Key, unlessSet } from '../aws/table.ts';
-import type { QuietHours } from '../batching/quiet-hours.ts';
-import { fingerprint } from '../json.ts';
-import { addressOf, type Registration } from '../push/channel.ts';
-import type { Listing, StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
-import { type Listed, listed, listRecent } from './recent.ts';
+import { type Key, unlessSet } from '../../aws/table.ts';
+import type { QuietHours } from '../../batching/quiet-hours.ts';
+import { fingerprint } from '../../json.ts';
+import { addressOf, type Registration } from '../../push/channel.ts';
+import type { Listing, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import { type Listed, listed, listRecent } from '../recent.ts';
 
 export interface Preferences {
   locale?: string;

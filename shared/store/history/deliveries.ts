@@ -1,11 +1,11 @@
-import type { Key } from '../aws/table.ts';
-import type { Presentation } from '../batching/rule.ts';
-import type { Tally } from '../batching/tally.ts';
-import { recordOf } from '../json.ts';
-import { parseBatchId } from './batch-id.ts';
-import type { Packed, StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
-import { nameKey, nameOf, type TopicName } from './topic-names.ts';
+import type { Key } from '../../aws/table.ts';
+import type { Presentation } from '../../batching/rule.ts';
+import type { Tally } from '../../batching/tally.ts';
+import { recordOf } from '../../json.ts';
+import { parseBatchId } from '../batches/batch-id.ts';
+import type { Packed, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import { nameKey, nameOf, type TopicName } from '../topics/topic-names.ts';
 
 /** One page of a batch's audience. It is written once, so a repeated fan-out hands on the very same page. */
 export interface Page {

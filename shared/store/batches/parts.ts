@@ -1,9 +1,9 @@
-import type { Key } from '../aws/table.ts';
-import { shorten } from '../batching/tally.ts';
-import type { Change } from '../graph/change.ts';
-import type { Packed, StoreContext } from './context.ts';
+import type { Key } from '../../aws/table.ts';
+import { shorten } from '../../batching/tally.ts';
+import type { Change } from '../../graph/change.ts';
+import type { Packed, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 import type { JoinRef } from './joins.ts';
-import { KEYS } from './keys.ts';
 
 /** A change, with the callback that brought it first. Its summary and ref are made from its value when it is read. */
 export interface KeptChange extends Change {

@@ -1,8 +1,8 @@
 import pMap from 'p-map';
-import type { Key } from '../aws/table.ts';
-import { mergeTallies, type Tally } from '../batching/tally.ts';
-import type { Listing, StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import { mergeTallies, type Tally } from '../../batching/tally.ts';
+import type { Listing, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 export interface Holding {
   deviceId: string;

@@ -1,14 +1,14 @@
-import { firstToReach, shorten } from '../batching/tally.ts';
-import type { Ref } from '../graph/ref.ts';
-import { wantOf, withFetchedWords } from '../graph/wants.ts';
-import { describe } from '../graph/words/describe.ts';
-import { oneLine } from '../text.ts';
-import { Batches } from './batches.ts';
-import { Claims } from './claims.ts';
-import type { Listing, StoreContext } from './context.ts';
+import { firstToReach, shorten } from '../../batching/tally.ts';
+import type { Ref } from '../../graph/ref.ts';
+import { wantOf, withFetchedWords } from '../../graph/wants.ts';
+import { describe } from '../../graph/words/describe.ts';
+import { oneLine } from '../../text.ts';
+import { Batches } from '../batches/batches.ts';
+import { Claims } from '../batches/claims.ts';
+import { Joins, type ListedJoin } from '../batches/joins.ts';
+import { type KeptChange, Parts } from '../batches/parts.ts';
+import type { Listing, StoreContext } from '../context.ts';
 import { FetchedValues, type Fetching, noTokenFor } from './fetched.ts';
-import { Joins, type ListedJoin } from './joins.ts';
-import { type KeptChange, Parts } from './parts.ts';
 
 export interface StoredChange extends KeptChange {
   summary: string;

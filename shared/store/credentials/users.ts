@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import type { Key } from '../aws/table.ts';
-import type { Area } from '../graph/areas.ts';
-import type { StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { Area } from '../../graph/areas.ts';
+import type { Rights } from '../audiences/subscriptions.ts';
+import type { StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 import { seal, unseal } from './sealed.ts';
-import type { Rights } from './subscriptions.ts';
 
 /** What Meta lets a user reach. */
 export interface Reach {

@@ -1,6 +1,6 @@
-import type { Key } from '../aws/table.ts';
-import { type StoreContext, topicKey } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import { type StoreContext, topicKey } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 /** The part whose first change went at once, and the end of the window that it started. */
 export interface First {

@@ -1,7 +1,7 @@
-import type { Key } from '../aws/table.ts';
-import type { Fetched, Want } from '../graph/wants.ts';
-import type { Packed, StoreContext } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { Fetched, Want } from '../../graph/wants.ts';
+import type { Packed, StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 /** What came of asking Meta for a batch's values. */
 export interface Fetching {

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
-import type { Key } from '../aws/table.ts';
-import type { LimitedFilter } from '../batching/filter.ts';
-import type { Area } from '../graph/areas.ts';
-import { type Listing, type StoreContext, topicKey } from './context.ts';
-import { KEYS } from './keys.ts';
+import type { Key } from '../../aws/table.ts';
+import type { LimitedFilter } from '../../batching/filter.ts';
+import type { Area } from '../../graph/areas.ts';
+import { type Listing, type StoreContext, topicKey } from '../context.ts';
+import { KEYS } from '../keys.ts';
 
 export interface Subscription extends LimitedFilter {
   topic: string;
