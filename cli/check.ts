@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { Command } from 'commander';
 import { postCallback } from '../local/post-callback.ts';
 import { reach } from '../local/reach.ts';
-import { type SampleOptions, sample } from '../shared/graph/samples.ts';
+import { type SampleOptions, sample } from '../shared/samples/samples.ts';
 import { generateSecret, readSecrets, SECRET_VARIABLES } from '../shared/settings/secrets.ts';
 import { UserError } from '../shared/user-error.ts';
 import { examples, toUrl } from './arguments.ts';

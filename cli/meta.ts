@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import type * as z from 'zod';
 import type * as responses from '../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../local/api-client.ts';
-import { isTopic } from '../shared/graph/change.ts';
+import { isTopic } from '../shared/callbacks/change.ts';
 import { hasAppFields } from '../shared/store/topics/watched.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';

@@ -1,5 +1,5 @@
 import { closest } from 'fastest-levenshtein';
-import { SAMPLE_IDS } from '../shared/graph/samples.ts';
+import { SAMPLE_IDS } from '../shared/samples/samples.ts';
 import { printable } from '../shared/text.ts';
 
 const OBJECTS = Object.keys(SAMPLE_IDS);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { postCallback } from '../local/post-callback.ts';
 import { toParts } from '../shared/batching/part.ts';
 import { changesOf } from '../shared/batching/part-changes.ts';
-import { splitCallback } from '../shared/graph/callback.ts';
+import { splitCallback } from '../shared/callbacks/callback.ts';
 import { asObject, asText, parseJson } from '../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../shared/settings/secrets.ts';
 import { cutText, printable } from '../shared/text.ts';

@@ -1,5 +1,5 @@
 import { closest } from 'fastest-levenshtein';
-import { SAMPLE_NAMES, type SampleName, type SampleOptions, sample } from '../shared/graph/samples.ts';
+import { SAMPLE_NAMES, type SampleName, type SampleOptions, sample } from '../shared/samples/samples.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
 import { examples, numberFrom } from './arguments.ts';

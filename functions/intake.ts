@@ -1,6 +1,6 @@
 import { type Part, toParts } from '../shared/batching/part.ts';
 import { toWholePart, WHOLE_FROM_BYTES } from '../shared/batching/whole-part.ts';
-import { splitCallback } from '../shared/graph/callback.ts';
+import { splitCallback } from '../shared/callbacks/callback.ts';
 import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../shared/hops.ts';
 import { Message } from '../shared/messaging/message.ts';
 import type { Outgoing } from '../shared/messaging/messenger.ts';

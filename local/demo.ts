@@ -1,7 +1,7 @@
 import { on } from 'node:events';
 import { withoutIsolates } from '../shared/bidi.ts';
-import { sample } from '../shared/graph/samples.ts';
 import type { ChannelName } from '../shared/push/channel.ts';
+import { sample } from '../shared/samples/samples.ts';
 import { printable } from '../shared/text.ts';
 import { ApiClient } from './api-client.ts';
 import { postCallback } from './post-callback.ts';

@@ -1,4 +1,4 @@
-import { signCallback } from '../shared/graph/signature.ts';
+import { signCallback } from '../shared/callbacks/signature.ts';
 import { reach } from './reach.ts';
 
 /** Signs a body and posts it to a callback URL, as Meta does. */

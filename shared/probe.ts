@@ -1,6 +1,6 @@
 // The callback with which "graphpush doctor --live" tries the pipeline. It is always the same one, so that each run can
 // also remove what an interrupted one has left.
-import { identify } from './graph/identify.ts';
+import { identify } from './callbacks/identify.ts';
 
 const CHANGE = { field: 'probe', value: 'graphpush doctor' };
 

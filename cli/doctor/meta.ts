@@ -2,7 +2,7 @@
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../local/api-client.ts';
-import { isTopic, objectOf } from '../../shared/graph/change.ts';
+import { isTopic, objectOf } from '../../shared/callbacks/change.ts';
 import { type Finding, note, ok, problem } from '../findings.ts';
 import { when } from '../output.ts';
 

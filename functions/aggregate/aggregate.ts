@@ -1,6 +1,6 @@
 import { LANES, type Part, partIdIn } from '../../shared/batching/part.ts';
 import { fromWholePart } from '../../shared/batching/whole-part.ts';
-import { isTopic } from '../../shared/graph/change.ts';
+import { isTopic } from '../../shared/callbacks/change.ts';
 import { malformed, PARTS, UNREADABLE, type UnreadableCallback, unknown, WHOLE_PART } from '../../shared/hops.ts';
 import { asObject, isObject, recordOf } from '../../shared/json.ts';
 import type { Message } from '../../shared/messaging/message.ts';

@@ -3,7 +3,7 @@ import { matches } from '../../shared/batching/filter.ts';
 import { LANES, type Lane, type Part, partIdIn } from '../../shared/batching/part.ts';
 import { changesOf } from '../../shared/batching/part-changes.ts';
 import type { Rule } from '../../shared/batching/rule.ts';
-import type { IdentifiedChange } from '../../shared/graph/identify.ts';
+import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Batches } from '../../shared/store/batches/batches.ts';

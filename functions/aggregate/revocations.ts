@@ -1,4 +1,4 @@
-import { idOf } from '../../shared/graph/change.ts';
+import { idOf } from '../../shared/callbacks/change.ts';
 import { REVOKE } from '../../shared/hops.ts';
 import { asObject } from '../../shared/json.ts';
 import { permissionsTopic } from '../../shared/store/credentials/users.ts';

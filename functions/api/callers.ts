@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import { matchesSecret } from '../../shared/graph/signature.ts';
+import { matchesSecret } from '../../shared/callbacks/signature.ts';
 import { fingerprint } from '../../shared/json.ts';
 import type { SecretSource } from '../../shared/settings/secrets.ts';
 import type { Rights } from '../../shared/store/audiences/subscriptions.ts';

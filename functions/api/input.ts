@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/graph/change.ts';
+import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
 import { parseJson } from '../../shared/json.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
 import type { Listing } from '../../shared/store/context.ts';

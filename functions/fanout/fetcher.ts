@@ -1,8 +1,8 @@
-import { idOf } from '../../shared/graph/change.ts';
+import { idOf } from '../../shared/callbacks/change.ts';
+import { type Fetched, type Want, wanted } from '../../shared/callbacks/wants.ts';
 import type { GraphClient, Read } from '../../shared/graph/client.ts';
 import { GraphError } from '../../shared/graph/graph-error.ts';
 import { LEAD_PERMISSIONS } from '../../shared/graph/permissions.ts';
-import { type Fetched, type Want, wanted } from '../../shared/graph/wants.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { type Batch, isFull } from '../../shared/store/batches/batches.ts';

@@ -1,7 +1,7 @@
 import { matches, stillWanted } from '../../shared/batching/filter.ts';
 import { presentationOf } from '../../shared/batching/rule.ts';
 import { withFetched } from '../../shared/batching/tally.ts';
-import type { Fetched, Want } from '../../shared/graph/wants.ts';
+import type { Fetched, Want } from '../../shared/callbacks/wants.ts';
 import { Held } from '../../shared/store/audiences/held.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';

@@ -1,4 +1,4 @@
-import { idOf, isTopic, objectOf } from '../../shared/graph/change.ts';
+import { idOf, isTopic, objectOf } from '../../shared/callbacks/change.ts';
 import { type GraphClient, isInstagramToken } from '../../shared/graph/client.ts';
 import { asGraphError, GraphError } from '../../shared/graph/graph-error.ts';
 import { asArray, asObject, asText, type JsonObject } from '../../shared/json.ts';

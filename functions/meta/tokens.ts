@@ -1,5 +1,5 @@
 // What Meta says of a stored access token, and the renewal of those from Instagram Login.
-import { idOf, objectOf } from '../../shared/graph/change.ts';
+import { idOf, objectOf } from '../../shared/callbacks/change.ts';
 import { isInstagramToken } from '../../shared/graph/client.ts';
 import { asGraphError } from '../../shared/graph/graph-error.ts';
 import { instagramPermissionsFor, lapses, permissionsFor } from '../../shared/graph/permissions.ts';

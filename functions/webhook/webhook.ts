@@ -1,6 +1,6 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { type Context, Hono } from 'hono';
-import { isSigned, matchesSecret } from '../../shared/graph/signature.ts';
+import { isSigned, matchesSecret } from '../../shared/callbacks/signature.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { MAX_CALLBACK_BYTES } from '../../shared/wiring.ts';
 import { notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../http.ts';

@@ -7,7 +7,7 @@ export {
   type SampleName,
   type SampleOptions,
   sample,
-} from '../../shared/graph/samples.ts';
+} from '../../shared/samples/samples.ts';
 export type { ApiClient } from '../api-client.ts';
 export type { ReceivedPush, Refusal } from '../simulated/device.ts';
 export type { SimulatedMeta } from '../simulated/meta/meta.ts';

@@ -1,6 +1,6 @@
 import type { Filter } from '../../shared/batching/filter.ts';
-import type { Sample } from '../../shared/graph/samples.ts';
 import type { ChannelName } from '../../shared/push/channel.ts';
+import type { Sample } from '../../shared/samples/samples.ts';
 import type { Environment } from '../../shared/settings/settings.ts';
 import type { Preferences } from '../../shared/store/audiences/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';

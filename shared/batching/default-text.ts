@@ -1,6 +1,6 @@
-import { isTestTopic, KINDS, type Kind, objectOf } from '../graph/change.ts';
-import { shortName, withQuote } from '../graph/words/wording.ts';
+import { isTestTopic, KINDS, type Kind, objectOf } from '../callbacks/change.ts';
 import { capitalized, oneLine } from '../text.ts';
+import { shortName, withQuote } from '../wording/wording.ts';
 import { type Latest, latestOf, type Tally, total } from './tally.ts';
 
 export interface Text {

@@ -1,5 +1,5 @@
-import { type Area, areaOf } from '../graph/areas.ts';
-import { isQuiet, type Kind } from '../graph/change.ts';
+import { type Area, areaOf } from '../callbacks/areas.ts';
+import { isQuiet, type Kind } from '../callbacks/change.ts';
 
 /** Which changes a subscription wants. Left out, `kinds` means all but the quiet ones and `fields` means all. */
 export interface Filter {

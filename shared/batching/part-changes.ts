@@ -1,5 +1,5 @@
 // Apart from part.ts, so that the webhook's bundle holds none of the products' words.
-import { type IdentifiedChange, identify } from '../graph/identify.ts';
+import { type IdentifiedChange, identify } from '../callbacks/identify.ts';
 import type { Part } from './part.ts';
 
 /** The part's distinct changes, oldest first. */

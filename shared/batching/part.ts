@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { RawChange } from '../graph/change.ts';
+import type { RawChange } from '../callbacks/change.ts';
 
 /** The changes of one topic from one callback. Its id is in the message's body, so it survives a redrive. */
 export interface Part {

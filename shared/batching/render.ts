@@ -1,5 +1,5 @@
-import { idOf, KINDS, objectOf } from '../graph/change.ts';
-import { MAX_LINK_LENGTH } from '../graph/ref.ts';
+import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
+import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
 import { recordOf } from '../json.ts';
 import type { Push } from '../push/channel.ts';
 import { oneLine } from '../text.ts';

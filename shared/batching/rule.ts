@@ -1,4 +1,4 @@
-import { type Kind, objectOf } from '../graph/change.ts';
+import { type Kind, objectOf } from '../callbacks/change.ts';
 import type { NativeOptions } from '../push/channel.ts';
 
 /** Liquid templates. What is left out keeps its default text. */

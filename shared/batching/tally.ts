@@ -1,9 +1,9 @@
-import type { Kind } from '../graph/change.ts';
-import type { IdentifiedChange } from '../graph/identify.ts';
-import type { Ref } from '../graph/ref.ts';
-import { type Fetched, type Want, wantOf, withFetchedWords } from '../graph/wants.ts';
-import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from '../graph/words/wording.ts';
+import type { Kind } from '../callbacks/change.ts';
+import type { IdentifiedChange } from '../callbacks/identify.ts';
+import type { Ref } from '../callbacks/ref.ts';
+import { type Fetched, type Want, wantOf, withFetchedWords } from '../callbacks/wants.ts';
 import { cutText } from '../text.ts';
+import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from '../wording/wording.ts';
 
 /** As much of a change as a notification can show. */
 export interface Preview {

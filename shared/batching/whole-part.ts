@@ -1,7 +1,7 @@
 // A big callback that is a single part travels as its own bytes. Writing its changes as JSON again would be the
 // largest share of the webhook's work, while Meta waits.
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
-import { splitCallback } from '../graph/callback.ts';
+import { splitCallback } from '../callbacks/callback.ts';
 import { asObject } from '../json.ts';
 import { MAX_CALLBACK_BYTES } from '../wiring.ts';
 import type { Part } from './part.ts';

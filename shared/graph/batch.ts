@@ -1,7 +1,8 @@
 // Batch requests: several reads in one call, each of which succeeds or fails alone.
+
+import { parseLossless } from '../callbacks/lossless-json.ts';
 import { asArray, asObject, asText, isObject, type JsonObject } from '../json.ts';
 import { GraphError } from './graph-error.ts';
-import { parseLossless } from './lossless-json.ts';
 
 export const MAX_BATCH_READS = 50;
 

@@ -1,6 +1,6 @@
 // The permissions that Meta asks of an account's token.
-import { areaOf } from './areas.ts';
-import { objectOf } from './change.ts';
+import { areaOf } from '../callbacks/areas.ts';
+import { objectOf } from '../callbacks/change.ts';
 
 export const LEAD_PERMISSIONS = ['leads_retrieval', 'pages_manage_ads', 'pages_read_engagement', 'ads_management'];
 

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
+import { parseLossless } from '../callbacks/lossless-json.ts';
+import { matchesSecret } from '../callbacks/signature.ts';
+import { toMilliseconds } from '../callbacks/time.ts';
 import { asObject, asText } from '../json.ts';
-import { parseLossless } from './lossless-json.ts';
-import { matchesSecret } from './signature.ts';
-import { toMilliseconds } from './time.ts';
 
 export type SignedRequest = { userId: string; issuedAt?: number } | { refusal: string };
 

@@ -1,5 +1,5 @@
 import { createPrivateKey } from 'node:crypto';
-import { MAX_TOPIC_LENGTH } from '../graph/change.ts';
+import { MAX_TOPIC_LENGTH } from '../callbacks/change.ts';
 import { asObject, parseJson } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import type { ApnsCredentials } from '../settings/push-credentials.ts';

@@ -1,5 +1,5 @@
-import type { Kind } from '../graph/change.ts';
-import type { Ref } from '../graph/ref.ts';
+import type { Kind } from '../callbacks/change.ts';
+import type { Ref } from '../callbacks/ref.ts';
 
 export interface WebPushRegistration {
   channel: 'webpush';

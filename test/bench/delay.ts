@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sample } from '../../shared/graph/samples.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { enrol } from './audience.ts';

@@ -10,7 +10,7 @@ import { toEvent } from '../../local/function-url.ts';
 import { listen } from '../../local/listen.ts';
 import { localSecrets } from '../../local/secrets.ts';
 import { startPushServices } from '../../local/simulated/push-services.ts';
-import { signCallback } from '../../shared/graph/signature.ts';
+import { signCallback } from '../../shared/callbacks/signature.ts';
 import { recordOf } from '../../shared/json.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
 import { poll } from '../../shared/messaging/sqs/poller.ts';

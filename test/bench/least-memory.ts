@@ -1,5 +1,5 @@
 // The heaviest invocations, with the CPU that Lambda gives a function of the least memory.
-import { sample, toMetaJson } from '../../shared/graph/samples.ts';
+import { sample, toMetaJson } from '../../shared/samples/samples.ts';
 import { FUNCTIONS, feedOf, LEAST_MEMORY_MB, PAGE_SIZE, QUEUES } from '../../shared/wiring.ts';
 import { enrol, untilPushed } from './audience.ts';
 import { deploy } from './deployment.ts';

@@ -1,4 +1,4 @@
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { enrol, untilPushed } from './audience.ts';
 import { deploy } from './deployment.ts';
 import { elapsed } from './measure.ts';

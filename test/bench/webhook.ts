@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { createHmac } from 'node:crypto';
 import { createWebhook } from '../../functions/webhook/webhook.ts';
 import { toEvent } from '../../local/function-url.ts';
-import { sample } from '../../shared/graph/samples.ts';
-import { signCallback } from '../../shared/graph/signature.ts';
+import { signCallback } from '../../shared/callbacks/signature.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { readSettings } from '../../shared/settings/settings.ts';
 import { compare, inChildProcess, repeat, silent } from './measure.ts';
 

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { total } from '../../shared/batching/tally.ts';
-import { sample } from '../../shared/graph/samples.ts';
 import { SWEEP_PARCEL } from '../../shared/messaging/durable/schema.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ApiClient } from '../../local/api-client.ts';
 import { postCallback } from '../../local/post-callback.ts';
 import { total } from '../../shared/batching/tally.ts';
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { read } from '../support/changes.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 import { launch, ROOT } from '../support/process.ts';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { keepSubscriptions } from '../../local/simulated/meta/kept.ts';
 import { World } from '../../local/simulated/meta/world.ts';
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Users } from '../../shared/store/credentials/users.ts';
 import { SECRET } from '../simulation/cloud/cloud.ts';

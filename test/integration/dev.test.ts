@@ -9,7 +9,7 @@ import { readServiceEndpoints, SERVICE_VARIABLES } from '../../local/endpoint.ts
 import { listen } from '../../local/listen.ts';
 import { postCallback } from '../../local/post-callback.ts';
 import { startPipeline } from '../../local/testing/index.ts';
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { graphpush } from '../support/cli.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 import { freePort } from '../support/process.ts';

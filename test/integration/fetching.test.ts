@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { toMetaJson } from '../../shared/graph/samples.ts';
+import { toMetaJson } from '../../shared/samples/samples.ts';
 import { LEAD_SCOPES, newUser } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
 

@@ -4,7 +4,7 @@ import { createApi } from '../../functions/api/api.ts';
 import { createWebhook } from '../../functions/webhook/webhook.ts';
 import { toEvent } from '../../local/function-url.ts';
 import { sample } from '../../local/testing/index.ts';
-import { signCallback } from '../../shared/graph/signature.ts';
+import { signCallback } from '../../shared/callbacks/signature.ts';
 import { envelope, event } from '../support/changes.ts';
 import { counts, newPage, refuse, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
 

@@ -5,7 +5,7 @@ import { createDeliver } from '../../functions/deliver/deliver.ts';
 import { createFanout } from '../../functions/fanout/fanout.ts';
 import { createWebhook } from '../../functions/webhook/webhook.ts';
 import { toEvent } from '../../local/function-url.ts';
-import { signCallback } from '../../shared/graph/signature.ts';
+import { signCallback } from '../../shared/callbacks/signature.ts';
 import { recordOf } from '../../shared/json.ts';
 import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { StoreContext } from '../../shared/store/context.ts';

@@ -1,6 +1,6 @@
 // Staged races of the whole pipeline, in which a timer that sets itself again gets every chance to become two.
 import assert from 'node:assert/strict';
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';

@@ -1,6 +1,6 @@
 // One story of the whole pipeline: rules, devices, bursts from Meta and faults, all chosen by the seed.
 import { randomBytes } from 'node:crypto';
-import { sample, toMetaJson } from '../../shared/graph/samples.ts';
+import { sample, toMetaJson } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';

@@ -1,6 +1,6 @@
 import { toParts } from '../../shared/batching/part.ts';
 import { changesOf } from '../../shared/batching/part-changes.ts';
-import { splitCallback } from '../../shared/graph/callback.ts';
+import { splitCallback } from '../../shared/callbacks/callback.ts';
 
 export const RECEIVED_AT = 1_800_000_000_000;
 

@@ -7,8 +7,8 @@ import { emulatedAws } from '../../local/endpoint.ts';
 import { toEvent } from '../../local/function-url.ts';
 import { listen } from '../../local/listen.ts';
 import { Table } from '../../shared/aws/table.ts';
-import { sample } from '../../shared/graph/samples.ts';
-import { signCallback } from '../../shared/graph/signature.ts';
+import { signCallback } from '../../shared/callbacks/signature.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { FUNCTIONS, INSTALLATION_VARIABLE } from '../../shared/wiring.ts';
 
 /** A stand-in for AWS that gives what `answer` resolves to. */

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { listen } from '../../local/listen.ts';
 import { fcmError } from '../../local/simulated/fcm.ts';
 import { refuse } from '../../local/simulated/service.ts';
-import { REF_IDS } from '../../shared/graph/ref.ts';
+import { REF_IDS } from '../../shared/callbacks/ref.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';
 import { CHANNELS, pushAt } from '../support/channels.ts';
 

@@ -7,12 +7,12 @@ import { check, keyPosition, paging } from '../../functions/api/input.ts';
 import { Problem } from '../../functions/http.ts';
 import { defaultText } from '../../shared/batching/default-text.ts';
 import { tally } from '../../shared/batching/tally.ts';
-import { KINDS } from '../../shared/graph/change.ts';
-import { SAMPLE_NAMES, sample } from '../../shared/graph/samples.ts';
+import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';
 import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';
 import { readFromParcel, writeToParcel } from '../../shared/messaging/parcel.ts';
 import { fromBody } from '../../shared/messaging/sqs/bodies.ts';
+import { SAMPLE_NAMES, sample } from '../../shared/samples/samples.ts';
 import { read } from '../support/changes.ts';
 import { damaged, holds } from '../support/damage.ts';
 

@@ -1,6 +1,6 @@
 // What each service is sent, beyond what all channels share.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { toMilliseconds } from '../../shared/graph/time.ts';
+import { toMilliseconds } from '../../shared/callbacks/time.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';
 import { buildMessage } from '../../shared/push/fcm.ts';
 import { retryAfterSeconds } from '../../shared/push/http/reply.ts';

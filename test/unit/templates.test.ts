@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createRenderer } from '../../shared/batching/render.ts';
 import { tally } from '../../shared/batching/tally.ts';
-import { sample } from '../../shared/graph/samples.ts';
+import { sample } from '../../shared/samples/samples.ts';
 import { read } from '../support/changes.ts';
 import { holds } from '../support/damage.ts';
 

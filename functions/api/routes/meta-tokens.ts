@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import * as z from 'zod';
-import { isTopic } from '../../../shared/graph/change.ts';
+import { isTopic } from '../../../shared/callbacks/change.ts';
 import { isInstagramToken } from '../../../shared/graph/client.ts';
 import { asGraphError } from '../../../shared/graph/graph-error.ts';
 import { TopicNames } from '../../../shared/store/topics/topic-names.ts';

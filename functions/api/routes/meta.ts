@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import * as z from 'zod';
-import { isTopic, objectOf } from '../../../shared/graph/change.ts';
+import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
+import { WHATSAPP } from '../../../shared/callbacks/whatsapp.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
-import { WHATSAPP } from '../../../shared/graph/whatsapp.ts';
 import { CHECK_SUBSCRIPTION, CHECK_SUBSCRIPTION_MS } from '../../../shared/hops.ts';
 import { hasAppFields, type MetaSubscription, Watched } from '../../../shared/store/topics/watched.ts';
 import { Problem } from '../../http.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { SAMPLE_NAMES, sample } from '../../../shared/graph/samples.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
+import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { Unreadable } from '../../../shared/store/history/unreadable.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { createIntake } from '../../intake.ts';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { total } from '../../../shared/batching/tally.ts';
-import { MAX_NAME_LENGTH } from '../../../shared/graph/words/wording.ts';
 import { type Batch, Batches } from '../../../shared/store/batches/batches.ts';
 import { nameOf, type TopicName, TopicNames } from '../../../shared/store/topics/topic-names.ts';
+import { MAX_NAME_LENGTH } from '../../../shared/wording/wording.ts';
 import { keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';

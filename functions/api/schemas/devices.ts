@@ -1,7 +1,7 @@
 import { ECDH } from 'node:crypto';
 import * as z from 'zod';
 import type { Filter } from '../../../shared/batching/filter.ts';
-import { KINDS } from '../../../shared/graph/change.ts';
+import { KINDS } from '../../../shared/callbacks/change.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
 import type { PreferenceChanges } from '../../../shared/store/audiences/devices.ts';

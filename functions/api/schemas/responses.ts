@@ -1,8 +1,8 @@
 // What the API answers. Times are milliseconds since 1970.
 import * as z from 'zod';
-import { AREAS } from '../../../shared/graph/areas.ts';
-import { KINDS } from '../../../shared/graph/change.ts';
-import { REF_IDS } from '../../../shared/graph/ref.ts';
+import { AREAS } from '../../../shared/callbacks/areas.ts';
+import { KINDS } from '../../../shared/callbacks/change.ts';
+import { REF_IDS } from '../../../shared/callbacks/ref.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';

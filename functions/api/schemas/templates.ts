@@ -6,7 +6,7 @@ import {
   variablesUsedBy,
 } from '../../../shared/batching/liquid/liquid.ts';
 import { type Subject, variablesOf } from '../../../shared/batching/render.ts';
-import type { Ref } from '../../../shared/graph/ref.ts';
+import type { Ref } from '../../../shared/callbacks/ref.ts';
 
 /** No real change has all of these, but a template may be meant for any one of them. */
 const SAMPLE_REF: Required<Ref> = {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Hono } from 'hono';
 import { html } from 'hono/html';
-import { SAMPLE_IDS } from '../../../shared/graph/samples.ts';
+import { SAMPLE_IDS } from '../../../shared/samples/samples.ts';
 import { splitList } from '../../../shared/settings/settings.ts';
 import { LONG_LIFE_MS, MetaRefusal, SIMULATED_APP_ID, type World } from './world.ts';
 

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { type Context, Hono } from 'hono';
-import { SAMPLE_IDS } from '../../../shared/graph/samples.ts';
+import { SAMPLE_IDS } from '../../../shared/samples/samples.ts';
 import { splitList } from '../../../shared/settings/settings.ts';
 import { checkInstagramFields, type FieldScopes } from './instagram-api.ts';
 import { PAGE_FIELDS } from './page-fields.ts';

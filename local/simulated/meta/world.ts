@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { SAMPLE_IDS } from '../../../shared/graph/samples.ts';
-import { matchesSecret, signCallback } from '../../../shared/graph/signature.ts';
+import { matchesSecret, signCallback } from '../../../shared/callbacks/signature.ts';
 import { type JsonObject, parseJson } from '../../../shared/json.ts';
 import type { Clock } from '../../../shared/messaging/clock.ts';
+import { SAMPLE_IDS } from '../../../shared/samples/samples.ts';
 
 export interface SimulatedUser {
   /** The ids of the Pages that they manage. */

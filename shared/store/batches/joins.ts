@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
 import type { Presentation } from '../../batching/rule.ts';
 import { mergeTallies, type Tally } from '../../batching/tally.ts';
-import type { Want } from '../../graph/wants.ts';
+import type { Want } from '../../callbacks/wants.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';

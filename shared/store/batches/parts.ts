@@ -1,6 +1,6 @@
 import type { Key } from '../../aws/table.ts';
 import { shorten } from '../../batching/tally.ts';
-import type { Change } from '../../graph/change.ts';
+import type { Change } from '../../callbacks/change.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import type { JoinRef } from './joins.ts';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
-import type { Area } from '../../graph/areas.ts';
+import type { Area } from '../../callbacks/areas.ts';
 import type { Rights } from '../audiences/subscriptions.ts';
 import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';

@@ -1,8 +1,8 @@
 import { firstToReach, shorten } from '../../batching/tally.ts';
-import type { Ref } from '../../graph/ref.ts';
-import { wantOf, withFetchedWords } from '../../graph/wants.ts';
-import { describe } from '../../graph/words/describe.ts';
+import type { Ref } from '../../callbacks/ref.ts';
+import { wantOf, withFetchedWords } from '../../callbacks/wants.ts';
 import { oneLine } from '../../text.ts';
+import { describe } from '../../wording/describe.ts';
 import { Batches } from '../batches/batches.ts';
 import { Claims } from '../batches/claims.ts';
 import { Joins, type ListedJoin } from '../batches/joins.ts';

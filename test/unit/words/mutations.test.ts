@@ -3,7 +3,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createRenderer } from '../../../shared/batching/render.ts';
 import { tally } from '../../../shared/batching/tally.ts';
-import { SAMPLE_NAMES, sample } from '../../../shared/graph/samples.ts';
+import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { BODIES } from '../../support/bodies.ts';
 import { read } from '../../support/changes.ts';
 import { AWKWARD, damaged, holds } from '../../support/damage.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { KINDS } from '../../../shared/graph/change.ts';
-import { SAMPLE_NAMES, sample } from '../../../shared/graph/samples.ts';
+import { KINDS } from '../../../shared/callbacks/change.ts';
+import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { read } from '../../support/changes.ts';
 
 const SAID = {

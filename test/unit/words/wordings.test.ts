@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { sample } from '../../../shared/graph/samples.ts';
-import { FORMATS } from '../../../shared/graph/words/formats.ts';
-import { INSTAGRAM } from '../../../shared/graph/words/instagram.ts';
-import { MESSENGER } from '../../../shared/graph/words/messenger.ts';
-import { PAGE } from '../../../shared/graph/words/page.ts';
-import { THREADS } from '../../../shared/graph/words/threads.ts';
-import { PERMISSIONS, USER } from '../../../shared/graph/words/user.ts';
-import { WHATSAPP } from '../../../shared/graph/words/whatsapp.ts';
+import { sample } from '../../../shared/samples/samples.ts';
+import { FORMATS } from '../../../shared/wording/formats.ts';
+import { INSTAGRAM } from '../../../shared/wording/instagram.ts';
+import { MESSENGER } from '../../../shared/wording/messenger.ts';
+import { PAGE } from '../../../shared/wording/page.ts';
+import { THREADS } from '../../../shared/wording/threads.ts';
+import { PERMISSIONS, USER } from '../../../shared/wording/user.ts';
+import { WHATSAPP } from '../../../shared/wording/whatsapp.ts';
 import { BODIES } from '../../support/bodies.ts';
 import { changed, event, messaging, read, whatsApp } from '../../support/changes.ts';
 

@@ -1,9 +1,9 @@
 // The form in which the products' files give their words, and how those are filled in.
-import { isolate } from '../../bidi.ts';
-import { isObject, type JsonObject } from '../../json.ts';
-import { capitalized, cutText, oneLine } from '../../text.ts';
-import type { Kind } from '../change.ts';
-import type { RawRef } from '../ref.ts';
+import { isolate } from '../bidi.ts';
+import type { Kind } from '../callbacks/change.ts';
+import type { RawRef } from '../callbacks/ref.ts';
+import { isObject, type JsonObject } from '../json.ts';
+import { capitalized, cutText, oneLine } from '../text.ts';
 import { FORMATS, type Format } from './formats.ts';
 
 /**

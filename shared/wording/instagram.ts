@@ -1,5 +1,5 @@
 // Words for an Instagram account's changes. Its messages are in messenger.ts.
-import { asObject, asText, isObject } from '../../json.ts';
+import { asObject, asText, isObject } from '../json.ts';
 import { number, terms } from './formats.ts';
 import type { Product, Reading, Wording } from './wording.ts';
 

@@ -1,5 +1,5 @@
 // Picks out and formats the values that page.ts puts into words.
-import { asObject, asText, isObject, type JsonObject } from '../../json.ts';
+import { asObject, asText, isObject, type JsonObject } from '../json.ts';
 import { type Format, terms } from './formats.ts';
 import type { Reading } from './wording.ts';
 

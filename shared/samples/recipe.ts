@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../json.ts';
 
 /** What one sample change is made from. */
 export interface Facts {

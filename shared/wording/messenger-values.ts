@@ -1,6 +1,7 @@
 // Picks out and formats the values that messenger.ts puts into words.
-import { asArray, asObject, asText, type JsonObject } from '../../json.ts';
-import { toMilliseconds } from '../time.ts';
+
+import { toMilliseconds } from '../callbacks/time.ts';
+import { asArray, asObject, asText, type JsonObject } from '../json.ts';
 import { listAnswers } from './answers.ts';
 import { attachmentText } from './attachments.ts';
 import { type Format, money, terms, toNumber } from './formats.ts';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../json.ts';
 import { change, type Facts, PERSON, type Recipe } from './recipe.ts';
 
 const USER_FIELDS = ['name', 'email', 'friends', 'likes', 'feed'];

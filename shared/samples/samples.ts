@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { unicodeEscape } from '../text.ts';
-import { MESSENGER_SAMPLES } from './samples/messenger.ts';
-import { OTHER_SAMPLES } from './samples/others.ts';
-import { PAGE_SAMPLES } from './samples/page.ts';
-import { type Recipe, SAMPLE_IDS } from './samples/recipe.ts';
-import { WHATSAPP_SAMPLES } from './samples/whatsapp.ts';
+import { MESSENGER_SAMPLES } from './messenger.ts';
+import { OTHER_SAMPLES } from './others.ts';
+import { PAGE_SAMPLES } from './page.ts';
+import { type Recipe, SAMPLE_IDS } from './recipe.ts';
+import { WHATSAPP_SAMPLES } from './whatsapp.ts';
 
 export interface SampleOptions {
   /** The Page, account or user that it is about: the topic's id. */

@@ -1,5 +1,5 @@
 // Words for a Threads account's changes.
-import { asObject, asText, isObject } from '../../json.ts';
+import { asObject, asText, isObject } from '../json.ts';
 import { terms } from './formats.ts';
 import type { Product, Reading, Wording } from './wording.ts';
 

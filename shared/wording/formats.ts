@@ -1,6 +1,7 @@
 // How Meta's values are put for a person. Each format gives undefined for a value that it cannot make sense of.
-import { asArray, asObject, asText } from '../../json.ts';
-import { toMilliseconds } from '../time.ts';
+
+import { toMilliseconds } from '../callbacks/time.ts';
+import { asArray, asObject, asText } from '../json.ts';
 
 export type Format = (value: unknown) => string | undefined;
 

@@ -1,5 +1,5 @@
 // What a person's tasks on a Page let them hear of.
-import { MESSENGER } from './words/messenger.ts';
+import { MESSENGER } from '../wording/messenger.ts';
 
 /** An area is the part of a Page's or an Instagram account's changes that one of Meta's tasks covers. */
 export const AREAS = ['comments', 'messages', 'leads'] as const;

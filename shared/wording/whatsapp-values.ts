@@ -1,6 +1,7 @@
 // Picks out and formats the values that whatsapp.ts and whatsapp-account.ts put into words.
-import { asArray, asObject, asText, isObject, type JsonObject, parseJson } from '../../json.ts';
-import { contactOf, HISTORY_FIELDS, itemOf } from '../whatsapp.ts';
+
+import { contactOf, HISTORY_FIELDS, itemOf } from '../callbacks/whatsapp.ts';
+import { asArray, asObject, asText, isObject, type JsonObject, parseJson } from '../json.ts';
 import { listAnswers } from './answers.ts';
 import { attachmentText } from './attachments.ts';
 import { date, type Format, money, number, phone, terms, toNumber, words } from './formats.ts';

@@ -1,9 +1,9 @@
 import { asObject, fingerprint, isObject } from '../json.ts';
+import { type Description, describe } from '../wording/describe.ts';
 import { type Change, type Identity, isTestTopic, objectOf, type RawChange } from './change.ts';
 import { identifyMessengerEvent, isMessengerEvent } from './messenger-event.ts';
 import { identifyInstagram, identifyPage, identifyThreads } from './social.ts';
 import { identifyWhatsApp } from './whatsapp.ts';
-import { type Description, describe } from './words/describe.ts';
 
 /** A change, with what it means to a person. */
 export interface IdentifiedChange extends Change, Description {}

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../json.ts';
 import { change, type Facts, type Recipe } from './recipe.ts';
 
 const PHONE = '12025550141';

@@ -1,5 +1,5 @@
 // Words for a Facebook user's profile, and for the permissions that they give the app.
-import { asObject } from '../../json.ts';
+import { asObject } from '../json.ts';
 import { terms } from './formats.ts';
 import type { Product } from './wording.ts';
 

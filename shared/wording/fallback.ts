@@ -1,6 +1,6 @@
 // Words for a field that has no wording.
-import { asArray, isObject } from '../../json.ts';
-import { capitalized } from '../../text.ts';
+import { asArray, isObject } from '../json.ts';
+import { capitalized } from '../text.ts';
 import { type Format, plain, SECRET, terms, words } from './formats.ts';
 import { shortName, shortText } from './wording.ts';
 

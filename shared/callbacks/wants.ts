@@ -1,8 +1,8 @@
 // Changes that come without their value, and what a fetched value says.
 import { asArray, asObject, asText } from '../json.ts';
+import type { Description } from '../wording/describe.ts';
+import { shortName, shortText, withQuote } from '../wording/wording.ts';
 import { type Change, objectOf } from './change.ts';
-import type { Description } from './words/describe.ts';
-import { shortName, shortText, withQuote } from './words/wording.ts';
 
 /** What has to be fetched to complete a change: `field:<name>` of its topic's object, or `lead:<id>`. */
 export type Want = string;

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../json.ts';
 import { type Facts, PERSON, type Recipe } from './recipe.ts';
 
 function event(object: Recipe['object'], content: (facts: Facts) => JsonObject): Recipe {

@@ -1,7 +1,7 @@
-import { isObject, type JsonObject } from '../../json.ts';
-import { type Change, idOf, isQuiet, type Kind, objectOf } from '../change.ts';
-import { fieldOfEvent, isMessengerEvent } from '../messenger-event.ts';
-import { type Ref, toRef } from '../ref.ts';
+import { type Change, idOf, isQuiet, type Kind, objectOf } from '../callbacks/change.ts';
+import { fieldOfEvent, isMessengerEvent } from '../callbacks/messenger-event.ts';
+import { type Ref, toRef } from '../callbacks/ref.ts';
+import { isObject, type JsonObject } from '../json.ts';
 import { describeUnknown } from './fallback.ts';
 import { SECRET } from './formats.ts';
 import { INSTAGRAM } from './instagram.ts';

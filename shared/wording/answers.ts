@@ -1,5 +1,5 @@
 // What people entered in a form: a WhatsApp Flow, an ad's questions, or a request for their details.
-import { asText } from '../../json.ts';
+import { asText } from '../json.ts';
 import { date, SECRET } from './formats.ts';
 
 const MAX_ANSWERS = 12;
