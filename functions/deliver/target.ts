@@ -1,9 +1,9 @@
-import { createRenderer, type Reader } from '../../shared/batching/render.ts';
 import { DEFAULT_TTL_SECONDS } from '../../shared/batching/rule.ts';
 import { type Tally, total } from '../../shared/batching/tally.ts';
 import type { Push } from '../../shared/push/channel.ts';
 import type { Device } from '../../shared/store/audiences/devices.ts';
 import type { Delivery, Page } from '../../shared/store/history/deliveries.ts';
+import { createRenderer, type Reader } from '../../shared/templates/render.ts';
 
 /** An active device whose push is due. Each step of a delivery writes its result into `delivery`. */
 export interface Target {

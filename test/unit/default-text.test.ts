@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { defaultText } from '../../shared/batching/default-text.ts';
 import { tally } from '../../shared/batching/tally.ts';
+import { defaultText } from '../../shared/templates/default-text.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import { read, whatsApp } from '../support/changes.ts';
 

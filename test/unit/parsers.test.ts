@@ -5,7 +5,6 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { check, keyPosition, paging } from '../../functions/api/input.ts';
 import { Problem } from '../../functions/http.ts';
-import { defaultText } from '../../shared/batching/default-text.ts';
 import { tally } from '../../shared/batching/tally.ts';
 import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';
@@ -13,6 +12,7 @@ import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';
 import { readFromParcel, writeToParcel } from '../../shared/messaging/parcel.ts';
 import { fromBody } from '../../shared/messaging/sqs/bodies.ts';
 import { SAMPLE_NAMES, sample } from '../../shared/samples/samples.ts';
+import { defaultText } from '../../shared/templates/default-text.ts';
 import { read } from '../support/changes.ts';
 import { damaged, holds } from '../support/damage.ts';
 

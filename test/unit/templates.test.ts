@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createRenderer } from '../../shared/batching/render.ts';
 import { tally } from '../../shared/batching/tally.ts';
 import { sample } from '../../shared/samples/samples.ts';
+import { createRenderer } from '../../shared/templates/render.ts';
 import { read } from '../support/changes.ts';
 import { holds } from '../support/damage.ts';
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { createRenderer } from '../../../shared/batching/render.ts';
 import { withOnePreview } from '../../../shared/batching/tally.ts';
 import { Rules } from '../../../shared/store/topics/rules.ts';
+import { createRenderer } from '../../../shared/templates/render.ts';
 import { found, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { toLink } from '../../../shared/batching/render.ts';
 import { MAX_TTL_SECONDS, type Rule } from '../../../shared/batching/rule.ts';
 import { isTopic, KINDS } from '../../../shared/callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../../../shared/callbacks/ref.ts';
 import { MAX_BATCH_CHANGES, MAX_WINDOW_SECONDS } from '../../../shared/settings/settings.ts';
+import { toLink } from '../../../shared/templates/render.ts';
 import { between } from '../input.ts';
 import { toLocale } from './devices.ts';
 import { pushOptionsShape } from './push-options.ts';

@@ -1,12 +1,12 @@
 import * as z from 'zod';
+import type { Ref } from '../../../shared/callbacks/ref.ts';
 import {
   MAX_TEMPLATE_LENGTH,
   type Purpose,
   renderLiquid,
   variablesUsedBy,
-} from '../../../shared/batching/liquid/liquid.ts';
-import { type Subject, variablesOf } from '../../../shared/batching/render.ts';
-import type { Ref } from '../../../shared/callbacks/ref.ts';
+} from '../../../shared/templates/liquid/liquid.ts';
+import { type Subject, variablesOf } from '../../../shared/templates/render.ts';
 
 /** No real change has all of these, but a template may be meant for any one of them. */
 const SAMPLE_REF: Required<Ref> = {

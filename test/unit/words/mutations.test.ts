@@ -1,9 +1,9 @@
 // Whatever is wrong with a value, the words only get plainer.
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createRenderer } from '../../../shared/batching/render.ts';
 import { tally } from '../../../shared/batching/tally.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
+import { createRenderer } from '../../../shared/templates/render.ts';
 import { BODIES } from '../../support/bodies.ts';
 import { read } from '../../support/changes.ts';
 import { AWKWARD, damaged, holds } from '../../support/damage.ts';

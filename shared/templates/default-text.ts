@@ -1,7 +1,7 @@
+import { type Latest, latestOf, type Tally, total } from '../batching/tally.ts';
 import { isTestTopic, KINDS, type Kind, objectOf } from '../callbacks/change.ts';
 import { capitalized, oneLine } from '../text.ts';
 import { shortName, withQuote } from '../wording/wording.ts';
-import { type Latest, latestOf, type Tally, total } from './tally.ts';
 
 export interface Text {
   title: string;

@@ -1,3 +1,5 @@
+import type { Presentation, Template } from '../batching/rule.ts';
+import { latestOf, type Tally, total, withoutText } from '../batching/tally.ts';
 import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
 import { recordOf } from '../json.ts';
@@ -6,8 +8,6 @@ import { oneLine } from '../text.ts';
 import { defaultText, summaryOf, type Text } from './default-text.ts';
 import { mark } from './liquid/link-escaping.ts';
 import { type Purpose, renderLiquid } from './liquid/liquid.ts';
-import type { Presentation, Template } from './rule.ts';
-import { latestOf, type Tally, total, withoutText } from './tally.ts';
 
 /** Who a text is for. */
 export interface Reader {
