@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener } from 'node:http';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { Problem, tooLarge, type UrlHandler, type UrlResult } from '../functions/http.ts';
+import { Problem, tooLarge, type UrlHandler, type UrlResult } from '../functions/common/http.ts';
 import { MAX_CALLBACK_BYTES } from '../shared/wiring.ts';
 
 const TEXT_TYPE = /^(text\/|application\/(json|javascript|xml))/i;

@@ -1,9 +1,9 @@
 import { createServer } from 'node:http';
 import { createAggregate } from '../functions/aggregate/aggregate.ts';
 import { createApi } from '../functions/api/api.ts';
+import { Problem, type UrlHandler } from '../functions/common/http.ts';
 import { createDeliver } from '../functions/deliver/deliver.ts';
 import { createFanout } from '../functions/fanout/fanout.ts';
-import { Problem, type UrlHandler } from '../functions/http.ts';
 import { createWebhook } from '../functions/webhook/webhook.ts';
 import type { AwsCall } from '../shared/aws/client.ts';
 import { recordOf } from '../shared/json.ts';

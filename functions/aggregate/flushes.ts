@@ -1,6 +1,6 @@
 import { FLUSH, FULL } from '../../shared/hops.ts';
 import { type Batch, type Batches, isFull } from '../../shared/store/batches/batches.ts';
-import type { Timers } from '../timers.ts';
+import type { Timers } from '../common/timers.ts';
 
 /**
  * Makes sure that a batch will close. The mark is set only after the timer, so whoever finds it missing sets the

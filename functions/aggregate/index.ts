@@ -1,4 +1,4 @@
-import { onLambda } from '../lambda.ts';
+import { onLambda } from '../common/lambda.ts';
 import { createAggregate } from './aggregate.ts';
 
 export const handler = onLambda('aggregate', createAggregate);

@@ -2,7 +2,7 @@ import { idOf } from '../../shared/callbacks/change.ts';
 import { REVOKE } from '../../shared/hops.ts';
 import { asObject } from '../../shared/json.ts';
 import { permissionsTopic } from '../../shared/store/credentials/users.ts';
-import type { Timers } from '../timers.ts';
+import type { Timers } from '../common/timers.ts';
 import type { ClaimedPart } from './joiner.ts';
 
 /** Meta's reference has the second for the field `connected`, which tells that the user has removed the app. */

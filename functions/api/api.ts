@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { cors } from 'hono/cors';
 import * as z from 'zod';
 import type { Runtime } from '../../shared/runtime.ts';
-import { toUrlHandler, type UrlHandler } from '../http.ts';
+import { toUrlHandler, type UrlHandler } from '../common/http.ts';
 import { openApiOf } from './openapi.ts';
 import { createApiParts } from './parts.ts';
 import { mount, type Route, route } from './route.ts';

@@ -6,7 +6,7 @@ import type { Rights } from '../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { type Grant, Tickets } from '../../shared/store/credentials/tickets.ts';
 import { ownerOf, rightsOf, type Users } from '../../shared/store/credentials/users.ts';
-import { notSetUp, Problem } from '../http.ts';
+import { notSetUp, Problem } from '../common/http.ts';
 
 /** Who may call a route: anyone, a device token or the API key, or the API key alone. */
 export type Access = 'public' | 'device' | 'key';

@@ -1,4 +1,4 @@
-import { onLambda } from '../lambda.ts';
+import { onLambda } from '../common/lambda.ts';
 import { createApi } from './api.ts';
 
 export const handler = onLambda('api', createApi);

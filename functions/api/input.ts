@@ -4,7 +4,7 @@ import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
 import { parseJson } from '../../shared/json.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
 import type { Listing } from '../../shared/store/context.ts';
-import { Problem, tooLarge } from '../http.ts';
+import { Problem, tooLarge } from '../common/http.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
 

@@ -1,7 +1,7 @@
 import { addressOf, type Registration } from '../../shared/push/channel.ts';
 import type { Devices } from '../../shared/store/audiences/devices.ts';
 import type { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
-import { Problem } from '../http.ts';
+import { Problem } from '../common/http.ts';
 
 /** Ending someone's access has to get through all their devices in one invocation. */
 export const MAX_OWNED_DEVICES = 100;

@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import { html } from 'hono/html';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { toProblem } from '../http.ts';
+import { toProblem } from '../common/http.ts';
 
 /** The build puts a copy beside the bundle. */
 export const WEB_FOLDER = new URL('web/', import.meta.url);

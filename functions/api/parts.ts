@@ -1,9 +1,9 @@
 import type { Context } from 'hono';
 import type { Runtime } from '../../shared/runtime.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { type Access, createAccess } from '../meta/access.ts';
-import { createMetaApp, type MetaApp } from '../meta/app.ts';
-import { createTimers, type Timers } from '../timers.ts';
+import { type Access, createAccess } from '../common/meta/access.ts';
+import { createMetaApp, type MetaApp } from '../common/meta/app.ts';
+import { createTimers, type Timers } from '../common/timers.ts';
 import { type Callers, createCallers } from './callers.ts';
 
 /** What the groups of routes share. */

@@ -5,7 +5,7 @@ import type { Clock } from '../../shared/messaging/clock.ts';
 import type { Held } from '../../shared/store/audiences/held.ts';
 import { summaryIdOf } from '../../shared/store/batches/batch-id.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
-import type { Timers } from '../timers.ts';
+import type { Timers } from '../common/timers.ts';
 import type { Target } from './target.ts';
 
 /** Closer to the end of quiet hours than this, the summary may be made before it sees a new holding. */

@@ -1,4 +1,4 @@
-import { onLambda } from '../lambda.ts';
+import { onLambda } from '../common/lambda.ts';
 import { createDeliver } from './deliver.ts';
 
 export const handler = onLambda('deliver', createDeliver);

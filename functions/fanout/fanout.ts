@@ -8,9 +8,9 @@ import { type Batch, Batches, isFannedOut } from '../../shared/store/batches/bat
 import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
-import { createMetaApp } from '../meta/app.ts';
-import { createQueues } from '../queues.ts';
-import { createTimers } from '../timers.ts';
+import { createMetaApp } from '../common/meta/app.ts';
+import { createQueues } from '../common/queues.ts';
+import { createTimers } from '../common/timers.ts';
 import { createFetcher } from './fetcher.ts';
 import { createMetaTimers } from './meta-timers.ts';
 import { createPlanner } from './planner.ts';

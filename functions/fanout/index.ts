@@ -1,4 +1,4 @@
-import { onLambda } from '../lambda.ts';
+import { onLambda } from '../common/lambda.ts';
 import { createFanout } from './fanout.ts';
 
 export const handler = onLambda('fanout', createFanout);

@@ -19,12 +19,12 @@ import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/credent
 import { eraseHistory } from '../../shared/store/history/erase.ts';
 import { type MetaSubscription, Watched } from '../../shared/store/topics/watched.ts';
 import { describeError } from '../../shared/text.ts';
-import { Problem } from '../http.ts';
-import { createAccess } from '../meta/access.ts';
-import type { MetaApp } from '../meta/app.ts';
-import { createMetaSubscriptions } from '../meta/subscriptions.ts';
-import { renewToken } from '../meta/tokens.ts';
-import { repeatIn, type TimerCallback } from '../timers.ts';
+import { Problem } from '../common/http.ts';
+import { createAccess } from '../common/meta/access.ts';
+import type { MetaApp } from '../common/meta/app.ts';
+import { createMetaSubscriptions } from '../common/meta/subscriptions.ts';
+import { renewToken } from '../common/meta/tokens.ts';
+import { repeatIn, type TimerCallback } from '../common/timers.ts';
 
 /** Handles the periodic checks at Meta, and users' leaving. */
 export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {

@@ -1,4 +1,4 @@
-import { onLambda } from '../lambda.ts';
+import { onLambda } from '../common/lambda.ts';
 import { createWebhook } from './webhook.ts';
 
 export const handler = onLambda('webhook', createWebhook);

@@ -3,8 +3,8 @@ import { type Context, Hono } from 'hono';
 import { isSigned, matchesSecret } from '../../shared/callbacks/signature.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { MAX_CALLBACK_BYTES } from '../../shared/wiring.ts';
-import { notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../http.ts';
-import { createIntake } from '../intake.ts';
+import { notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../common/http.ts';
+import { createIntake } from '../common/intake.ts';
 
 /** Receives Meta's callbacks. It answers 200 only once SQS has confirmed all of one. */
 export function createWebhook(runtime: Runtime): UrlHandler {

@@ -4,7 +4,7 @@ import { topicSchema } from '../../functions/api/input.ts';
 import { type Route, route } from '../../functions/api/route.ts';
 import { testEventSchema } from '../../functions/api/routes/operations.ts';
 import { listOf } from '../../functions/api/schemas/responses.ts';
-import { Problem } from '../../functions/http.ts';
+import { Problem } from '../../functions/common/http.ts';
 import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';

@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { check, keyPosition, paging } from '../../functions/api/input.ts';
-import { Problem } from '../../functions/http.ts';
+import { Problem } from '../../functions/common/http.ts';
 import { tally } from '../../shared/batching/tally.ts';
 import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';

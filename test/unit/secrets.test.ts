@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { completeSecrets } from '../../cli/store-secrets.ts';
-import { cloudWatch } from '../../functions/cloudwatch.ts';
+import { cloudWatch } from '../../functions/common/cloudwatch.ts';
 import { readEndpoint } from '../../local/endpoint.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';
 import { cacheSecrets } from '../../shared/settings/secret-cache.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
-import { notSetUp, Problem } from '../../http.ts';
+import { notSetUp, Problem } from '../../common/http.ts';
 import type { Caller } from '../callers.ts';
 import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import { notYours, takeId } from '../ownership.ts';

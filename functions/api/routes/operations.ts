@@ -4,7 +4,7 @@ import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { Unreadable } from '../../../shared/store/history/unreadable.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';
-import { createIntake } from '../../intake.ts';
+import { createIntake } from '../../common/intake.ts';
 import { between, found, keyPosition, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';

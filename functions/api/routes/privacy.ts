@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { readSignedRequest } from '../../../shared/graph/signed-request.ts';
 import { ERASE } from '../../../shared/hops.ts';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
-import { notSetUp, Problem } from '../../http.ts';
+import { notSetUp, Problem } from '../../common/http.ts';
 import { textBody } from '../input.ts';
 import { page } from '../pages.ts';
 import type { ApiParts } from '../parts.ts';

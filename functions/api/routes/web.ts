@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
-import { Problem } from '../../http.ts';
+import { Problem } from '../../common/http.ts';
 import { between, found } from '../input.ts';
 import { WEB_FOLDER } from '../pages.ts';
 import type { ApiParts } from '../parts.ts';

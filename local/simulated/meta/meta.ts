@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
-import type { UrlHandler } from '../../../functions/http.ts';
+import type { UrlHandler } from '../../../functions/common/http.ts';
 import { splitCallback } from '../../../shared/callbacks/callback.ts';
 import { idOf, isTestTopic, objectOf } from '../../../shared/callbacks/change.ts';
 import { identify } from '../../../shared/callbacks/identify.ts';

@@ -1,9 +1,9 @@
 // What Meta calls the accounts behind topics.
-import { idOf, objectOf } from '../../shared/callbacks/change.ts';
-import type { GraphClient } from '../../shared/graph/client.ts';
-import { GraphError } from '../../shared/graph/graph-error.ts';
-import { asArray, asObject, asText, type JsonObject } from '../../shared/json.ts';
-import { toName } from '../../shared/wording/wording.ts';
+import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
+import type { GraphClient } from '../../../shared/graph/client.ts';
+import { GraphError } from '../../../shared/graph/graph-error.ts';
+import { asArray, asObject, asText, type JsonObject } from '../../../shared/json.ts';
+import { toName } from '../../../shared/wording/wording.ts';
 
 /** Names, by topic. */
 export type Names = Record<string, string>;

@@ -1,13 +1,13 @@
 // What Meta says of a stored access token, and the renewal of those from Instagram Login.
-import { idOf, objectOf } from '../../shared/callbacks/change.ts';
-import { isInstagramToken } from '../../shared/graph/client.ts';
-import { asGraphError } from '../../shared/graph/graph-error.ts';
-import { instagramPermissionsFor, lapses, permissionsFor } from '../../shared/graph/permissions.ts';
-import { asArray, asObject, asText } from '../../shared/json.ts';
-import type { Clock } from '../../shared/messaging/clock.ts';
-import type { StoredToken } from '../../shared/store/credentials/access-tokens.ts';
-import type { MetaSubscription } from '../../shared/store/topics/watched.ts';
-import { cutText, printable } from '../../shared/text.ts';
+import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
+import { isInstagramToken } from '../../../shared/graph/client.ts';
+import { asGraphError } from '../../../shared/graph/graph-error.ts';
+import { instagramPermissionsFor, lapses, permissionsFor } from '../../../shared/graph/permissions.ts';
+import { asArray, asObject, asText } from '../../../shared/json.ts';
+import type { Clock } from '../../../shared/messaging/clock.ts';
+import type { StoredToken } from '../../../shared/store/credentials/access-tokens.ts';
+import type { MetaSubscription } from '../../../shared/store/topics/watched.ts';
+import { cutText, printable } from '../../../shared/text.ts';
 import type { MetaApp } from './app.ts';
 
 export interface TokenReport {

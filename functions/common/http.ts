@@ -1,9 +1,9 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import type { Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
-import { GraphError, type GraphErrorKind } from '../shared/graph/graph-error.ts';
-import type { Telemetry } from '../shared/telemetry.ts';
-import { describeError } from '../shared/text.ts';
+import { GraphError, type GraphErrorKind } from '../../shared/graph/graph-error.ts';
+import type { Telemetry } from '../../shared/telemetry.ts';
+import { describeError } from '../../shared/text.ts';
 
 export interface UrlResult {
   statusCode: number;

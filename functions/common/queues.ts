@@ -1,8 +1,8 @@
-import { createBucket } from '../shared/aws/bucket.ts';
-import { Queues } from '../shared/messaging/sqs/queues.ts';
-import type { ReceiverOptions } from '../shared/messaging/sqs/receiver.ts';
-import type { Runtime } from '../shared/runtime.ts';
-import type { Telemetry } from '../shared/telemetry.ts';
+import { createBucket } from '../../shared/aws/bucket.ts';
+import { Queues } from '../../shared/messaging/sqs/queues.ts';
+import type { ReceiverOptions } from '../../shared/messaging/sqs/receiver.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import type { Telemetry } from '../../shared/telemetry.ts';
 
 /** A queue's message has failed for two minutes by this try, and a timer for half a minute. */
 const FAILING_FROM_TRY = 6;

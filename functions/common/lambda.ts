@@ -1,10 +1,10 @@
 import type { Context } from 'aws-lambda';
-import { systemClock as clock } from '../shared/messaging/clock.ts';
-import type { Runtime } from '../shared/runtime.ts';
-import { cacheSecrets } from '../shared/settings/secret-cache.ts';
-import { secretsManager } from '../shared/settings/secrets-manager.ts';
-import { readSettings } from '../shared/settings/settings.ts';
-import { type FunctionName, INSTALLATION_VARIABLE, type Installation, requestTimeoutMs } from '../shared/wiring.ts';
+import { systemClock as clock } from '../../shared/messaging/clock.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import { cacheSecrets } from '../../shared/settings/secret-cache.ts';
+import { secretsManager } from '../../shared/settings/secrets-manager.ts';
+import { readSettings } from '../../shared/settings/settings.ts';
+import { type FunctionName, INSTALLATION_VARIABLE, type Installation, requestTimeoutMs } from '../../shared/wiring.ts';
 import { cloudWatch } from './cloudwatch.ts';
 
 type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;

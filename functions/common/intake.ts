@@ -1,11 +1,11 @@
-import { type Part, toParts } from '../shared/batching/part.ts';
-import { toWholePart, WHOLE_FROM_BYTES } from '../shared/batching/whole-part.ts';
-import { splitCallback } from '../shared/callbacks/callback.ts';
-import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../shared/hops.ts';
-import { Message } from '../shared/messaging/message.ts';
-import type { Outgoing } from '../shared/messaging/messenger.ts';
-import { MAX_BATCH_MESSAGES } from '../shared/messaging/sqs/queues.ts';
-import type { Runtime } from '../shared/runtime.ts';
+import { type Part, toParts } from '../../shared/batching/part.ts';
+import { toWholePart, WHOLE_FROM_BYTES } from '../../shared/batching/whole-part.ts';
+import { splitCallback } from '../../shared/callbacks/callback.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../../shared/hops.ts';
+import { Message } from '../../shared/messaging/message.ts';
+import type { Outgoing } from '../../shared/messaging/messenger.ts';
+import { MAX_BATCH_MESSAGES } from '../../shared/messaging/sqs/queues.ts';
+import type { Runtime } from '../../shared/runtime.ts';
 import { createQueues } from './queues.ts';
 
 const PROBLEMS_NAMED = 10;

@@ -1,9 +1,9 @@
-import { idOf, isTopic, objectOf } from '../../shared/callbacks/change.ts';
-import { type GraphClient, isInstagramToken } from '../../shared/graph/client.ts';
-import { asGraphError, GraphError } from '../../shared/graph/graph-error.ts';
-import { asArray, asObject, asText, type JsonObject } from '../../shared/json.ts';
-import type { SecretSource } from '../../shared/settings/secrets.ts';
-import type { MetaSubscription, Watched } from '../../shared/store/topics/watched.ts';
+import { idOf, isTopic, objectOf } from '../../../shared/callbacks/change.ts';
+import { type GraphClient, isInstagramToken } from '../../../shared/graph/client.ts';
+import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
+import { asArray, asObject, asText, type JsonObject } from '../../../shared/json.ts';
+import type { SecretSource } from '../../../shared/settings/secrets.ts';
+import type { MetaSubscription, Watched } from '../../../shared/store/topics/watched.ts';
 import { Problem } from '../http.ts';
 import type { MetaApp } from './app.ts';
 

@@ -1,13 +1,13 @@
-import { RETRY_PAGE } from '../shared/hops.ts';
-import { fingerprint } from '../shared/json.ts';
-import type { DurableLooper } from '../shared/messaging/durable/looper.ts';
-import { DurableLoopers } from '../shared/messaging/durable/loopers.ts';
-import { Handler } from '../shared/messaging/handler.ts';
-import type { Message } from '../shared/messaging/message.ts';
-import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
-import type { Runtime } from '../shared/runtime.ts';
-import { parseBatchId } from '../shared/store/batches/batch-id.ts';
-import { topicKey } from '../shared/store/context.ts';
+import { RETRY_PAGE } from '../../shared/hops.ts';
+import { fingerprint } from '../../shared/json.ts';
+import type { DurableLooper } from '../../shared/messaging/durable/looper.ts';
+import { DurableLoopers } from '../../shared/messaging/durable/loopers.ts';
+import { Handler } from '../../shared/messaging/handler.ts';
+import type { Message } from '../../shared/messaging/message.ts';
+import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import type { Runtime } from '../../shared/runtime.ts';
+import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
+import { topicKey } from '../../shared/store/context.ts';
 import { reportingTo } from './queues.ts';
 
 /** The pipeline's timers: a durable Looper per topic, and one per user and subscription at Meta. */

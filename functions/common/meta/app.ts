@@ -1,8 +1,8 @@
-import { GraphClient, isInstagramToken, LATEST_GRAPH_VERSION } from '../../shared/graph/client.ts';
-import type { Runtime } from '../../shared/runtime.ts';
-import type { StoreContext } from '../../shared/store/context.ts';
-import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
-import { Users } from '../../shared/store/credentials/users.ts';
+import { GraphClient, isInstagramToken, LATEST_GRAPH_VERSION } from '../../../shared/graph/client.ts';
+import type { Runtime } from '../../../shared/runtime.ts';
+import type { StoreContext } from '../../../shared/store/context.ts';
+import { AccessTokens } from '../../../shared/store/credentials/access-tokens.ts';
+import { Users } from '../../../shared/store/credentials/users.ts';
 import { notSetUp } from '../http.ts';
 
 /** The user's app at Meta. Each call refuses if setup has not stored what it needs. */

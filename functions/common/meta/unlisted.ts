@@ -1,11 +1,11 @@
 // Meta's list of a user's accounts can have gaps, and it ends with the user's own token, after 60 days at the latest. Their
 // Page tokens work for as long as they have a role on the Page. So an account that is not listed is asked about by itself.
 import pMap from 'p-map';
-import { idOf, objectOf } from '../../shared/callbacks/change.ts';
-import { asGraphError, GraphError } from '../../shared/graph/graph-error.ts';
-import { asObject, asText } from '../../shared/json.ts';
-import type { Clock } from '../../shared/messaging/clock.ts';
-import type { Reach } from '../../shared/store/credentials/users.ts';
+import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
+import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
+import { asObject, asText } from '../../../shared/json.ts';
+import type { Clock } from '../../../shared/messaging/clock.ts';
+import type { Reach } from '../../../shared/store/credentials/users.ts';
 import type { MetaApp } from './app.ts';
 
 /** No further account is asked about after this long, so that a check ends within its invocation. */

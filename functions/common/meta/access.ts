@@ -1,11 +1,11 @@
 import pMap from 'p-map';
-import { GraphError } from '../../shared/graph/graph-error.ts';
-import { Devices } from '../../shared/store/audiences/devices.ts';
-import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
-import type { StoreContext } from '../../shared/store/context.ts';
-import { ownerOf, type Reach, rightsOf, type User, userTopic } from '../../shared/store/credentials/users.ts';
-import { TopicNames } from '../../shared/store/topics/topic-names.ts';
-import type { Telemetry } from '../../shared/telemetry.ts';
+import { GraphError } from '../../../shared/graph/graph-error.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import type { StoreContext } from '../../../shared/store/context.ts';
+import { ownerOf, type Reach, rightsOf, type User, userTopic } from '../../../shared/store/credentials/users.ts';
+import { TopicNames } from '../../../shared/store/topics/topic-names.ts';
+import type { Telemetry } from '../../../shared/telemetry.ts';
 import { type Accounts, accountsOf } from './accounts.ts';
 import type { MetaApp } from './app.ts';
 import { withUnlisted } from './unlisted.ts';

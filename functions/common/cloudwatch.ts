@@ -1,6 +1,6 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
-import { METRICS_NAMESPACE, type Telemetry } from '../shared/telemetry.ts';
+import { METRICS_NAMESPACE, type Telemetry } from '../../shared/telemetry.ts';
 
 /** JSON log lines, and metrics embedded in the log, with the stack's name as their `service`. */
 export function cloudWatch(serviceName: string): Telemetry & { setRequestId(id: string): void } {

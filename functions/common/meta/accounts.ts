@@ -1,10 +1,10 @@
 // Which Pages and Instagram accounts Meta lets a user reach.
-import { areasOf } from '../../shared/callbacks/areas.ts';
-import type { GraphClient } from '../../shared/graph/client.ts';
-import { asGraphError } from '../../shared/graph/graph-error.ts';
-import { asObject, asText, type JsonObject } from '../../shared/json.ts';
-import { type Reach, userTopic } from '../../shared/store/credentials/users.ts';
-import { toName } from '../../shared/wording/wording.ts';
+import { areasOf } from '../../../shared/callbacks/areas.ts';
+import type { GraphClient } from '../../../shared/graph/client.ts';
+import { asGraphError } from '../../../shared/graph/graph-error.ts';
+import { asObject, asText, type JsonObject } from '../../../shared/json.ts';
+import { type Reach, userTopic } from '../../../shared/store/credentials/users.ts';
+import { toName } from '../../../shared/wording/wording.ts';
 import type { MetaApp } from './app.ts';
 import { type Names, namesIn } from './names.ts';
 
