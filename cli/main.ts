@@ -1,23 +1,23 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { apiKey } from './api-key.ts';
-import { check } from './check.ts';
-import { consoleLink } from './console.ts';
-import { deadLetters } from './dead-letters.ts';
-import { dev } from './dev.ts';
-import { devices } from './devices.ts';
-import { doctor } from './doctor/doctor.ts';
-import { meta } from './meta.ts';
-import { pair } from './pair.ts';
-import { rules } from './rules.ts';
-import { run } from './run.ts';
-import { send } from './send.ts';
-import { setup } from './setup.ts';
-import { tail } from './tail.ts';
-import { topics } from './topics.ts';
-import { trace } from './trace.ts';
-import { trigger } from './trigger.ts';
-import { unreadable } from './unreadable.ts';
+import { apiKey } from './commands/api-key.ts';
+import { check } from './commands/check.ts';
+import { consoleLink } from './commands/console.ts';
+import { deadLetters } from './commands/dead-letters.ts';
+import { dev } from './commands/dev.ts';
+import { devices } from './commands/devices.ts';
+import { doctor } from './commands/doctor/doctor.ts';
+import { meta } from './commands/meta.ts';
+import { pair } from './commands/pair.ts';
+import { rules } from './commands/rules.ts';
+import { send } from './commands/send.ts';
+import { setup } from './commands/setup.ts';
+import { tail } from './commands/tail.ts';
+import { topics } from './commands/topics.ts';
+import { trace } from './commands/trace.ts';
+import { trigger } from './commands/trigger.ts';
+import { unreadable } from './commands/unreadable.ts';
+import { run } from './common/run.ts';
 
 const GROUPS = {
   'Set up:': [dev, setup, meta, pair, apiKey],

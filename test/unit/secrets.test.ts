@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { completeSecrets } from '../../cli/store-secrets.ts';
+import { completeSecrets } from '../../cli/common/store-secrets.ts';
 import { cloudWatch } from '../../functions/common/cloudwatch.ts';
 import { readEndpoint } from '../../local/endpoint.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';

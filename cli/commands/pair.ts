@@ -1,0 +1,32 @@
+import { styleText } from 'node:util';
+import { renderUnicodeCompact } from 'uqr';
+import { examples, numberFrom } from '../common/arguments.ts';
+import { remarkOnObject } from '../common/objects.ts';
+import { print } from '../common/output.ts';
+import { makeLink, type TargetOptions, targeted } from '../common/target.ts';
+
+export const pair = targeted('pair')
+  .description('print a link and a QR code that subscribe one browser to topics')
+  .argument('<topics...>', 'such as page:410000000000001')
+  .option('--seconds <number>', 'how long the link is good for', numberFrom(1, 3600), 120)
+  .addHelpText(
+    'after',
+    examples('pair page:410000000000001', 'pair page:123 instagram:456 --seconds 600 --stack GraphPush'),
+  )
+  .action(async (topics: string[], options: TargetOptions & { seconds: number }) => {
+    const link = await makeLink(options, '/pairings', {
+      topics: topics.map(remarkOnObject),
+      ttlSeconds: options.seconds,
+    });
+    if (!options.json) printQrCode(link.url);
+    const hint = link.url.startsWith('https:')
+      ? []
+      : ['This address works only on this machine. For a phone, set GRAPHPUSH_PUBLIC_URL to an HTTPS tunnel.'];
+    print(options, link, [link.url, `Open it on the device within ${options.seconds} s. It works once.`, ...hint]);
+  });
+
+/** In colours of its own, so that it scans on a light terminal as well as on a dark one. */
+function printQrCode(text: string): void {
+  for (const line of renderUnicodeCompact(text, { border: 2 }).split('\n'))
+    console.log(styleText(['whiteBright', 'bgBlack'], line));
+}

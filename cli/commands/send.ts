@@ -1,0 +1,14 @@
+import { unicodeEscape } from '../../shared/text.ts';
+import { examples } from '../common/arguments.ts';
+import { readJsonFile } from '../common/json-file.ts';
+import { postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
+
+export const send = posting('send')
+  .description('sign and post a callback from a file')
+  .argument('<file>', 'its JSON, or - for standard input')
+  .addHelpText('after', examples('send payload.json', 'send payload.json --url http://localhost:3000/webhook'))
+  .action(async (file: string, options: ReceiverOptions) => {
+    // Escaped as Meta does it, but never parsed and written again: that would round big ids.
+    const body = (await readJsonFile(file)).replace(/[\u007f-\uffff]/g, unicodeEscape);
+    await postAll(options, 1, () => body);
+  });

@@ -1,0 +1,49 @@
+import { withoutIsolates } from '../../shared/bidi.ts';
+import { cutText, printable, unicodeEscape } from '../../shared/text.ts';
+
+export interface OutputOptions {
+  json?: boolean;
+}
+
+/** One line of JSON. What JSON leaves raw and a terminal would obey is escaped too. */
+function printJson(value: unknown): void {
+  console.log(JSON.stringify(value).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape));
+}
+
+/** With `--json` the value, else the lines for a person. Neither can send escape codes to a terminal. */
+export function print({ json }: OutputOptions, value: unknown, lines: string[]): void {
+  if (json) printJson(value);
+  else for (const line of lines) console.log(printable(line));
+}
+
+/** Rows in columns under a heading, or the hint if there are none. */
+export function table(heading: string[], rows: unknown[][], ifEmpty: string): string[] {
+  if (rows.length === 0) return [ifEmpty];
+  const cells = [heading, ...rows].map((row) => row.map((cell) => printable(String(cell ?? ''))));
+  const widths = heading.map((_name, at) => cells.reduce((widest, row) => Math.max(widest, row[at]?.length ?? 0), 0));
+  return cells.map((row) =>
+    row
+      .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** Local time. */
+export function when(time: number): string {
+  return new Date(time).toLocaleString('sv');
+}
+
+/** A stack that is older than this command gives no summary. */
+export function words({ summary, from, text }: { summary?: string; from?: string; text?: string }): string {
+  return cutText(withoutIsolates(summary ?? [from, text].filter(Boolean).join(': ')).replace(/\s+/g, ' '), 160);
+}
+
+export function topicWithName(topic: string, name: string | undefined): string {
+  return name ? `${topic} (${name})` : topic;
+}
+
+/** A line on a terminal that the next one replaces. An empty one clears it. */
+export function progress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
