@@ -1,15 +1,19 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { type AwsOptions, clientConfig, describeAwsError } from '../../shared/aws/client.ts';
-import { SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
+import { SECRET_VARIABLES, type SecretSource } from '../../shared/settings/secrets.ts';
 import { secretsManager } from '../../shared/settings/secrets-manager.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { type Installation, OUTPUTS } from '../../shared/wiring.ts';
-import type { Target } from './target.ts';
 
-/** A deployed graphpush. */
-export interface DeployedStack extends Installation, Target {
+/** A deployed graphpush. It has the members of a `Target`, so every command can work on it. */
+export interface DeployedStack extends Installation {
   aws: AwsOptions;
+  callbackUrl: string;
+  apiUrl: string;
+  secrets: SecretSource;
+  reachable(url: string): string;
+  howToSet(variable: string): string;
 }
 
 export async function findStack(name: string, aws: AwsOptions): Promise<DeployedStack> {

@@ -1,7 +1,7 @@
+import type { Fields } from '../../shared/telemetry.ts';
 import type { ApiClient } from '../api-client.ts';
 import type { ReceivedPush } from '../simulated/device.ts';
 import { type Batch, type Change, type Delivery, describeBatch, describeDelivery, type Unreadable } from '../trace.ts';
-import type { LogEntry } from './pipeline.ts';
 
 const SHOWN = 5;
 
@@ -10,7 +10,7 @@ export async function explainSilence(
   api: ApiClient,
   deviceId: string,
   inbox: ReceivedPush[],
-  log: LogEntry[],
+  log: Fields[],
   now: number,
 ): Promise<string> {
   const [{ data: changes }, subscriptions, unreadable] = await Promise.all([
