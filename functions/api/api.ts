@@ -14,6 +14,7 @@ import { metaRoutes } from './routes/meta.ts';
 import { metaTokenRoutes } from './routes/meta-tokens.ts';
 import { operationRoutes } from './routes/operations.ts';
 import { pairingRoutes } from './routes/pairing.ts';
+import { previewRoutes } from './routes/previews.ts';
 import { privacyRoutes } from './routes/privacy.ts';
 import { probeRoutes } from './routes/probe.ts';
 import { ruleRoutes } from './routes/rules.ts';
@@ -46,6 +47,7 @@ export function createApi(runtime: Runtime, simulation: Simulation = { services:
     changeRoutes,
     batchRoutes,
     ruleRoutes,
+    previewRoutes,
     metaRoutes,
     metaTokenRoutes,
     probeRoutes,

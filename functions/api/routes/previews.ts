@@ -1,0 +1,27 @@
+import * as z from 'zod';
+import { withOnePreview } from '../../../shared/batching/tally.ts';
+import { createRenderer } from '../../../shared/templates/render.ts';
+import { type Route, route } from '../route.ts';
+import { localeSchema } from '../schemas/devices.ts';
+import * as responses from '../schemas/responses.ts';
+import { ruleSchema } from '../schemas/rules.ts';
+import { SAMPLE_SUBJECT } from '../schemas/templates.ts';
+
+export function previewRoutes(): Route[] {
+  return [
+    route({
+      method: 'POST',
+      path: '/v1/previews',
+      summary: 'Show what a rule would make of one sample change, and of several',
+      access: 'key',
+      query: { locale: localeSchema.optional() },
+      body: ruleSchema,
+      response: z.object({ one: responses.notification, several: responses.notification }),
+      async handle({ body, query }) {
+        const render = createRenderer(body);
+        const single = withOnePreview(SAMPLE_SUBJECT.tallies.slice(0, 1)).map((tally) => ({ ...tally, count: 1 }));
+        return { one: render({ ...SAMPLE_SUBJECT, tallies: single }, query), several: render(SAMPLE_SUBJECT, query) };
+      },
+    }),
+  ];
+}
