@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { callbackIdOf, type Lane } from '../../shared/batching/part.ts';
-import { presentationOf, type Rule } from '../../shared/batching/rule.ts';
+import { callbackIdOf } from '../../shared/batching/part.ts';
+import { presentationOf } from '../../shared/batching/rule.ts';
 import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
 import { wantOf } from '../../shared/callbacks/wants.ts';
@@ -9,22 +9,13 @@ import { besideWindow } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, type Joins, newJoin } from '../../shared/store/batches/joins.ts';
 import { type Parts, toKept } from '../../shared/store/batches/parts.ts';
-import { openingOf, slidEnd } from './window.ts';
+import { type Destination, openingOf, slidEnd } from './window.ts';
 
 /** A part, with only the changes that it has claimed. */
 export interface ClaimedPart {
   id: string;
   receivedAt: number;
   changes: IdentifiedChange[];
-}
-
-/** Where some parts are to go. */
-export interface Destination {
-  topic: string;
-  lane: Lane;
-  rule: Rule;
-  /** The end of a window that has begun already, with a change that went at once. */
-  windowEnd?: number;
 }
 
 export interface JoinerParts extends Pick<Runtime, 'settings' | 'clock' | 'telemetry'> {

@@ -1,7 +1,17 @@
+import type { Lane } from '../../shared/batching/part.ts';
+import type { Rule } from '../../shared/batching/rule.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
 import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
-import type { Destination } from './joiner.ts';
+
+/** Where some parts are to go. */
+export interface Destination {
+  topic: string;
+  lane: Lane;
+  rule: Rule;
+  /** The end of a window that has begun already, with a change that went at once. */
+  windowEnd?: number;
+}
 
 /** What a new batch takes from its rule. One outside the window is full from its first join, and so closes at once. */
 export function openingOf(

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noImportCycles: As on Android, a Looper hands each Message to its Handler, and a Handler belongs to a Looper. Only Message, Handler and BaseLooper are in this circle.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { describeError } from '../text.ts';
 import { type Clock, systemClock } from './clock.ts';
@@ -19,6 +20,24 @@ export interface LooperOptions {
   tasks?: Record<string, Runnable>;
   /** Defaults to `console`. */
   logger?: Logger;
+}
+
+/** Selects a Handler's pending messages. What is left out, or null, matches anything. */
+export interface Match {
+  target: Handler;
+  what?: number;
+  callback?: Runnable;
+  obj?: unknown;
+  /** Compare `obj` by value. A durable queue always does. */
+  byValue?: boolean;
+}
+
+/** The side of a Looper's queue that only Handlers use. `MessageQueue` is the side that is public. */
+export interface PendingMessages {
+  /** Resolves to false once the Looper has quit. */
+  enqueue(msg: Message, when: number, atFront: boolean): Promise<boolean>;
+  remove(match: Match): Promise<void>;
+  has(match: Match): Promise<boolean>;
 }
 
 /** @internal What a thread is to Android: the Looper of the running async context. */
@@ -50,6 +69,9 @@ export abstract class BaseLooper {
   }
 
   abstract getQueue(): MessageQueue;
+
+  /** @internal */
+  abstract get pending(): PendingMessages;
 
   /** Dispatches every message that is due, then returns. */
   abstract runUntilIdle(): Promise<void>;

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/suspicious/noImportCycles: As on Android, a Handler makes Messages and belongs to a Looper, and both of those call it back. Only Message, Handler and BaseLooper are in this circle.
 import { BaseLooper } from './base-looper.ts';
 import { IllegalStateError } from './errors.ts';
 import { Message, type Runnable } from './message.ts';
@@ -125,36 +126,36 @@ export class Handler {
 
   /** Posted tasks have a `what` of 0, so `removeMessages(0)` removes them too. */
   async removeMessages(what: number, obj?: unknown): Promise<void> {
-    await this.#looper.getQueue().remove({ target: this, what: checkedWhat(what), obj });
+    await this.#looper.pending.remove({ target: this, what: checkedWhat(what), obj });
   }
 
   async removeEqualMessages(what: number, obj?: unknown): Promise<void> {
-    await this.#looper.getQueue().remove({ target: this, what: checkedWhat(what), obj, byValue: true });
+    await this.#looper.pending.remove({ target: this, what: checkedWhat(what), obj, byValue: true });
   }
 
   async removeCallbacks(task: Task | null, token?: unknown): Promise<void> {
-    if (task) await this.#looper.getQueue().remove({ target: this, callback: this.#resolve(task), obj: token });
+    if (task) await this.#looper.pending.remove({ target: this, callback: this.#resolve(task), obj: token });
   }
 
   /** With a null token, removes everything that this Handler has pending. */
   removeCallbacksAndMessages(token: unknown): Promise<void> {
-    return this.#looper.getQueue().remove({ target: this, obj: token });
+    return this.#looper.pending.remove({ target: this, obj: token });
   }
 
   removeCallbacksAndEqualMessages(token: unknown): Promise<void> {
-    return this.#looper.getQueue().remove({ target: this, obj: token, byValue: true });
+    return this.#looper.pending.remove({ target: this, obj: token, byValue: true });
   }
 
   async hasMessages(what: number, obj?: unknown): Promise<boolean> {
-    return this.#looper.getQueue().has({ target: this, what: checkedWhat(what), obj });
+    return this.#looper.pending.has({ target: this, what: checkedWhat(what), obj });
   }
 
   async hasEqualMessages(what: number, obj?: unknown): Promise<boolean> {
-    return this.#looper.getQueue().has({ target: this, what: checkedWhat(what), obj, byValue: true });
+    return this.#looper.pending.has({ target: this, what: checkedWhat(what), obj, byValue: true });
   }
 
   async hasCallbacks(task: Task): Promise<boolean> {
-    return this.#looper.getQueue().has({ target: this, callback: this.#resolve(task) });
+    return this.#looper.pending.has({ target: this, callback: this.#resolve(task) });
   }
 
   toString(): string {
@@ -170,7 +171,7 @@ export class Handler {
     if (msg.inUse) {
       return Promise.reject(new IllegalStateError(`${msg} is already in use. Obtain a new message for each send.`));
     }
-    return this.#looper.getQueue().enqueue(msg, Math.max(Math.ceil(time), 0), atFront);
+    return this.#looper.pending.enqueue(msg, Math.max(Math.ceil(time), 0), atFront);
   }
 
   #wrap(task: Task, token: unknown = null): Message {

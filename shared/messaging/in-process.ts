@@ -1,12 +1,12 @@
 // Lets a Messenger for an in-memory Handler survive a parcel that stays in this process.
 import { randomUUID } from 'node:crypto';
-import type { Handler } from './handler.ts';
+import type { LocalHandler } from './messenger.ts';
 
-const ids = new WeakMap<Handler, string>();
-const handlers = new Map<string, WeakRef<Handler>>();
+const ids = new WeakMap<LocalHandler, string>();
+const handlers = new Map<string, WeakRef<LocalHandler>>();
 const collected = new FinalizationRegistry<string>((id) => handlers.delete(id));
 
-export function idOfHandler(handler: Handler): string {
+export function idOfHandler(handler: LocalHandler): string {
   let id = ids.get(handler);
   if (id === undefined) {
     id = randomUUID();
@@ -17,6 +17,6 @@ export function idOfHandler(handler: Handler): string {
   return id;
 }
 
-export function handlerOfId(id: string): Handler | undefined {
+export function handlerOfId(id: string): LocalHandler | undefined {
   return handlers.get(id)?.deref();
 }

@@ -1,19 +1,7 @@
 import { IllegalStateError } from './errors.ts';
-import type { Handler } from './handler.ts';
-import type { Message, Runnable } from './message.ts';
 
 /** Runs when the queue has nothing due. Returning `true` keeps it; anything else, or a throw, removes it. */
 export type IdleHandler = () => boolean | Promise<boolean>;
-
-/** Selects a Handler's pending messages. What is left out, or null, matches anything. */
-export interface Match {
-  target: Handler;
-  what?: number;
-  callback?: Runnable;
-  obj?: unknown;
-  /** Compare `obj` by value. A durable queue always does. */
-  byValue?: boolean;
-}
 
 /** @internal */
 export function unknownBarrier(token: number): IllegalStateError {
@@ -41,15 +29,6 @@ export abstract class MessageQueue {
     const index = this.#idleHandlers.indexOf(handler);
     if (index >= 0) this.#idleHandlers.splice(index, 1);
   }
-
-  /** @internal False once the Looper has quit. */
-  abstract enqueue(msg: Message, when: number, atFront: boolean): Promise<boolean>;
-
-  /** @internal */
-  abstract remove(match: Match): Promise<void>;
-
-  /** @internal */
-  abstract has(match: Match): Promise<boolean>;
 
   /** @internal */
   hasIdleHandlers(): boolean {

@@ -1,8 +1,9 @@
+// biome-ignore-all lint/suspicious/noImportCycles: As on Android, a Message names the Handler that is its target, and a Handler makes and takes Messages. Only Message, Handler and BaseLooper are in this circle.
 import { Bundle } from './bundle.ts';
 import { IllegalStateError } from './errors.ts';
 import type { Handler } from './handler.ts';
-import type { Address, Messenger } from './messenger.ts';
-import { readFromParcel, writeToParcel } from './parcel.ts';
+import type { Address, Messenger, Routing } from './messenger.ts';
+import { type Connect, openParcel, type Parcel, readReplyToAndData, writeToParcel } from './parcel.ts';
 
 /** Work to run on a Looper. If it returns a promise, the next message waits for it. */
 export type Runnable = () => unknown;
@@ -70,6 +71,11 @@ export class Message {
   /** The message as text, without its target or asynchronous flag. Throws if it holds what JSON would not keep. */
   writeToParcel(): string {
     return writeToParcel(this);
+  }
+
+  /** @internal Like `writeToParcel`, for another process, so a Messenger for an in-memory Handler is refused. */
+  writeForQueue(routing: Routing): string {
+    return writeToParcel(this, routing);
   }
 
   /** Takes the other's contents and asynchronous flag, but not its target, callback or time. */
@@ -151,4 +157,16 @@ export class Message {
     this.inUse = true;
     if (pool.length < POOL_SIZE) pool.push(this);
   }
+}
+
+/** The message in a parcel. `connect` is needed only if it holds a Messenger. */
+export function readFromParcel(source: string | Parcel, connect?: Connect): Message {
+  const parcel = typeof source === 'string' ? openParcel(source) : source;
+  const { replyTo, data } = readReplyToAndData(parcel, connect);
+  const msg = Message.obtain(null, parcel.what, parcel.arg1 ?? 0, parcel.arg2 ?? 0, parcel.obj);
+  msg.when = parcel.when ?? 0;
+  msg.sendingUid = parcel.sendingUid ?? -1;
+  msg.replyTo = replyTo;
+  msg.setData(data);
+  return msg;
 }

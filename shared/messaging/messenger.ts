@@ -1,6 +1,3 @@
-import { Handler } from './handler.ts';
-import type { Message } from './message.ts';
-
 /** A Handler on a durable Looper. */
 export interface Recipient {
   looper: string;
@@ -13,13 +10,39 @@ export interface Address {
   to?: Recipient;
 }
 
+/** What travels beside a message that is meant for a durable Looper. */
+export interface Routing {
+  to?: Recipient;
+  task?: string;
+  async?: boolean;
+}
+
+/** A `Message`, as far as a Messenger needs to know it. */
+export interface Sendable {
+  what: number;
+  arg1: number;
+  arg2: number;
+  obj: unknown;
+  sendingUid: number | string;
+  writeToParcel(): string;
+  /** @internal */
+  writeForQueue(routing: Routing): string;
+}
+
+/** A `Handler`, as far as a Messenger needs to know it. */
+export interface LocalHandler {
+  sendMessage(msg: Sendable): Promise<boolean>;
+  /** @internal */
+  getLooper(): { remoteMessenger(handler: LocalHandler): Messenger | undefined };
+}
+
 export interface SendOptions {
   /** Messages of one group cannot crowd out those of others (SQS fair queues). It does not order them. */
   group?: string;
 }
 
 export interface Outgoing extends SendOptions {
-  msg: Message;
+  msg: Sendable;
 }
 
 /** Carries messages to another process. */
@@ -38,32 +61,32 @@ export interface Transport {
  * await pricing.send(request);
  */
 export class Messenger {
-  readonly #target: Handler | Transport;
+  readonly #target: LocalHandler | Transport;
 
-  constructor(target: Handler | Transport) {
-    if (!(target instanceof Handler) && !target?.address) throw new TypeError('A Messenger needs a Handler');
-    const remote = target instanceof Handler ? target.getLooper().remoteMessenger(target) : undefined;
+  constructor(target: LocalHandler | Transport) {
+    if (!isHandler(target) && !target?.address) throw new TypeError('A Messenger needs a Handler');
+    const remote = isHandler(target) ? target.getLooper().remoteMessenger(target) : undefined;
     this.#target = remote ? remote.#target : target;
   }
 
   /** Undefined for a Handler in this process's memory. */
   get address(): Address | undefined {
-    return this.#target instanceof Handler ? undefined : this.#target.address;
+    return isHandler(this.#target) ? undefined : this.#target.address;
   }
 
   /** @internal Undefined unless it leads to this process's memory. */
-  get handler(): Handler | undefined {
-    return this.#target instanceof Handler ? this.#target : undefined;
+  get handler(): LocalHandler | undefined {
+    return isHandler(this.#target) ? this.#target : undefined;
   }
 
   /** Resolves once the message is stored. */
-  send(msg: Message, options?: SendOptions): Promise<void> {
+  send(msg: Sendable, options?: SendOptions): Promise<void> {
     return this.sendAll([{ ...options, msg }]);
   }
 
   /** Sends in as few requests as fit. If it rejects, some of the messages may have been sent. */
   async sendAll(messages: Outgoing[]): Promise<void> {
-    if (!(this.#target instanceof Handler)) return this.#target.send(messages);
+    if (!isHandler(this.#target)) return this.#target.send(messages);
     for (const { msg } of messages) {
       msg.sendingUid = process.getuid?.() ?? 0;
       await this.#target.sendMessage(msg);
@@ -77,4 +100,8 @@ export class Messenger {
     if (!a || !b) return this.#target === other.#target;
     return a.queueUrl === b.queueUrl && a.to?.looper === b.to?.looper && a.to?.handler === b.to?.handler;
   }
+}
+
+function isHandler(target: LocalHandler | Transport): target is LocalHandler {
+  return typeof (target as Partial<LocalHandler> | undefined)?.getLooper === 'function';
 }

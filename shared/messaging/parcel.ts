@@ -3,18 +3,23 @@ import { describeError, unicodeEscape } from '../text.ts';
 import { Bundle, type BundleType } from './bundle.ts';
 import { NewerParcelError, ParcelError } from './errors.ts';
 import { handlerOfId, idOfHandler } from './in-process.ts';
-import { Message } from './message.ts';
-import { type Address, Messenger, type Recipient } from './messenger.ts';
+import { type Address, Messenger, type Recipient, type Routing } from './messenger.ts';
 
 /** The format of the parcels that this version writes. */
 export const PARCEL_FORMAT = 1;
 const MAX_DEPTH = 128;
 
-/** What travels beside a message that is meant for a durable Looper. */
-export interface Routing {
-  to?: Recipient;
-  task?: string;
-  async?: boolean;
+/** The members of a `Message` that a parcel is written from. */
+interface MessageFields {
+  what: number;
+  arg1: number;
+  arg2: number;
+  obj: unknown;
+  when: number;
+  sendingUid: number | string;
+  replyTo: Messenger | null;
+  callback: unknown;
+  peekData(): Bundle | null;
 }
 
 type BundleEntry = [key: string, type: BundleType, value: unknown];
@@ -39,7 +44,7 @@ export type Connect = (address: Address) => Messenger;
  * A message as text that SQS accepts. Throws a ParcelError that names any value that would not survive. With a
  * `routing` it is bound for a queue, and so for another process.
  */
-export function writeToParcel(msg: Message, routing?: Routing): string {
+export function writeToParcel(msg: MessageFields, routing?: Routing): string {
   const writeMessenger = routing ? addressOf : addressOrId;
   if (msg.callback && routing?.task === undefined) {
     throw new ParcelError(
@@ -88,19 +93,19 @@ export function openParcel(source: string | JsonObject): Parcel {
   return parcel as unknown as Parcel;
 }
 
-/** The message in a parcel. `connect` is needed only if it holds a Messenger. */
-export function readFromParcel(source: string | Parcel, connect?: Connect): Message {
-  const parcel = typeof source === 'string' ? openParcel(source) : source;
-  const msg = Message.obtain(null, parcel.what, parcel.arg1 ?? 0, parcel.arg2 ?? 0, parcel.obj);
-  msg.when = parcel.when ?? 0;
-  msg.sendingUid = parcel.sendingUid ?? -1;
+/** Rebuilds the two members of a parcel that are objects again in a Message. `connect` is needed only for a Messenger. */
+export function readReplyToAndData(
+  { replyTo, data }: Parcel,
+  connect?: Connect,
+): { replyTo: Messenger | null; data: Bundle | null } {
   try {
-    if (parcel.replyTo) msg.replyTo = readMessenger(parcel.replyTo, connect);
-    if (parcel.data) msg.setData(readBundle(parcel.data, connect));
+    return {
+      replyTo: replyTo ? readMessenger(replyTo, connect) : null,
+      data: data ? readBundle(data, connect) : null,
+    };
   } catch (error) {
     throw new ParcelError(`The parcel's replyTo or data cannot be read: ${describeError(error)}`);
   }
-  return msg;
 }
 
 /** Refuses what JSON would change or drop. An undefined property counts as absent. */

@@ -1,12 +1,12 @@
 import { ITEM_FORMAT, type Table } from '../../aws/table.ts';
 import { describeError } from '../../text.ts';
-import { BaseLooper, currentLooper, type LooperOptions } from '../base-looper.ts';
+import { BaseLooper, currentLooper, type LooperOptions, type PendingMessages } from '../base-looper.ts';
 import { IllegalStateError, isPermanent, UndeliverableError } from '../errors.ts';
 import type { Handler } from '../handler.ts';
-import type { Message } from '../message.ts';
+import { type Message, readFromParcel } from '../message.ts';
 import type { MessageQueue } from '../message-queue.ts';
-import type { Messenger } from '../messenger.ts';
-import { openParcel, type Routing, readFromParcel } from '../parcel.ts';
+import type { Messenger, Routing } from '../messenger.ts';
+import { openParcel } from '../parcel.ts';
 import { MAX_DELAY_SECONDS, type Queues } from '../sqs/queues.ts';
 import { Entries, type Entry } from './entries.ts';
 import { Lease } from './lease.ts';
@@ -59,6 +59,11 @@ export class DurableLooper extends BaseLooper {
   }
 
   getQueue(): MessageQueue {
+    return this.#queue;
+  }
+
+  /** @internal */
+  get pending(): PendingMessages {
     return this.#queue;
   }
 

@@ -5,7 +5,7 @@ import { currentLooper, type LooperOptions } from '../base-looper.ts';
 import { type Clock, systemClock } from '../clock.ts';
 import { UndeliverableError } from '../errors.ts';
 import type { Message } from '../message.ts';
-import type { Routing } from '../parcel.ts';
+import type { Routing } from '../messenger.ts';
 import { poll } from '../sqs/poller.ts';
 import { Queues } from '../sqs/queues.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../sqs/receiver.ts';

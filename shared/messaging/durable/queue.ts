@@ -1,10 +1,10 @@
 import { fingerprint } from '../../json.ts';
-import type { BaseLooper } from '../base-looper.ts';
+import type { BaseLooper, Match, PendingMessages } from '../base-looper.ts';
 import { ParcelError } from '../errors.ts';
 import type { Handler } from '../handler.ts';
 import type { Message, Runnable } from '../message.ts';
-import { type Match, MessageQueue, unknownBarrier } from '../message-queue.ts';
-import { checkJson, writeToParcel } from '../parcel.ts';
+import { MessageQueue, unknownBarrier } from '../message-queue.ts';
+import { checkJson } from '../parcel.ts';
 import type { Entries, Entry, Selector } from './entries.ts';
 import type { LooperState } from './state.ts';
 import type { WakeUps } from './wake-ups.ts';
@@ -20,7 +20,7 @@ export interface DurableQueueParts {
 }
 
 /** The sending side of a durable Looper. Any process can use it, with or without the lease. */
-export class DurableQueue extends MessageQueue {
+export class DurableQueue extends MessageQueue implements PendingMessages {
   /** Set while this very object's Looper dispatches: it will find a due message without being woken. */
   dispatching = false;
   /** Set if the quit was made through this object. */
@@ -39,7 +39,7 @@ export class DurableQueue extends MessageQueue {
     const handler = (msg.getTarget() as Handler).name;
     const task = this.#taskName(msg.callback);
     const async = msg.isAsynchronous() || undefined;
-    const parcel = writeToParcel(msg, { to: { looper: looper.name, handler }, task, async });
+    const parcel = msg.writeForQueue({ to: { looper: looper.name, handler }, task, async });
     const bytes = Buffer.byteLength(parcel);
     if (bytes > MAX_PARCEL_BYTES) {
       throw new ParcelError(`The message is ${bytes} bytes and a Looper takes ${MAX_PARCEL_BYTES}. Send a reference.`);

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { BaseLooper, currentLooper, type LooperOptions } from '../base-looper.ts';
+import { BaseLooper, currentLooper, type LooperOptions, type PendingMessages } from '../base-looper.ts';
 import { IllegalStateError } from '../errors.ts';
 import type { MessageQueue } from '../message-queue.ts';
 import { MemoryQueue } from './queue.ts';
@@ -76,6 +76,11 @@ export class Looper extends BaseLooper {
   }
 
   getQueue(): MessageQueue {
+    return this.#queue;
+  }
+
+  /** @internal */
+  get pending(): PendingMessages {
     return this.#queue;
   }
 

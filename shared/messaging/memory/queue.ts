@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Match, PendingMessages } from '../base-looper.ts';
 import type { Clock } from '../clock.ts';
 import type { Message } from '../message.ts';
-import { type Match, MessageQueue, unknownBarrier } from '../message-queue.ts';
+import { MessageQueue, unknownBarrier } from '../message-queue.ts';
 import { Heap } from './heap.ts';
 
 /** An in-memory Looper's queue. Every call takes effect at once, before its promise is awaited. */
-export class MemoryQueue extends MessageQueue {
+export class MemoryQueue extends MessageQueue implements PendingMessages {
   quitting = false;
   readonly #ordinary = new Heap<Message>();
   readonly #asynchronous = new Heap<Message>();

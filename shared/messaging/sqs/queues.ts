@@ -9,7 +9,7 @@ import type { Bucket } from '../../aws/bucket.ts';
 import type { AwsOptions } from '../../aws/client.ts';
 import { fingerprint } from '../../json.ts';
 import { type Address, Messenger, type Outgoing } from '../messenger.ts';
-import { type Parcel, writeToParcel } from '../parcel.ts';
+import type { Parcel } from '../parcel.ts';
 import { fromBody, MAX_BYTES, toBody } from './bodies.ts';
 import { createSqsClient } from './client.ts';
 
@@ -49,7 +49,7 @@ export class Queues {
 
   /** @internal Resolves only when SQS has confirmed every message. */
   async send({ queueUrl, to }: Address, messages: Delayed[]): Promise<void> {
-    const parcels = messages.map(({ msg }) => writeToParcel(msg, { to }));
+    const parcels = messages.map(({ msg }) => msg.writeForQueue({ to }));
     const entries = await Promise.all(messages.map((message, at) => this.#entry(parcels[at] as string, message)));
     await Promise.all(pack(entries).map((batch) => this.#sendBatch(queueUrl, batch)));
   }

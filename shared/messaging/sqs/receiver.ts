@@ -1,8 +1,8 @@
 import { describeError } from '../../text.ts';
 import type { Logger } from '../base-looper.ts';
 import { isPermanent } from '../errors.ts';
-import type { Message } from '../message.ts';
-import { type Routing, readFromParcel } from '../parcel.ts';
+import { type Message, readFromParcel } from '../message.ts';
+import type { Routing } from '../messenger.ts';
 import { MAX_DELAY_SECONDS, type Queues } from './queues.ts';
 
 /** The part of Lambda's SQS record that a receiver reads. */

@@ -7,7 +7,6 @@ import { type Listing, type Packed, type StoreContext, sortable, topicKey } from
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId } from './batch-id.ts';
-import type { Batch } from './batches.ts';
 
 /** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
 export interface JoinRef {
@@ -67,7 +66,7 @@ export class Joins {
   }
 
   /** The sum of the joins that the batch holds, and the rule that it opened with. */
-  async contentsOf(batch: Batch): Promise<Contents> {
+  async contentsOf(batch: { id: string; joins: Set<string>; opener: string }): Promise<Contents> {
     const { topicKey, sequence } = parseBatchId(batch.id);
     const values = {
       pk: KEYS.joins + topicKey,
