@@ -9,6 +9,7 @@ import { tally } from '../../shared/batching/tally.ts';
 import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';
 import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';
+import { readFromParcel } from '../../shared/messaging/message.ts';
 import { writeToParcel } from '../../shared/messaging/parcel.ts';
 import { fromBody } from '../../shared/messaging/sqs/bodies.ts';
 import { SAMPLE_NAMES, sample } from '../../shared/samples/samples.ts';
