@@ -6,7 +6,7 @@ export default defineConfig({
     include: ['test/{unit,messaging,integration,infra,simulation,formats}/**/*.test.ts'],
     alias: [
       {
-        find: /^.*\/shared\/store\/(access-tokens|tickets|users|watched)\.ts$/,
+        find: /^.*\/shared\/(hops|store\/(access-tokens|tickets|users|watched))\.ts$/,
         replacement: join(import.meta.dirname, 'test/support/released-modules.ts'),
       },
     ],

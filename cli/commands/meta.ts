@@ -3,7 +3,7 @@ import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../local/api-client.ts';
 import { isTopic } from '../../shared/callbacks/change.ts';
-import { hasAppFields } from '../../shared/store/topics/watched.ts';
+import { hasAppFields } from '../../shared/store/topics/meta-subscriptions.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList, toUrl } from '../common/arguments.ts';

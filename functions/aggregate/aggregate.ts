@@ -1,14 +1,21 @@
 import { LANES, type Part, partIdIn } from '../../shared/batching/part.ts';
 import { fromWholePart } from '../../shared/batching/whole-part.ts';
 import { isTopic } from '../../shared/callbacks/change.ts';
-import { malformed, PARTS, UNREADABLE, type UnreadableCallback, unknown, WHOLE_PART } from '../../shared/hops.ts';
 import { asObject, isObject, recordOf } from '../../shared/json.ts';
+import {
+  malformed,
+  PARTS,
+  UNREADABLE,
+  type UnreadableCallback,
+  unknown,
+  WHOLE_PART,
+} from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { Claims } from '../../shared/store/batches/claims.ts';
-import { Firsts } from '../../shared/store/batches/firsts.ts';
+import { Firsts } from '../../shared/store/batches/first-at-once-locks.ts';
 import { Joins } from '../../shared/store/batches/joins.ts';
 import { Parts } from '../../shared/store/batches/parts.ts';
 import { StoreContext } from '../../shared/store/context.ts';

@@ -8,7 +8,7 @@ import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Batches } from '../../shared/store/batches/batches.ts';
 import type { Claims } from '../../shared/store/batches/claims.ts';
-import type { Firsts } from '../../shared/store/batches/firsts.ts';
+import type { Firsts } from '../../shared/store/batches/first-at-once-locks.ts';
 import { settleAll } from './gather.ts';
 import type { ClaimedPart } from './joiner.ts';
 

@@ -1,4 +1,4 @@
-import { FLUSH, FULL } from '../../shared/hops.ts';
+import { FLUSH, FULL } from '../../shared/message-codes.ts';
 import { type Batch, type Batches, isFull } from '../../shared/store/batches/batches.ts';
 import type { Timers } from '../common/timers.ts';
 

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { firstToReach, tally, total } from '../../shared/batching/kind-counts.ts';
 import { callbackIdOf } from '../../shared/batching/part.ts';
 import { presentationOf } from '../../shared/batching/rule.ts';
-import { firstToReach, tally, total } from '../../shared/batching/tally.ts';
 import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
-import { wantOf } from '../../shared/callbacks/wants.ts';
+import { wantOf } from '../../shared/callbacks/missing-values.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { besideWindow } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';

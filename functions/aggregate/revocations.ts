@@ -1,6 +1,6 @@
 import { idOf } from '../../shared/callbacks/change.ts';
-import { REVOKE } from '../../shared/hops.ts';
 import { asObject } from '../../shared/json.ts';
+import { REVOKE } from '../../shared/message-codes.ts';
 import { permissionsTopic } from '../../shared/store/credentials/users.ts';
 import type { Timers } from '../common/timers.ts';
 import type { ClaimedPart } from './joiner.ts';

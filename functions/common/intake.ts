@@ -1,7 +1,7 @@
 import { type Part, toParts } from '../../shared/batching/part.ts';
 import { toWholePart, WHOLE_FROM_BYTES } from '../../shared/batching/whole-part.ts';
 import { splitCallback } from '../../shared/callbacks/callback.ts';
-import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../../shared/hops.ts';
+import { PARTS, UNREADABLE, type UnreadableCallback, WHOLE_PART } from '../../shared/message-codes.ts';
 import { Message } from '../../shared/messaging/message.ts';
 import type { Outgoing } from '../../shared/messaging/messenger.ts';
 import { MAX_BATCH_MESSAGES } from '../../shared/messaging/sqs/queues.ts';

@@ -1,5 +1,5 @@
-import { RETRY_PAGE } from '../../shared/hops.ts';
 import { fingerprint } from '../../shared/json.ts';
+import { RETRY_PAGE } from '../../shared/message-codes.ts';
 import type { DurableLooper } from '../../shared/messaging/durable/looper.ts';
 import { DurableLoopers } from '../../shared/messaging/durable/loopers.ts';
 import { Handler } from '../../shared/messaging/handler.ts';

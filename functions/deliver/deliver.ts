@@ -1,10 +1,10 @@
 import { stillWanted } from '../../shared/batching/filter.ts';
-import { DELIVER_PAGE, malformed, unknown } from '../../shared/hops.ts';
+import { DELIVER_PAGE, malformed, unknown } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
-import { Held } from '../../shared/store/audiences/held.ts';
+import { Held } from '../../shared/store/audiences/held-pushes.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
 import { StoreContext } from '../../shared/store/context.ts';
@@ -12,10 +12,10 @@ import { Deliveries, type Delivery, type ReadPage, UNTRIED } from '../../shared/
 import { createQueues, reportingTo } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
 import { keepChannels } from './channels.ts';
-import { createHolder } from './holder.ts';
+import { createPushMaker, type Target } from './push-maker.ts';
+import { createHolder } from './quiet-hours.ts';
 import { report } from './report.ts';
 import { createSender } from './sender.ts';
-import { createPushMaker, type Target } from './target.ts';
 
 /** Left over, after the last send, to record what happened. */
 const RESERVE_MS = 15_000;

@@ -5,9 +5,9 @@ import type { Devices } from '../../shared/store/audiences/devices.ts';
 import type { Delivery } from '../../shared/store/history/deliveries.ts';
 import { describeError } from '../../shared/text.ts';
 import type { Channels } from './channels.ts';
+import type { PushMaker, Target } from './push-maker.ts';
 import type { Attempt } from './report.ts';
 import { planRetry } from './retry.ts';
-import type { PushMaker, Target } from './target.ts';
 
 export interface Round {
   channels: Channels;

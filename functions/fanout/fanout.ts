@@ -1,4 +1,13 @@
-import { DELIVER_PAGE, FLUSH, FULL, malformed, NEXT_PAGE, RETRY_PAGE, SUMMARIZE, unknown } from '../../shared/hops.ts';
+import {
+  DELIVER_PAGE,
+  FLUSH,
+  FULL,
+  malformed,
+  NEXT_PAGE,
+  RETRY_PAGE,
+  SUMMARIZE,
+  unknown,
+} from '../../shared/message-codes.ts';
 import type { Handler } from '../../shared/messaging/handler.ts';
 import { Message } from '../../shared/messaging/message.ts';
 import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';

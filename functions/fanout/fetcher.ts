@@ -1,5 +1,5 @@
 import { idOf } from '../../shared/callbacks/change.ts';
-import { type Fetched, type Want, wanted } from '../../shared/callbacks/wants.ts';
+import { type Fetched, type Want, wanted } from '../../shared/callbacks/missing-values.ts';
 import type { GraphClient, Read } from '../../shared/graph/client.ts';
 import { GraphError } from '../../shared/graph/graph-error.ts';
 import { LEAD_PERMISSIONS } from '../../shared/graph/permissions.ts';

@@ -8,7 +8,7 @@ import {
   malformed,
   REVOKE,
   unknown,
-} from '../../shared/hops.ts';
+} from '../../shared/message-codes.ts';
 import type { Handler } from '../../shared/messaging/handler.ts';
 import { Message } from '../../shared/messaging/message.ts';
 import type { Runtime } from '../../shared/runtime.ts';
@@ -17,7 +17,7 @@ import type { StoreContext } from '../../shared/store/context.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/credentials/users.ts';
 import { eraseHistory } from '../../shared/store/history/erase.ts';
-import { type MetaSubscription, Watched } from '../../shared/store/topics/watched.ts';
+import { type MetaSubscription, Watched } from '../../shared/store/topics/meta-subscriptions.ts';
 import { describeError } from '../../shared/text.ts';
 import { Problem } from '../common/http.ts';
 import { createAccess } from '../common/meta/access.ts';

@@ -1,8 +1,8 @@
 import { matches, stillWanted } from '../../shared/batching/filter.ts';
+import { withFetched } from '../../shared/batching/kind-counts.ts';
 import { presentationOf } from '../../shared/batching/rule.ts';
-import { withFetched } from '../../shared/batching/tally.ts';
-import type { Fetched, Want } from '../../shared/callbacks/wants.ts';
-import { Held } from '../../shared/store/audiences/held.ts';
+import type { Fetched, Want } from '../../shared/callbacks/missing-values.ts';
+import { Held } from '../../shared/store/audiences/held-pushes.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches } from '../../shared/store/batches/batches.ts';

@@ -1,4 +1,4 @@
-import { type Latest, latestOf, type Tally, total } from '../batching/tally.ts';
+import { type Latest, latestOf, type Tally, total } from '../batching/kind-counts.ts';
 import { isTestTopic, KINDS, type Kind, objectOf } from '../callbacks/change.ts';
 import { capitalized, oneLine } from '../text.ts';
 import { shortName, withQuote } from '../wording/wording.ts';

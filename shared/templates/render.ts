@@ -1,5 +1,5 @@
+import { latestOf, type Tally, total, withoutText } from '../batching/kind-counts.ts';
 import type { Presentation, Template } from '../batching/rule.ts';
-import { latestOf, type Tally, total, withoutText } from '../batching/tally.ts';
 import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
 import { recordOf } from '../json.ts';

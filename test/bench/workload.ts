@@ -1,7 +1,7 @@
 // Workloads for the real handlers in the simulated cloud, whose virtual time owes nothing to this machine's speed.
 import assert from 'node:assert/strict';
 import { randomBytes, randomUUID } from 'node:crypto';
-import { total } from '../../shared/batching/tally.ts';
+import { total } from '../../shared/batching/kind-counts.ts';
 import { SWEEP_PARCEL } from '../../shared/messaging/durable/schema.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { ApiClient } from '../../local/api-client.ts';
 import { postCallback } from '../../local/post-callback.ts';
-import { total } from '../../shared/batching/tally.ts';
+import { total } from '../../shared/batching/kind-counts.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { read } from '../support/changes.ts';
 import { scratchFolder } from '../support/pipeline.ts';

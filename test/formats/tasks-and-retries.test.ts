@@ -2,7 +2,7 @@
 // refused and a retry of its push pending. simulated-meta.json is a file of the data folder. Never change either.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { keepSubscriptions } from '../../local/simulated/meta/kept.ts';
+import { keepSubscriptions } from '../../local/simulated/meta/saved-subscriptions.ts';
 import { World } from '../../local/simulated/meta/world.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';

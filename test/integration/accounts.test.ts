@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ApiClient } from '../../local/api-client.ts';
 import { MetaRefusal } from '../../local/simulated/meta/world.ts';
 import { SAMPLE_IDS, SAMPLE_NAMES, sample, startPipeline } from '../../local/testing/index.ts';
-import { CHECK_USER_MS } from '../../shared/hops.ts';
+import { CHECK_USER_MS } from '../../shared/message-codes.ts';
 import { LEAD_SCOPES, newUser, RETURN_TO, startLogin } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
 

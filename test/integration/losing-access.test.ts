@@ -2,7 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { MetaRefusal } from '../../local/simulated/meta/world.ts';
 import { sample } from '../../local/testing/index.ts';
 import { signRequest } from '../../shared/graph/signed-request.ts';
-import { CHECK_USER_MS } from '../../shared/hops.ts';
+import { CHECK_USER_MS } from '../../shared/message-codes.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { newUser } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';

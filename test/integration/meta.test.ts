@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SAMPLE_IDS, sample, startPipeline } from '../../local/testing/index.ts';
-import { CHECK_SUBSCRIPTION_MS } from '../../shared/hops.ts';
+import { CHECK_SUBSCRIPTION_MS } from '../../shared/message-codes.ts';
 import { scratchFolder, sharedPipeline } from '../support/pipeline.ts';
 
 const pipeline = await sharedPipeline({ windowSeconds: 30 });

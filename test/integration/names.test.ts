@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SAMPLE_IDS, sample } from '../../local/testing/index.ts';
-import { CHECK_USER_MS } from '../../shared/hops.ts';
+import { CHECK_USER_MS } from '../../shared/message-codes.ts';
 import { newUser } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
 

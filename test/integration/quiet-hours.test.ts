@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { Held } from '../../shared/store/audiences/held.ts';
+import { Held } from '../../shared/store/audiences/held-pushes.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { counts, loseReply, newPage, sharedPipeline } from '../support/pipeline.ts';
 

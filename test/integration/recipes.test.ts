@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { URL_FILE } from '../../local/data-folder.ts';
 import { SAMPLE_IDS, sample, startPipeline } from '../../local/testing/index.ts';
-import { CHECK_SUBSCRIPTION_MS } from '../../shared/hops.ts';
+import { CHECK_SUBSCRIPTION_MS } from '../../shared/message-codes.ts';
 import { graphpush } from '../support/cli.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 import { ROOT } from '../support/process.ts';

@@ -1,7 +1,7 @@
 // What must hold, whatever has gone wrong. See docs/guarantees.md.
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
-import { total } from '../../shared/batching/tally.ts';
+import { total } from '../../shared/batching/kind-counts.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { Batches, isFannedOut, isFull } from '../../shared/store/batches/batches.ts';
 import { Changes } from '../../shared/store/history/changes.ts';

@@ -5,7 +5,7 @@ import { LooperState } from '../../shared/messaging/durable/state.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
-import { Firsts } from '../../shared/store/batches/firsts.ts';
+import { Firsts } from '../../shared/store/batches/first-at-once-locks.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';

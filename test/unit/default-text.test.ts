@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { tally } from '../../shared/batching/tally.ts';
+import { tally } from '../../shared/batching/kind-counts.ts';
 import { defaultText } from '../../shared/templates/default-text.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import { read, whatsApp } from '../support/changes.ts';

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { check, keyPosition, paging } from '../../functions/api/input.ts';
 import { Problem } from '../../functions/common/http.ts';
-import { tally } from '../../shared/batching/tally.ts';
+import { tally } from '../../shared/batching/kind-counts.ts';
 import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';
 import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createHolder } from '../../functions/deliver/holder.ts';
+import { createHolder } from '../../functions/deliver/quiet-hours.ts';
 import { quietUntil } from '../../shared/batching/quiet-hours.ts';
 import { ManualClock } from '../../shared/messaging/index.ts';
 

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { tally } from '../../shared/batching/tally.ts';
+import { tally } from '../../shared/batching/kind-counts.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { createRenderer } from '../../shared/templates/render.ts';
 import { read } from '../support/changes.ts';

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { WELCOME_FIELD } from '../../../shared/batching/filter.ts';
-import { DELIVER_PAGE } from '../../../shared/hops.ts';
 import { fingerprint } from '../../../shared/json.ts';
+import { DELIVER_PAGE } from '../../../shared/message-codes.ts';
 import { Message } from '../../../shared/messaging/message.ts';
 import { addressOf, type Registration } from '../../../shared/push/channel.ts';
 import { Devices, type PreferenceChanges } from '../../../shared/store/audiences/devices.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { withOnePreview } from '../../../shared/batching/tally.ts';
+import { withOnePreview } from '../../../shared/batching/kind-counts.ts';
 import { createRenderer } from '../../../shared/templates/render.ts';
 import { type Route, route } from '../route.ts';
 import { localeSchema } from '../schemas/devices.ts';

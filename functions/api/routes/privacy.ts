@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { readSignedRequest } from '../../../shared/graph/signed-request.ts';
-import { ERASE } from '../../../shared/hops.ts';
+import { ERASE } from '../../../shared/message-codes.ts';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { notSetUp, Problem } from '../../common/http.ts';
 import { textBody } from '../input.ts';

@@ -1,7 +1,7 @@
 import { PROBE_CHANGE_ID, PROBE_TOPIC } from '../../../shared/probe.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { Claims } from '../../../shared/store/batches/claims.ts';
-import { Firsts } from '../../../shared/store/batches/firsts.ts';
+import { Firsts } from '../../../shared/store/batches/first-at-once-locks.ts';
 import { eraseHistory } from '../../../shared/store/history/erase.ts';
 import { Rules } from '../../../shared/store/topics/rules.ts';
 import type { ApiParts } from '../parts.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { total } from '../../../shared/batching/tally.ts';
+import { total } from '../../../shared/batching/kind-counts.ts';
 import { type Batch, Batches } from '../../../shared/store/batches/batches.ts';
 import { nameOf, type TopicName, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { MAX_NAME_LENGTH } from '../../../shared/wording/wording.ts';

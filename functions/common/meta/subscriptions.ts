@@ -3,7 +3,7 @@ import { type GraphClient, isInstagramToken } from '../../../shared/graph/client
 import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
 import { asArray, asObject, asText, type JsonObject } from '../../../shared/json.ts';
 import type { SecretSource } from '../../../shared/settings/secrets.ts';
-import type { MetaSubscription, Watched } from '../../../shared/store/topics/watched.ts';
+import type { MetaSubscription, Watched } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { Problem } from '../http.ts';
 import type { MetaApp } from './app.ts';
 

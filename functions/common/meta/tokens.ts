@@ -6,7 +6,7 @@ import { instagramPermissionsFor, lapses, permissionsFor } from '../../../shared
 import { asArray, asObject, asText } from '../../../shared/json.ts';
 import type { Clock } from '../../../shared/messaging/clock.ts';
 import type { StoredToken } from '../../../shared/store/credentials/access-tokens.ts';
-import type { MetaSubscription } from '../../../shared/store/topics/watched.ts';
+import type { MetaSubscription } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { cutText, printable } from '../../../shared/text.ts';
 import type { MetaApp } from './app.ts';
 

@@ -16,7 +16,7 @@ import { postCallback } from '../../post-callback.ts';
 import { loginDialog } from './dialog.ts';
 import { graphApi } from './graph-api.ts';
 import { instagramApi } from './instagram-api.ts';
-import { keepSubscriptions } from './kept.ts';
+import { keepSubscriptions } from './saved-subscriptions.ts';
 import { LONG_LIFE_MS, MetaRefusal, World } from './world.ts';
 
 /** Every permission that each product's recipe names. */

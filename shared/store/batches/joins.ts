@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
+import { mergeTallies, type Tally } from '../../batching/kind-counts.ts';
 import type { Presentation } from '../../batching/rule.ts';
-import { mergeTallies, type Tally } from '../../batching/tally.ts';
-import type { Want } from '../../callbacks/wants.ts';
+import type { Want } from '../../callbacks/missing-values.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';

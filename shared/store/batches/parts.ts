@@ -1,5 +1,5 @@
 import type { Key } from '../../aws/table.ts';
-import { shorten } from '../../batching/tally.ts';
+import { shorten } from '../../batching/kind-counts.ts';
 import type { Change } from '../../callbacks/change.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';

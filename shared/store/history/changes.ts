@@ -1,6 +1,6 @@
-import { firstToReach, shorten } from '../../batching/tally.ts';
+import { firstToReach, shorten } from '../../batching/kind-counts.ts';
+import { wantOf, withFetchedWords } from '../../callbacks/missing-values.ts';
 import type { Ref } from '../../callbacks/ref.ts';
-import { wantOf, withFetchedWords } from '../../callbacks/wants.ts';
 import { oneLine } from '../../text.ts';
 import { describe } from '../../wording/describe.ts';
 import { Batches } from '../batches/batches.ts';

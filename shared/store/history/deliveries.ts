@@ -1,6 +1,6 @@
 import type { Key } from '../../aws/table.ts';
+import type { Tally } from '../../batching/kind-counts.ts';
 import type { Presentation } from '../../batching/rule.ts';
-import type { Tally } from '../../batching/tally.ts';
 import { recordOf } from '../../json.ts';
 import { parseBatchId } from '../batches/batch-id.ts';
 import type { Packed, StoreContext } from '../context.ts';

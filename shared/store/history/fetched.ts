@@ -1,5 +1,5 @@
 import type { Key } from '../../aws/table.ts';
-import type { Fetched, Want } from '../../callbacks/wants.ts';
+import type { Fetched, Want } from '../../callbacks/missing-values.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 

@@ -1,6 +1,6 @@
 import type { Key } from '../../aws/table.ts';
-import type { UnreadableCallback } from '../../hops.ts';
 import { fingerprint } from '../../json.ts';
+import type { UnreadableCallback } from '../../message-codes.ts';
 import { type Listing, type Packed, type StoreContext, sortable } from '../context.ts';
 import { KEYS } from '../keys.ts';
 

@@ -1,7 +1,7 @@
 // Whatever is wrong with a value, the words only get plainer.
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { tally } from '../../../shared/batching/tally.ts';
+import { tally } from '../../../shared/batching/kind-counts.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { createRenderer } from '../../../shared/templates/render.ts';
 import { BODIES } from '../../support/bodies.ts';

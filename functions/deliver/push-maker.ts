@@ -1,5 +1,5 @@
+import { type Tally, total } from '../../shared/batching/kind-counts.ts';
 import { DEFAULT_TTL_SECONDS } from '../../shared/batching/rule.ts';
-import { type Tally, total } from '../../shared/batching/tally.ts';
 import type { Push } from '../../shared/push/channel.ts';
 import type { Device } from '../../shared/store/audiences/devices.ts';
 import type { Delivery, Page } from '../../shared/store/history/deliveries.ts';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { CHAIN_LIMIT } from '../../local/chains.ts';
+import { CHAIN_LIMIT } from '../../local/recursion-limit.ts';
 import { sample } from '../../local/testing/index.ts';
 import { FUNCTIONS } from '../../shared/wiring.ts';
 import { counts, newPage, sharedPipeline } from '../support/pipeline.ts';

@@ -1,7 +1,7 @@
 import type { Kind } from '../callbacks/change.ts';
 import type { IdentifiedChange } from '../callbacks/identify.ts';
+import { type Fetched, type Want, wantOf, withFetchedWords } from '../callbacks/missing-values.ts';
 import type { Ref } from '../callbacks/ref.ts';
-import { type Fetched, type Want, wantOf, withFetchedWords } from '../callbacks/wants.ts';
 import { cutText } from '../text.ts';
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from '../wording/wording.ts';
 

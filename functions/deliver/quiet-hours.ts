@@ -1,12 +1,12 @@
+import { withOnePreview, withoutText } from '../../shared/batching/kind-counts.ts';
 import { quietUntil } from '../../shared/batching/quiet-hours.ts';
-import { withOnePreview, withoutText } from '../../shared/batching/tally.ts';
-import { SUMMARIZE } from '../../shared/hops.ts';
+import { SUMMARIZE } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import type { Held } from '../../shared/store/audiences/held.ts';
+import type { Held } from '../../shared/store/audiences/held-pushes.ts';
 import { summaryIdOf } from '../../shared/store/batches/batch-id.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../common/timers.ts';
-import type { Target } from './target.ts';
+import type { Target } from './push-maker.ts';
 
 /** Closer to the end of quiet hours than this, the summary may be made before it sees a new holding. */
 const MARGIN_MS = 5_000;

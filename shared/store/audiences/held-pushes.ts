@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import type { Key } from '../../aws/table.ts';
-import { mergeTallies, type Tally } from '../../batching/tally.ts';
+import { mergeTallies, type Tally } from '../../batching/kind-counts.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
