@@ -10,10 +10,10 @@ import { RECENT_INDEX } from '../shared/store/keys.ts';
 import type { Metric as MetricName } from '../shared/telemetry.ts';
 import { UserError } from '../shared/user-error.ts';
 import {
+  eventSourceOf,
   FUNCTION_NAMES,
   FUNCTIONS,
   type FunctionName,
-  feedOf,
   INSTALLATION_VARIABLE,
   type Installation,
   OUTPUTS,
@@ -76,7 +76,7 @@ export class GraphPush extends Construct {
     const createQueue = (name: QueueName): MessageQueue => {
       const { consumer } = QUEUES[name];
       const consumerTimeoutSeconds = FUNCTIONS[consumer].timeoutSeconds;
-      const feed = feedOf(name, { maxConcurrency, highVolume, memoryMb: functionOptions.memoryMb });
+      const feed = eventSourceOf(name, { maxConcurrency, highVolume, memoryMb: functionOptions.memoryMb });
       const { windowSeconds } = feed;
       const queue = new MessageQueue(this, capitalized(name), { consumerTimeoutSeconds, windowSeconds, removalPolicy });
       queue.addConsumer(functions[consumer], feed);

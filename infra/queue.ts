@@ -4,7 +4,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import {
-  type Feed,
+  type EventSource,
   MAX_RECEIVES,
   QUEUE_RETENTION_DAYS,
   type QueueUrls,
@@ -62,7 +62,7 @@ export class MessageQueue extends Construct {
   }
 
   /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
-  addConsumer(consumer: IFunction, { windowSeconds, ...options }: Feed): void {
+  addConsumer(consumer: IFunction, { windowSeconds, ...options }: EventSource): void {
     const actions = [
       'sqs:ReceiveMessage',
       'sqs:DeleteMessage',

@@ -43,13 +43,13 @@ export const QUEUES = {
 } as const satisfies Record<QueueName, { consumer: FunctionName; batchSize: number }>;
 
 /** How Lambda feeds a queue to its function. */
-export interface Feed {
+export interface EventSource {
   batchSize: number;
   maxConcurrency?: number;
   windowSeconds?: number;
 }
 
-export interface FeedOptions {
+export interface EventSourceOptions {
   maxConcurrency: number;
   highVolume?: boolean;
   memoryMb?: number;
@@ -60,16 +60,16 @@ export interface FeedOptions {
  * workers would take a message or two each, so their number is limited; a window fills their invocations and allows more.
  * The window is not the default, because on a quiet queue Lambda stretches any window to 20 s.
  */
-export function feedOf(queue: QueueName, options: FeedOptions): Feed {
+export function eventSourceOf(queue: QueueName, options: EventSourceOptions): EventSource {
   const { maxConcurrency, highVolume, memoryMb = FUNCTIONS.aggregate.memoryMb } = options;
   const { batchSize } = QUEUES[queue];
   if (queue !== 'changes') return { batchSize, maxConcurrency };
   // Twenty callbacks of 1000 changes still fit in the function's timeout.
-  const feed = highVolume
+  const source = highVolume
     ? { batchSize: 20, maxConcurrency: Math.min(maxConcurrency, 80), windowSeconds: 1 }
     : { batchSize, maxConcurrency: Math.min(maxConcurrency, 20) };
   // Lambda gives CPU in proportion to memory.
-  return memoryMb < FUNCTIONS.aggregate.memoryMb ? { ...feed, batchSize: 5 } : feed;
+  return memoryMb < FUNCTIONS.aggregate.memoryMb ? { ...source, batchSize: 5 } : source;
 }
 
 /** With the receiver's backoff, a message is tried for about half an hour before it is dead-lettered. */

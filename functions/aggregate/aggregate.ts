@@ -1,4 +1,4 @@
-import { LANES, type Part, partIdIn } from '../../shared/batching/part.ts';
+import { type Part, partIdFor, SEND_MODES } from '../../shared/batching/part.ts';
 import { fromWholePart } from '../../shared/batching/whole-part.ts';
 import { isTopic } from '../../shared/callbacks/change.ts';
 import { asObject, isObject, recordOf } from '../../shared/json.ts';
@@ -15,7 +15,7 @@ import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/re
 import type { Runtime } from '../../shared/runtime.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { Claims } from '../../shared/store/batches/claims.ts';
-import { Firsts } from '../../shared/store/batches/first-at-once-locks.ts';
+import { FirstAtOnceLocks } from '../../shared/store/batches/first-at-once-locks.ts';
 import { Joins } from '../../shared/store/batches/joins.ts';
 import { Parts } from '../../shared/store/batches/parts.ts';
 import { StoreContext } from '../../shared/store/context.ts';
@@ -51,7 +51,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
   const rules = new Rules(context);
   const claim = createClaimer({
     claims: new Claims(context),
-    firsts: new Firsts(context),
+    firstAtOnceLocks: new FirstAtOnceLocks(context),
     batches,
     settings,
     clock,
@@ -60,15 +60,15 @@ export function createAggregate(runtime: Runtime): QueueHandler {
 
   async function aggregateTopic(topic: string, parts: Part[]): Promise<Promise<void>[]> {
     const rule = await rules.of(topic);
-    const { lanes, windowEnd, failures } = await claim(topic, rule, parts);
-    await reportRevocations(topic, Object.values(lanes).flat(), timers);
-    const failuresIn = recordOf(LANES, (lane) => join({ topic, lane, rule, windowEnd }, lanes[lane]));
-    await Promise.all(Object.values(failuresIn));
+    const { partsByMode, windowEnd, failures } = await claim(topic, rule, parts);
+    await reportRevocations(topic, Object.values(partsByMode).flat(), timers);
+    const failuresByMode = recordOf(SEND_MODES, (mode) => join({ topic, mode, rule, windowEnd }, partsByMode[mode]));
+    await Promise.all(Object.values(failuresByMode));
     return parts.map(async ({ id }) => {
       if (failures.has(id)) throw failures.get(id);
-      for (const lane of LANES) {
-        const failed = await failuresIn[lane];
-        if (failed.has(partIdIn(lane, id))) throw failed.get(partIdIn(lane, id));
+      for (const mode of SEND_MODES) {
+        const failed = await failuresByMode[mode];
+        if (failed.has(partIdFor(mode, id))) throw failed.get(partIdFor(mode, id));
       }
     });
   }

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { firstToReach, tally, total } from '../../shared/batching/kind-counts.ts';
+import { countByKind, firstToReach, total } from '../../shared/batching/kind-counts.ts';
 import { callbackIdOf } from '../../shared/batching/part.ts';
 import { presentationOf } from '../../shared/batching/rule.ts';
 import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
-import { wantOf } from '../../shared/callbacks/missing-values.ts';
+import { missingValueOf } from '../../shared/callbacks/missing-values.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import { besideWindow } from '../../shared/store/batches/batch-id.ts';
+import { immediateBatchId } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, type Joins, newJoin } from '../../shared/store/batches/joins.ts';
-import { type Parts, toKept } from '../../shared/store/batches/parts.ts';
+import { type Parts, toChangeRecord } from '../../shared/store/batches/parts.ts';
 import { type Destination, openingOf, slidEnd } from './window.ts';
 
 /** A part, with only the changes that it has claimed. */
@@ -18,7 +18,7 @@ export interface ClaimedPart {
   changes: IdentifiedChange[];
 }
 
-export interface JoinerParts extends Pick<Runtime, 'settings' | 'clock' | 'telemetry'> {
+export interface JoinerOptions extends Pick<Runtime, 'settings' | 'clock' | 'telemetry'> {
   batches: Batches;
   parts: Parts;
   joins: Joins;
@@ -42,13 +42,13 @@ const IDS_LOGGED = 20;
  * The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
  */
 export function createJoiner(
-  options: JoinerParts,
+  options: JoinerOptions,
 ): (to: Destination, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
   const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
 
   /** Whether the part still has to join. */
-  async function settleNote(part: Waiting, abandon: Batches['abandon']): Promise<boolean> {
-    const join = await parts.noteOf(part.id);
+  async function resolveEarlierJoin(part: Waiting, abandon: Batches['abandon']): Promise<boolean> {
+    const join = await parts.intendedJoinOf(part.id);
     part.failed = join;
     if (!join || (await abandon(join)) || !(await joins.includes(join, part.id))) return true;
     const batch = await batches.get(join.batchId);
@@ -59,26 +59,26 @@ export function createJoiner(
   async function commit(
     to: Destination,
     join: JoinRef,
-    noted: Waiting[],
+    recorded: Waiting[],
     { open, accountName }: NextBatch,
   ): Promise<boolean> {
-    const changes = noted.flatMap((part) => part.changes);
-    const counts = noted.map(({ id, count }) => ({ id, count }));
-    const wants = [...new Set(changes.flatMap((change) => wantOf(change) ?? []))];
+    const changes = recorded.flatMap((part) => part.changes);
+    const counts = recorded.map(({ id, count }) => ({ id, count }));
+    const missingValues = [...new Set(changes.flatMap((change) => missingValueOf(change) ?? []))];
     await joins.describe(
       { ...join, parts: counts },
       {
-        tallies: tally(changes),
-        wants: wants.length > 0 ? wants : undefined,
+        tallies: countByKind(changes),
+        wants: missingValues.length > 0 ? missingValues : undefined,
         rule: open ? undefined : presentationOf(to.rule),
       },
     );
-    const first = { join, receivedAt: Math.min(...noted.map((part) => part.receivedAt)) };
+    const first = { join, receivedAt: Math.min(...recorded.map((part) => part.receivedAt)) };
     const effect = open
       ? { slidesTo: slidEnd(open, clock.now()) }
       : { opening: openingOf(to, first, settings, clock.now()) };
-    const told = changes.findLast((change) => change.accountName)?.accountName;
-    const batch = await batches.join(join, total(counts), { ...effect, accountName: told ?? accountName });
+    const newestName = changes.findLast((change) => change.accountName)?.accountName;
+    const batch = await batches.join(join, total(counts), { ...effect, accountName: newestName ?? accountName });
     if (!batch) return false;
     const changeIds = changes.slice(0, IDS_LOGGED).map(({ id }) => id);
     telemetry.info('Changes joined a batch', {
@@ -94,7 +94,7 @@ export function createJoiner(
   /** One try, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`. */
   async function tryJoin(to: Destination, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
     const window = await batches.next(to.topic);
-    const next = to.lane === 'window' ? window : { ...window, id: besideWindow(window.id), open: undefined };
+    const next = to.mode === 'window' ? window : { ...window, id: immediateBatchId(window.id), open: undefined };
     const { id, open } = next;
     const join = newJoin(id, clock.now());
     // A part is never split, so a batch can end up with more than its maximum.
@@ -114,20 +114,20 @@ export function createJoiner(
       return result;
     };
     const settle = async (part: Waiting): Promise<void> => {
-      if (!(await settleNote(part, abandon))) waiting.delete(part);
+      if (!(await resolveEarlierJoin(part, abandon))) waiting.delete(part);
     };
 
     const accepted = new Set<Waiting>();
     await each(chosen, async (part) => {
       const arrival = { callbackId: callbackIdOf(part.id), receivedAt: part.receivedAt };
-      const stored = part.changes.map((change) => toKept(change, arrival));
-      if (await parts.note(part.id, stored, join, part.failed)) accepted.add(part);
+      const records = part.changes.map((change) => toChangeRecord(change, arrival));
+      if (await parts.recordIntendedJoin(part.id, records, join, part.failed)) accepted.add(part);
       else await settle(part);
     });
-    const noted = chosen.filter((part) => accepted.has(part));
-    if (noted.length === 0) return;
-    if (await commit(to, join, noted, next)) for (const part of noted) waiting.delete(part);
-    else await each(noted, settle);
+    const recorded = chosen.filter((part) => accepted.has(part));
+    if (recorded.length === 0) return;
+    if (await commit(to, join, recorded, next)) for (const part of recorded) waiting.delete(part);
+    else await each(recorded, settle);
   }
 
   return async (to, claimed) => {

@@ -1,4 +1,4 @@
-import type { Lane } from '../../shared/batching/part.ts';
+import type { SendMode } from '../../shared/batching/part.ts';
 import type { Rule } from '../../shared/batching/rule.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
 import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
@@ -7,7 +7,7 @@ import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
 /** Where some parts are to go. */
 export interface Destination {
   topic: string;
-  lane: Lane;
+  mode: SendMode;
   rule: Rule;
   /** The end of a window that has begun already, with a change that went at once. */
   windowEnd?: number;
@@ -15,7 +15,7 @@ export interface Destination {
 
 /** What a new batch takes from its rule. One outside the window is full from its first join, and so closes at once. */
 export function openingOf(
-  { topic, lane, rule, windowEnd }: Destination,
+  { topic, mode, rule, windowEnd }: Destination,
   first: { join: JoinRef; receivedAt: number },
   settings: Settings,
   now: number,
@@ -26,10 +26,10 @@ export function openingOf(
     topic,
     openedAt: first.receivedAt,
     opener: positionOf(first.join),
-    urgent: lane === 'urgent',
+    urgent: mode === 'urgent',
     slide: null,
   };
-  if (lane !== 'window') return { ...opening, closesAt: now, maxChanges: 1 };
+  if (mode !== 'window') return { ...opening, closesAt: now, maxChanges: 1 };
   if (maxWindowSeconds === undefined) return { ...opening, closesAt: windowEnd ?? now + ms, maxChanges };
   return { ...opening, closesAt: now + ms, maxChanges, slide: { ms, until: now + maxWindowSeconds * 1000 } };
 }

@@ -9,7 +9,7 @@ import type { Secrets } from '../../shared/settings/secrets.ts';
 export type Channels = Record<ChannelName, Channel>;
 
 /** Gives the channels. They are kept between invocations, with their connections, until their credentials change. */
-export function keepChannels(runtime: Runtime): { get(): Promise<Channels>; close(): void } {
+export function cacheChannels(runtime: Runtime): { get(): Promise<Channels>; close(): void } {
   let kept: { version: string; channels: Channels } | undefined;
 
   function close(): void {

@@ -1,19 +1,20 @@
-import { stillWanted } from '../../shared/batching/filter.ts';
+import { stillMatching } from '../../shared/batching/filter.ts';
 import { DELIVER_PAGE, malformed, unknown } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
-import { Held } from '../../shared/store/audiences/held-pushes.ts';
+import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries, type Delivery, type ReadPage, UNTRIED } from '../../shared/store/history/deliveries.ts';
 import { createQueues, reportingTo } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
-import { keepChannels } from './channels.ts';
-import { createPushMaker, type Target } from './push-maker.ts';
-import { createHolder } from './quiet-hours.ts';
+import { cacheChannels } from './channels.ts';
+import type { DueDelivery } from './due-delivery.ts';
+import { createPushMaker } from './push-maker.ts';
+import { createQuietHoursStep } from './quiet-hours.ts';
 import { report } from './report.ts';
 import { createSender } from './sender.ts';
 
@@ -21,7 +22,7 @@ import { createSender } from './sender.ts';
 const RESERVE_MS = 15_000;
 
 /** Sends a page's pushes, records what became of each, and sets a timer for those to try again. */
-export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)): QueueHandler & { close(): void } {
+export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime)): QueueHandler & { close(): void } {
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
   const [deliveries, devices, subscriptions] = [
@@ -30,7 +31,10 @@ export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)
     new Subscriptions(context),
   ];
   const timers = createTimers(runtime);
-  const [holdQuiet, send] = [createHolder(new Held(context), timers, clock), createSender(devices, runtime)];
+  const [holdForQuietHours, send] = [
+    createQuietHoursStep(new HeldPushes(context), timers, clock),
+    createSender(devices, runtime),
+  ];
 
   /** Works on the deliveries that are due. Returns all of the page's, as recorded. */
   async function deliverDue(
@@ -40,7 +44,7 @@ export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)
     deadline: number,
   ): Promise<Delivery[]> {
     const slots = page.groups
-      .flatMap(({ tallies, devices }) => devices.map((id) => ({ id, tallies })))
+      .flatMap(({ tallies, devices }) => devices.map((id) => ({ id, kindCounts: tallies })))
       .map((slot, index) => ({ ...slot, attempts: 0, delivery: progress.deliveries[index] ?? UNTRIED }));
     const now = clock.now();
     const due = slots.filter(({ delivery }) => delivery.status === 'pending' && delivery.retryAt <= now);
@@ -53,21 +57,22 @@ export function createDeliver(runtime: Runtime, channels = keepChannels(runtime)
       subscriptions.subscribed(page.topic, retried),
       channels.get(),
     ]);
-    const targets = due.flatMap((slot): Target | [] => {
+    const dueDeliveries = due.flatMap((slot): DueDelivery | [] => {
       const [device, { delivery }] = [known.get(slot.id), slot];
-      const tallies = delivery === UNTRIED ? slot.tallies : stillWanted(subscribed.get(slot.id), slot.tallies);
+      const kindCounts =
+        delivery === UNTRIED ? slot.kindCounts : stillMatching(subscribed.get(slot.id), slot.kindCounts);
       if (device?.status !== 'active') {
         slot.delivery = { status: 'gone', reason: device?.reason ?? 'The device was deleted' };
-      } else if (tallies.length === 0) {
+      } else if (kindCounts.length === 0) {
         const change = subscribed.has(slot.id) ? 'was narrowed' : 'ended';
         slot.delivery = { status: 'failed', reason: `Its subscription ${change} before the retry` };
       } else {
-        return Object.assign(slot, { device, tallies, attempts: 'attempts' in delivery ? delivery.attempts : 0 });
+        return Object.assign(slot, { device, kindCounts, attempts: 'attempts' in delivery ? delivery.attempts : 0 });
       }
       return [];
     });
-    const awake = await holdQuiet(batchId, page, targets);
-    const attempts = await send(awake, { channels: current, pushFor: createPushMaker(batchId, page, name), deadline });
+    const toSend = await holdForQuietHours(batchId, page, dueDeliveries);
+    const attempts = await send(toSend, { channels: current, pushFor: createPushMaker(batchId, page, name), deadline });
     report(telemetry, attempts, { batchId, page: number, delayMs: clock.now() - page.openedAt });
     return deliveries.record(batchId, number, { ...progress, deliveries: slots.map(({ delivery }) => delivery) });
   }

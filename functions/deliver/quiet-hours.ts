@@ -2,11 +2,11 @@ import { withOnePreview, withoutText } from '../../shared/batching/kind-counts.t
 import { quietUntil } from '../../shared/batching/quiet-hours.ts';
 import { SUMMARIZE } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import type { Held } from '../../shared/store/audiences/held-pushes.ts';
+import type { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { summaryIdOf } from '../../shared/store/batches/batch-id.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../common/timers.ts';
-import type { Target } from './push-maker.ts';
+import type { DueDelivery } from './due-delivery.ts';
 
 /** Closer to the end of quiet hours than this, the summary may be made before it sees a new holding. */
 const MARGIN_MS = 5_000;
@@ -14,20 +14,25 @@ const MARGIN_MS = 5_000;
 const WRITING_MS = 5_000;
 
 /** Keeps pushes from devices that are in quiet hours, for a summary when those end. Resolves to the other targets. */
-export function createHolder(
-  held: Held,
+export function createQuietHoursStep(
+  heldPushes: HeldPushes,
   timers: Timers,
   clock: Clock,
-): (batchId: string, page: Page, targets: Target[]) => Promise<Target[]> {
+): (batchId: string, page: Page, dueDeliveries: DueDelivery[]) => Promise<DueDelivery[]> {
   /** Whether the summary is sure to tell of it. */
-  async function hold(batchId: string, page: Page, targets: Target[], until: number): Promise<boolean> {
+  async function holdForSummary(
+    batchId: string,
+    page: Page,
+    dueDeliveries: DueDelivery[],
+    until: number,
+  ): Promise<boolean> {
     if (clock.now() >= until - MARGIN_MS - WRITING_MS) return false;
     const summaryId = summaryIdOf(batchId, until);
-    const holdings = targets.map(({ device, tallies }) => ({
+    const pushes = dueDeliveries.map(({ device, kindCounts }) => ({
       deviceId: device.id,
-      tallies: withOnePreview(page.rule.private ? withoutText(tallies) : tallies),
+      kindCounts: withOnePreview(page.rule.private ? withoutText(kindCounts) : kindCounts),
     }));
-    await held.hold(summaryId, batchId, holdings);
+    await heldPushes.add(summaryId, batchId, pushes);
     const handler = timers.of(batchId);
     if (!(await handler.hasMessages(SUMMARIZE, summaryId))) {
       const msg = handler.obtainMessage(SUMMARIZE, summaryId);
@@ -37,32 +42,32 @@ export function createHolder(
     return clock.now() < until - MARGIN_MS;
   }
 
-  return async (batchId, page, targets) => {
-    if (page.urgent) return targets;
+  return async (batchId, page, dueDeliveries) => {
+    if (page.urgent) return dueDeliveries;
     const now = clock.now();
-    const awake: Target[] = [];
+    const toSend: DueDelivery[] = [];
     for (const alike of Map.groupBy(
-      targets,
+      dueDeliveries,
       ({ device }) => device.quietHours && JSON.stringify([device.quietHours, device.timeZone]),
     ).values()) {
-      const { quietHours, timeZone = 'UTC' } = (alike[0] as Target).device;
+      const { quietHours, timeZone = 'UTC' } = (alike[0] as DueDelivery).device;
       const until = quietHours && quietUntil(quietHours, timeZone, now);
       if (until === undefined) {
-        awake.push(...alike);
+        toSend.push(...alike);
         continue;
       }
-      const isHeld = await hold(batchId, page, alike, until);
-      for (const target of alike) {
-        target.delivery = isHeld
+      const isHeld = await holdForSummary(batchId, page, alike, until);
+      for (const due of alike) {
+        due.delivery = isHeld
           ? { status: 'held', summaryId: summaryIdOf(batchId, until) }
           : {
               status: 'pending',
               reason: 'Its quiet hours are about to end',
-              attempts: target.attempts,
+              attempts: due.attempts,
               retryAt: until,
             };
       }
     }
-    return awake;
+    return toSend;
   };
 }

@@ -5,18 +5,19 @@ import type { Devices } from '../../shared/store/audiences/devices.ts';
 import type { Delivery } from '../../shared/store/history/deliveries.ts';
 import { describeError } from '../../shared/text.ts';
 import type { Channels } from './channels.ts';
-import type { PushMaker, Target } from './push-maker.ts';
+import type { DueDelivery } from './due-delivery.ts';
+import type { PushMaker } from './push-maker.ts';
 import type { Attempt } from './report.ts';
 import { planRetry } from './retry.ts';
 
-export interface Round {
+export interface SendOptions {
   channels: Channels;
   pushFor: PushMaker;
   deadline: number;
 }
 
 interface Sent extends Attempt {
-  target: Target;
+  due: DueDelivery;
   push: ReturnType<PushMaker>;
 }
 
@@ -29,24 +30,24 @@ const MASS_REFUSALS = 5;
 export function createSender(
   devices: Devices,
   { clock, telemetry }: Runtime,
-): (targets: Target[], round: Round) => Promise<Attempt[]> {
-  async function send(target: Target, { channels, pushFor, deadline }: Round): Promise<Sent[]> {
-    const { device, tallies, delivery } = target;
-    const push = pushFor(tallies, device);
+): (dueDeliveries: DueDelivery[], options: SendOptions) => Promise<Attempt[]> {
+  async function send(due: DueDelivery, { channels, pushFor, deadline }: SendOptions): Promise<Sent[]> {
+    const { device, kindCounts, delivery } = due;
+    const push = pushFor(kindCounts, device);
     if (clock.now() >= push.expiresAt) {
       const last = delivery.status === 'pending' && delivery.reason ? `: ${delivery.reason}` : '';
-      target.delivery = { status: 'failed', reason: `Expired before it could be sent${last}` };
+      due.delivery = { status: 'failed', reason: `Expired before it could be sent${last}` };
       return [];
     }
     const { channel } = device.registration;
     const outcome = await channels[channel]
       .send(device.registration, push, deadline)
       .catch((error): Outcome => ({ status: 'rejected', reason: `It could not be sent: ${describeError(error)}` }));
-    return [{ target, push, channel, outcome }];
+    return [{ due, push, channel, outcome }];
   }
 
-  async function conclude({ target, push, outcome }: Sent, jitter: number): Promise<Delivery> {
-    const { device, attempts } = target;
+  async function conclude({ due, push, outcome }: Sent, jitter: number): Promise<Delivery> {
+    const { device, attempts } = due;
     switch (outcome.status) {
       case 'sent':
         return { status: 'sent', note: push.note };
@@ -68,26 +69,28 @@ export function createSender(
     }
   }
 
-  return async (targets, round) => {
+  return async (dueDeliveries, options) => {
     // One for the whole page, so that its retries fall due together.
     const jitter = Math.random();
-    const sendAll = async (alike: Target[]): Promise<Sent[]> =>
-      blameOurselves((await pMap(alike, (target) => send(target, round), { concurrency: CONCURRENT_SENDS })).flat());
-    const sent = (await Promise.all([...Map.groupBy(targets, serviceOf).values()].map(sendAll))).flat();
+    const sendAll = async (alike: DueDelivery[]): Promise<Sent[]> =>
+      reclassifyMassRefusals(
+        (await pMap(alike, (due) => send(due, options), { concurrency: CONCURRENT_SENDS })).flat(),
+      );
+    const sent = (await Promise.all([...Map.groupBy(dueDeliveries, serviceOf).values()].map(sendAll))).flat();
     const settle = async (one: Sent): Promise<void> => {
-      one.target.delivery = await conclude(one, jitter);
+      one.due.delivery = await conclude(one, jitter);
     };
     await pMap(sent, settle, { concurrency: 32 });
     return sent.map(({ channel, outcome, push }) => ({ channel, outcome, note: push.note }));
   };
 }
 
-function serviceOf({ device: { registration } }: Target): string {
+function serviceOf({ device: { registration } }: DueDelivery): string {
   if (registration.channel === 'webpush') return registration.subscription.endpoint.split('/', 3).join('/');
   return registration.channel === 'apns' ? `apns ${registration.environment}` : registration.channel;
 }
 
-function blameOurselves(sent: Sent[]): Sent[] {
+function reclassifyMassRefusals(sent: Sent[]): Sent[] {
   const suspects = new Set(sent.filter(({ outcome }) => outcome.status === 'gone' && outcome.suspect));
   if (suspects.size < MASS_REFUSALS || suspects.size <= sent.length / 2) return sent;
   return sent.map((one) =>

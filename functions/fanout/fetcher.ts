@@ -1,12 +1,12 @@
 import { idOf } from '../../shared/callbacks/change.ts';
-import { type Fetched, type Want, wanted } from '../../shared/callbacks/missing-values.ts';
+import { type Fetched, type MissingValue, namesOfType } from '../../shared/callbacks/missing-values.ts';
 import type { GraphClient, Read } from '../../shared/graph/client.ts';
 import { GraphError } from '../../shared/graph/graph-error.ts';
 import { LEAD_PERMISSIONS } from '../../shared/graph/permissions.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
-import type { FetchedValues, Fetching } from '../../shared/store/history/fetched.ts';
+import type { FetchedValues, FetchResult } from '../../shared/store/history/fetched.ts';
 import { describeError } from '../../shared/text.ts';
 import type { MetaApp } from '../common/meta/app.ts';
 
@@ -23,8 +23,8 @@ const NO_TIME = `Meta was not asked, since its answers for the topic's earlier b
 const LEADS_NEED = `For leads the token needs ${LEAD_PERMISSIONS.join(', ')}, and may need a user with the task ADVERTISE. The Page's Leads Access Manager must allow the app.`;
 
 /** A value to fetch. With `field`, it is that member of what the read gives. */
-interface Wanted extends Read {
-  want: Want;
+interface ValueRead extends Read {
+  missing: MissingValue;
   field?: string;
 }
 
@@ -33,7 +33,7 @@ export function createFetcher(
   app: MetaApp,
   store: FetchedValues,
   { clock, telemetry }: Pick<Runtime, 'clock' | 'telemetry'>,
-): (batch: Batch, wants: Want[]) => Promise<Fetched> {
+): (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched> {
   /** By topic, when its batches last waited for Meta without a break. They take turns, so their waits would add up. */
   const waits = new Map<string, { from: number; until: number }>();
 
@@ -46,55 +46,56 @@ export function createFetcher(
     return Math.max(last.until - Math.max(dueAt, last.from), 0);
   }
 
-  async function ask(batch: Batch, graph: GraphClient, wants: Want[]): Promise<Fetching> {
-    const reads = readsOf(batch.topic, wants);
+  async function ask(batch: Batch, graph: GraphClient, missingValues: MissingValue[]): Promise<FetchResult> {
+    const reads = readsOf(batch.topic, missingValues);
     const from = clock.now() - waitedMs(batch);
     const timeoutMs = Math.floor(from + META_WAIT_MS - clock.now());
     const results = timeoutMs > 0 ? await graph.with({ timeoutMs }).getEach(reads) : [];
     if (waits.size >= MAX_TOPICS) waits.clear();
     waits.set(batch.topic, { from, until: clock.now() });
 
-    const fetching = nothingOf(wants, TOO_MANY);
-    for (const [at, { want, field }] of reads.entries()) {
+    const fetched = allFailed(missingValues, TOO_MANY);
+    for (const [at, { missing, field }] of reads.entries()) {
       const result = results[at];
       if (!result || result instanceof GraphError) {
-        fetching.problems[want] = result ? explain(result, field === undefined) : NO_TIME;
+        fetched.problems[missing] = result ? explain(result, field === undefined) : NO_TIME;
         continue;
       }
-      fetching.values[want] = field === undefined ? result : result[field];
-      delete fetching.problems[want];
+      fetched.values[missing] = field === undefined ? result : result[field];
+      delete fetched.problems[missing];
     }
-    return fetching;
+    return fetched;
   }
 
   return async (batch, all) => {
     // A token that Meta lists as a field is still a token.
-    const wants = all.filter((want) => want !== 'field:access_token');
+    const missingValues = all.filter((missing) => missing !== 'field:access_token');
     const client = app.accessTokens.get(batch.topic).then((token) => (token ? app.graph(token) : undefined));
     const graph = await client.catch((error) => `The access token could not be read: ${describeError(error)}`);
     if (!graph) return {};
     const known = await store.get(batch.id);
     if (known || batch.pages) return known?.values ?? {};
 
-    const fetching = typeof graph === 'string' ? nothingOf(wants, graph) : await ask(batch, graph, wants);
-    const [error, ...others] = Object.values(fetching.problems);
+    const fetched =
+      typeof graph === 'string' ? allFailed(missingValues, graph) : await ask(batch, graph, missingValues);
+    const [error, ...others] = Object.values(fetched.problems);
     if (error) telemetry.warn('Values could not be fetched', { batchId: batch.id, values: others.length + 1, error });
-    await store.put(batch.id, fetching);
-    return fetching.values;
+    await store.put(batch.id, fetched);
+    return fetched.values;
   };
 }
 
-function nothingOf(wants: Want[], reason: string): Fetching {
-  return { values: {}, problems: recordOf(wants, () => reason) };
+function allFailed(missingValues: MissingValue[], reason: string): FetchResult {
+  return { values: {}, problems: recordOf(missingValues, () => reason) };
 }
 
 /** Each field is read by itself, since Meta refuses a whole read for one field that the token may not have. */
-function readsOf(topic: string, wants: Want[]): Wanted[] {
-  const fields = wanted(wants, 'field').slice(-MAX_FIELDS);
-  const leadIds = wanted(wants, 'lead').slice(-MAX_LEADS);
+function readsOf(topic: string, missingValues: MissingValue[]): ValueRead[] {
+  const fields = namesOfType(missingValues, 'field').slice(-MAX_FIELDS);
+  const leadIds = namesOfType(missingValues, 'lead').slice(-MAX_LEADS);
   return [
-    ...fields.map((field) => ({ want: `field:${field}`, field, id: idOf(topic), params: { fields: field } })),
-    ...leadIds.map((id) => ({ want: `lead:${id}`, id, params: { fields: ['field_data', 'created_time'] } })),
+    ...fields.map((field) => ({ missing: `field:${field}`, field, id: idOf(topic), params: { fields: field } })),
+    ...leadIds.map((id) => ({ missing: `lead:${id}`, id, params: { fields: ['field_data', 'created_time'] } })),
   ];
 }
 

@@ -17,7 +17,7 @@ import type { StoreContext } from '../../shared/store/context.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/credentials/users.ts';
 import { eraseHistory } from '../../shared/store/history/erase.ts';
-import { type MetaSubscription, Watched } from '../../shared/store/topics/meta-subscriptions.ts';
+import { type MetaSubscription, SavedMetaSubscriptions } from '../../shared/store/topics/meta-subscriptions.ts';
 import { describeError } from '../../shared/text.ts';
 import { Problem } from '../common/http.ts';
 import { createAccess } from '../common/meta/access.ts';
@@ -29,30 +29,34 @@ import { repeatIn, type TimerCallback } from '../common/timers.ts';
 /** Handles the periodic checks at Meta, and users' leaving. */
 export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
   const { telemetry, clock } = runtime;
-  const [watched, devices, deletions] = [new Watched(context), new Devices(context), new Tickets(context, 'deletion')];
+  const [savedSubscriptions, devices, deletions] = [
+    new SavedMetaSubscriptions(context),
+    new Devices(context),
+    new Tickets(context, 'deletion'),
+  ];
   const access = createAccess(app, context, telemetry);
-  const atMeta = createMetaSubscriptions(app, runtime.secrets, watched);
+  const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
 
   /** One that now leads to another callback URL was moved by a person, so it is reported but not taken back. */
-  async function restore(wanted: MetaSubscription): Promise<void> {
-    const { target } = wanted;
+  async function restore(saved: MetaSubscription): Promise<void> {
+    const { target } = saved;
     const found = await atMeta.find(target);
     // It may be off without a sign, and subscribing again does no harm.
-    if (found?.unconfirmed) return atMeta.put(wanted);
-    const moved = found !== undefined && found.callbackUrl !== wanted.callbackUrl;
-    if (found?.active && !moved && wanted.fields.every((field) => found.fields.includes(field))) return;
+    if (found?.unconfirmed) return atMeta.put(saved);
+    const moved = found !== undefined && found.callbackUrl !== saved.callbackUrl;
+    if (found?.active && !moved && saved.fields.every((field) => found.fields.includes(field))) return;
     telemetry.metric('SubscriptionsLost', 1);
     if (moved) return telemetry.error('A subscription at Meta now leads to another callback URL', { target });
-    await atMeta.put({ ...wanted, fields: [...new Set([...(found?.fields ?? []), ...wanted.fields])] });
+    await atMeta.put({ ...saved, fields: [...new Set([...(found?.fields ?? []), ...saved.fields])] });
     telemetry.error('Meta had switched a subscription off, and it was restored', { target });
   }
 
   async function checkSubscription(target: string, handler: Handler): Promise<void> {
-    const wanted = await watched.get(target);
-    if (!wanted) return;
+    const saved = await savedSubscriptions.get(target);
+    if (!saved) return;
     await repeatIn(handler, CHECK_SUBSCRIPTION, target, CHECK_SUBSCRIPTION_MS);
     await Promise.all([
-      restore(wanted).catch(untilNextTime({ target }, true)),
+      restore(saved).catch(untilNextTime({ target }, true)),
       renewToken(app, clock, target).catch(untilNextTime({ target }, false)),
     ]);
   }

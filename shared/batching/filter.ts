@@ -25,7 +25,7 @@ export function matches(
 export const WELCOME_FIELD = 'pairing';
 
 /** Of what was chosen for a device earlier, the part that its subscription still covers. It is the same list if that is all. */
-export function stillWanted<T extends { kind: Kind; field: string }>(
+export function stillMatching<T extends { kind: Kind; field: string }>(
   filter: LimitedFilter | undefined,
   chosen: T[],
 ): T[] {

@@ -1,6 +1,6 @@
 import type { Kind } from '../callbacks/change.ts';
 import type { IdentifiedChange } from '../callbacks/identify.ts';
-import { type Fetched, type Want, wantOf, withFetchedWords } from '../callbacks/missing-values.ts';
+import { type Fetched, type MissingValue, missingValueOf, withFetchedWords } from '../callbacks/missing-values.ts';
 import type { Ref } from '../callbacks/ref.ts';
 import { cutText } from '../text.ts';
 import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from '../wording/wording.ts';
@@ -16,36 +16,41 @@ export interface Preview {
   summary?: string;
   ref?: Ref;
   /** What has to be fetched for it. */
-  want?: Want;
+  want?: MissingValue;
 }
 
 /** How many changes of one field and kind a batch holds, and the latest few, newest first. */
-export interface Tally {
+export interface KindCount {
   field: string;
   kind: Kind;
   count: number;
   latest: Preview[];
 }
 
-/** A preview, with the field and kind of its tally. */
-export type Latest = Preview & Pick<Tally, 'field' | 'kind'>;
+/** A preview, with the field and kind of its count. */
+export type Latest = Preview & Pick<KindCount, 'field' | 'kind'>;
 
 const LATEST_KEPT = 3;
 
 /** Takes changes oldest first. */
-export function tally(changes: IdentifiedChange[]): Tally[] {
+export function countByKind(changes: IdentifiedChange[]): KindCount[] {
   const singles = changes.map((change) => {
     const { id, time, from, text, headline, summary, ref, field, kind } = change;
-    return { field, kind, count: 1, latest: [{ id, time, from, text, headline, summary, ref, want: wantOf(change) }] };
+    return {
+      field,
+      kind,
+      count: 1,
+      latest: [{ id, time, from, text, headline, summary, ref, want: missingValueOf(change) }],
+    };
   });
-  return mergeTallies(singles).map((merged) => ({ ...merged, latest: merged.latest.map(shorten) }));
+  return mergeKindCounts(singles).map((merged) => ({ ...merged, latest: merged.latest.map(shorten) }));
 }
 
-/** Takes tallies in the order in which they arrived. */
-export function mergeTallies(tallies: Tally[]): Tally[] {
-  const groups = Map.groupBy(tallies, ({ field, kind }) => `${kind} ${field}`);
+/** Takes counts in the order in which they arrived. */
+export function mergeKindCounts(kindCounts: KindCount[]): KindCount[] {
+  const groups = Map.groupBy(kindCounts, ({ field, kind }) => `${kind} ${field}`);
   return [...groups.values()].map((group) => ({
-    ...(group[0] as Tally),
+    ...(group[0] as KindCount),
     count: total(group),
     latest: newest(group.map(({ latest }) => latest)),
   }));
@@ -67,9 +72,9 @@ export function firstToReach<T extends { count: number }>(counted: Iterable<T>, 
   return chosen;
 }
 
-/** The latest few changes of all the tallies, newest first. */
-export function latestOf(tallies: Tally[]): Latest[] {
-  return newest(tallies.map(({ field, kind, latest }) => latest.map((preview) => ({ ...preview, field, kind }))));
+/** The latest few changes of all the counts, newest first. */
+export function latestOf(kindCounts: KindCount[]): Latest[] {
+  return newest(kindCounts.map(({ field, kind, latest }) => latest.map((preview) => ({ ...preview, field, kind }))));
 }
 
 /** Most of Meta's times are whole seconds, so of two with the same time the one from the later list is the newer. */
@@ -91,20 +96,23 @@ export function shorten<T extends Pick<Preview, 'from' | 'text'>>(words: T): T {
 }
 
 /** Gives the previews the words of the values that were fetched for them. */
-export function withFetched(tallies: Tally[], fetched: Fetched): Tally[] {
+export function withFetched(kindCounts: KindCount[], fetched: Fetched): KindCount[] {
   const complete = ({ want, ...preview }: Preview): Preview =>
     want ? shorten(withFetchedWords(preview, want, fetched[want])) : preview;
-  return tallies.map((tally) => ({ ...tally, latest: tally.latest.map(complete) }));
+  return kindCounts.map((kindCount) => ({ ...kindCount, latest: kindCount.latest.map(complete) }));
 }
 
 /** Leaves out all that people wrote. */
-export function withoutText(tallies: Tally[]): Tally[] {
+export function withoutText(kindCounts: KindCount[]): KindCount[] {
   const censor = ({ text: _text, ...preview }: Preview): Preview => ({ ...preview, summary: preview.headline });
-  return tallies.map((tally) => ({ ...tally, latest: tally.latest.map(censor) }));
+  return kindCounts.map((kindCount) => ({ ...kindCount, latest: kindCount.latest.map(censor) }));
 }
 
 /** The same counts, with only the very latest change. */
-export function withOnePreview(tallies: Tally[]): Tally[] {
-  const [first] = latestOf(tallies);
-  return tallies.map((tally) => ({ ...tally, latest: tally.latest.filter(({ id }) => id === first?.id) }));
+export function withOnePreview(kindCounts: KindCount[]): KindCount[] {
+  const [first] = latestOf(kindCounts);
+  return kindCounts.map((kindCount) => ({
+    ...kindCount,
+    latest: kindCount.latest.filter(({ id }) => id === first?.id),
+  }));
 }

@@ -32,10 +32,10 @@ export function callbackIdOf(partId: string): string {
 }
 
 /** A change waits for its topic's window, or goes at once: as the first of a window, or as an urgent kind. */
-export const LANES = ['window', 'first', 'urgent'] as const;
-export type Lane = (typeof LANES)[number];
+export const SEND_MODES = ['window', 'first', 'urgent'] as const;
+export type SendMode = (typeof SEND_MODES)[number];
 
 /** A part's changes of each lane go on as a part of their own. */
-export function partIdIn(lane: Lane, partId: string): string {
-  return lane === 'window' ? partId : `${partId}-${lane}`;
+export function partIdFor(mode: SendMode, partId: string): string {
+  return mode === 'window' ? partId : `${partId}-${mode}`;
 }

@@ -5,33 +5,33 @@ import { shortName, shortText, withQuote } from '../wording/wording.ts';
 import { type Change, objectOf } from './change.ts';
 
 /** What has to be fetched to complete a change: `field:<name>` of its topic's object, or `lead:<id>`. */
-export type Want = string;
+export type MissingValue = string;
 
 /** Fetched values, by want. */
-export type Fetched = Record<Want, unknown>;
+export type Fetched = Record<MissingValue, unknown>;
 
-export function wantOf({ topic, field, kind, value, test }: Change): Want | undefined {
+export function missingValueOf({ topic, field, kind, value, test }: Change): MissingValue | undefined {
   if (test || objectOf(topic) === 'permissions') return undefined;
   if (value === null) return /^\w+$/.test(field) ? `field:${field}` : undefined;
   const { leadgen_id, field_data } = asObject(value);
   return kind === 'lead' && !field_data && /^\d+$/.test(asText(leadgen_id) ?? '') ? `lead:${leadgen_id}` : undefined;
 }
 
-export function wanted(wants: Want[], type: 'field' | 'lead'): string[] {
-  return wants.flatMap((want) => (want.startsWith(`${type}:`) ? want.slice(type.length + 1) : []));
+export function namesOfType(missingValues: MissingValue[], type: 'field' | 'lead'): string[] {
+  return missingValues.flatMap((missing) => (missing.startsWith(`${type}:`) ? missing.slice(type.length + 1) : []));
 }
 
 /** A change's words, completed by the value that was fetched for it. */
-export function withFetchedWords<T extends Partial<Description>>(words: T, want: Want, value: unknown): T {
-  const { from, text } = wordsOf(want, value);
+export function withFetchedWords<T extends Partial<Description>>(words: T, missing: MissingValue, value: unknown): T {
+  const { from, text } = wordsOf(missing, value);
   if (words.headline === undefined) return { ...words, from, text };
   const headline = from ? `New lead from ${shortName(from)}` : words.headline;
   return { ...words, from, text, headline, summary: withQuote(headline, text && shortText(text)) };
 }
 
 /** As much of a fetched value as a person would want to read. Only a lead has a sender. */
-function wordsOf(want: Want, value: unknown): { from?: string; text?: string } {
-  if (want.startsWith('field:')) {
+function wordsOf(missing: MissingValue, value: unknown): { from?: string; text?: string } {
+  if (missing.startsWith('field:')) {
     const item = asObject(asArray(asObject(value).data)[0] ?? value);
     return { text: asText(value) ?? [item.message, item.name, item.story].map(asText).find(Boolean) };
   }

@@ -11,14 +11,14 @@ export const KEYS = {
   subscribers: 'subscribers#',
   unreadable: 'unreadable#',
   rules: 'rules#',
-  firsts: 'first#',
-  held: 'held#',
+  firstAtOnceLocks: 'first#',
+  heldPushes: 'held#',
   fetched: 'fetched#',
   owners: 'owner#',
   users: 'user#',
   accessTokens: 'token#',
   tickets: 'ticket#',
-  watched: 'watched#',
+  metaSubscriptions: 'watched#',
 } as const;
 
 /** The same for every kind of item, those added since included. The functions' IAM roles are limited by these. */

@@ -1,4 +1,4 @@
-import { type Latest, latestOf, type Tally, total } from '../batching/kind-counts.ts';
+import { type KindCount, type Latest, latestOf, total } from '../batching/kind-counts.ts';
 import { isTestTopic, KINDS, type Kind, objectOf } from '../callbacks/change.ts';
 import { capitalized, oneLine } from '../text.ts';
 import { shortName, withQuote } from '../wording/wording.ts';
@@ -53,11 +53,11 @@ const KINDS_NAMED = 3;
 const SEPARATOR = ' · ';
 
 /** One change shows itself ("Orla Venn: Two tickets for Friday"); several are counted ("12 comments and 3 messages"). */
-export function defaultText(topic: string, tallies: Tally[], { name, preview }: TextOptions = {}): Text {
-  const title = titleOf(topic, tallies, name);
-  const [newest] = latestOf(tallies);
-  if (newest && total(tallies) === 1) return { title, body: summaryOf(newest) };
-  return { title, body: countOf(tallies) + (newest && preview ? SEPARATOR + oneLine(summaryOf(newest)) : '') };
+export function defaultText(topic: string, kindCounts: KindCount[], { name, preview }: TextOptions = {}): Text {
+  const title = titleOf(topic, kindCounts, name);
+  const [newest] = latestOf(kindCounts);
+  if (newest && total(kindCounts) === 1) return { title, body: summaryOf(newest) };
+  return { title, body: countOf(kindCounts) + (newest && preview ? SEPARATOR + oneLine(summaryOf(newest)) : '') };
 }
 
 /** A preview that an earlier version stored has no summary, and is told by its kind. */
@@ -72,16 +72,16 @@ export function summaryOf({ summary, kind, field, from, text }: Latest): string 
   return withQuote(kind === 'failure' ? 'Failed' : `New ${one}`, quote);
 }
 
-function titleOf(topic: string, tallies: Tally[], name: string | undefined): string {
+function titleOf(topic: string, kindCounts: KindCount[], name: string | undefined): string {
   const object = objectOf(topic);
-  const messenger = object === 'page' && tallies.every(({ field }) => MESSENGER_FIELD.test(field));
+  const messenger = object === 'page' && kindCounts.every(({ field }) => MESSENGER_FIELD.test(field));
   const product = messenger ? 'Messenger' : (PRODUCTS.get(object) ?? sentence(object));
   const title = name ? shortName(name) + SEPARATOR + product.replace(/ Page$/, '') : product;
   return isTestTopic(topic) ? `${title} (test)` : title;
 }
 
-function countOf(tallies: Tally[]): string {
-  const counts = KINDS.map((kind) => tallies.filter((tally) => tally.kind === kind))
+function countOf(kindCounts: KindCount[]): string {
+  const counts = KINDS.map((kind) => kindCounts.filter((kindCount) => kindCount.kind === kind))
     .filter((alike) => alike.length > 0)
     .sort((a, b) => total(b) - total(a));
   const named = counts.length > KINDS_NAMED + 1 ? counts.slice(0, KINDS_NAMED) : counts;
@@ -91,9 +91,9 @@ function countOf(tallies: Tally[]): string {
   return new Intl.ListFormat('en-GB').format(phrases);
 }
 
-/** Takes the tallies of one kind. */
-function phraseOf(alike: Tally[]): string {
-  const { kind } = alike[0] as Tally;
+/** Takes the counts of one kind. */
+function phraseOf(alike: KindCount[]): string {
+  const { kind } = alike[0] as KindCount;
   const areActions = kind === 'echo' && !alike.every(({ field }) => field.endsWith('echoes'));
   const count = total(alike);
   return `${count.toLocaleString('en')} ${(areActions ? OWN_ACTIONS : WORDS[kind])[count === 1 ? 0 : 1]}`;

@@ -1,4 +1,4 @@
-import { latestOf, type Tally, total, withoutText } from '../batching/kind-counts.ts';
+import { type KindCount, latestOf, total, withoutText } from '../batching/kind-counts.ts';
 import type { Presentation, Template } from '../batching/rule.ts';
 import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
@@ -26,30 +26,30 @@ export interface Subject {
   topic: string;
   /** The topic's name. */
   name?: string;
-  tallies: Tally[];
+  kindCounts: KindCount[];
 }
 
 const UNSAFE_SCHEMES = new Set(['javascript:', 'data:', 'vbscript:', 'file:', 'blob:']);
 
 /** What a template of this purpose is given. */
 export function variablesOf(
-  { batchId, topic, name, tallies }: Subject,
+  { batchId, topic, name, kindCounts }: Subject,
   { locale, timeZone = 'UTC', preview }: Reader,
   purpose: Purpose,
 ): { default: Text } & Record<string, unknown> {
   const theirs = (words: string): string => (purpose === 'link' ? mark(words) : words);
-  const fields = Map.groupBy(tallies, ({ field }) => field);
-  const { title, body } = defaultText(topic, tallies, { name, preview });
+  const fields = Map.groupBy(kindCounts, ({ field }) => field);
+  const { title, body } = defaultText(topic, kindCounts, { name, preview });
   return {
     batchId,
     topic,
     name: name && theirs(name),
     object: objectOf(topic),
     id: idOf(topic),
-    count: total(tallies),
-    counts: recordOf(KINDS, (kind) => total(tallies.filter((tally) => tally.kind === kind))),
+    count: total(kindCounts),
+    counts: recordOf(KINDS, (kind) => total(kindCounts.filter((kindCount) => kindCount.kind === kind))),
     fields: recordOf([...fields.keys()], (field) => total(fields.get(field) ?? [])),
-    latest: latestOf(tallies).map((change) => ({
+    latest: latestOf(kindCounts).map((change) => ({
       id: change.id,
       time: new Date(change.time).toISOString(),
       from: change.from && theirs(change.from),
@@ -79,7 +79,7 @@ export function createRenderer(rule: Presentation): (subject: Subject, reader: R
   const failures = new Map<string, string>();
 
   return (whole, reader) => {
-    const subject = rule.private ? { ...whole, tallies: withoutText(whole.tallies) } : whole;
+    const subject = rule.private ? { ...whole, kindCounts: withoutText(whole.kindCounts) } : whole;
     const notes: string[] = [];
 
     function run(template: string, purpose: Purpose): string | undefined {
@@ -107,9 +107,9 @@ export function createRenderer(rule: Presentation): (subject: Subject, reader: R
       return value ? [[key, value]] : [];
     }
 
-    const latest = latestOf(subject.tallies);
+    const latest = latestOf(subject.kindCounts);
     const [newest] = latest;
-    const standard = defaultText(subject.topic, subject.tallies, { name: subject.name, preview: reader.preview });
+    const standard = defaultText(subject.topic, subject.kindCounts, { name: subject.name, preview: reader.preview });
     const { title, body } = templateFor(rule.templates, reader.locale);
     return {
       title: render('title', title) ?? standard.title,

@@ -1,12 +1,12 @@
 // The heaviest invocations, with the CPU that Lambda gives a function of the least memory.
 import { sample, toMetaJson } from '../../shared/samples/samples.ts';
-import { FUNCTIONS, feedOf, LEAST_MEMORY_MB, PAGE_SIZE, QUEUES } from '../../shared/wiring.ts';
+import { eventSourceOf, FUNCTIONS, LEAST_MEMORY_MB, PAGE_SIZE, QUEUES } from '../../shared/wiring.ts';
 import { enrol, untilPushed } from './audience.ts';
 import { deploy } from './deployment.ts';
 
 /** Lambda gives a whole core at 1769 MB. */
 const cpuShare = LEAST_MEMORY_MB / 1769;
-const { batchSize } = feedOf('changes', { maxConcurrency: 2, highVolume: true, memoryMb: LEAST_MEMORY_MB });
+const { batchSize } = eventSourceOf('changes', { maxConcurrency: 2, highVolume: true, memoryMb: LEAST_MEMORY_MB });
 const several = (length, make) => Array.from({ length }, (_, n) => make(String(n + 1)));
 const entryOf = (id) => JSON.parse(sample('page.message', { id }).body).entry[0];
 

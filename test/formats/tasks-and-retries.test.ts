@@ -2,7 +2,7 @@
 // refused and a retry of its push pending. simulated-meta.json is a file of the data folder. Never change either.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { keepSubscriptions } from '../../local/simulated/meta/saved-subscriptions.ts';
+import { persistSubscriptions } from '../../local/simulated/meta/saved-subscriptions.ts';
 import { World } from '../../local/simulated/meta/world.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
@@ -30,7 +30,7 @@ test('the retry is sent once, and a comment still does not reach the device', as
 
 test("the simulated Meta's subscriptions read whole", () => {
   const world = new World('secret', undefined);
-  keepSubscriptions(world, { read: (name) => readFileSync(new URL(name, import.meta.url), 'utf8') });
+  persistSubscriptions(world, { read: (name) => readFileSync(new URL(name, import.meta.url), 'utf8') });
   expect(world.subscriptions.get('page')).toMatchObject({ fields: ['feed'], active: true });
   expect([...world.subscribedApps.values(), ...world.overrides.values()]).toEqual([
     ['feed'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { Held } from '../../shared/store/audiences/held-pushes.ts';
+import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { counts, loseReply, newPage, sharedPipeline } from '../support/pipeline.ts';
 
@@ -68,20 +68,17 @@ test('a batch that is held twice, after a fault, counts once in the summary', as
 });
 
 test("a summary's pages never split a device, whose ids may start alike", async () => {
-  const held = new Held(new StoreContext(pipeline.local.runtime));
-  const holdings = ['a', 'a+', 'a-b', 'b'].map((deviceId) => ({
+  const held = new HeldPushes(new StoreContext(pipeline.local.runtime));
+  const pushes = ['a', 'a+', 'a-b', 'b'].map((deviceId) => ({
     deviceId,
-    tallies: [{ field: 'f', kind: 'other', count: 1, latest: [] }],
+    kindCounts: [{ field: 'f', kind: 'other', count: 1, latest: [] }],
   }));
-  for (const batchId of ['x', 'y']) await held.hold('summary', batchId, holdings);
+  for (const batchId of ['x', 'y']) await held.add('summary', batchId, pushes);
   const [first, second] = [await held.list('summary', 1), await held.list('summary', 3, 'a')];
   expect([first.next, second.next]).toEqual(['a', undefined]);
-  expect([...first.items, ...second.items].map(({ deviceId, tallies }) => `${deviceId} ${tallies[0].count}`)).toEqual([
-    'a 2',
-    'a+ 2',
-    'a-b 2',
-    'b 2',
-  ]);
+  expect(
+    [...first.items, ...second.items].map(({ deviceId, kindCounts }) => `${deviceId} ${kindCounts[0].count}`),
+  ).toEqual(['a 2', 'a+ 2', 'a-b 2', 'b 2']);
 });
 
 test('preferences outlast a new token, and can be changed and removed', async () => {

@@ -5,7 +5,7 @@ import { LooperState } from '../../shared/messaging/durable/state.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
-import { Firsts } from '../../shared/store/batches/first-at-once-locks.ts';
+import { FirstAtOnceLocks } from '../../shared/store/batches/first-at-once-locks.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
@@ -60,12 +60,12 @@ const RACES = {
     await state.acquire('lapsed', 1);
     await state.acquire('next', LATER);
     assert.deepEqual([await state.renew('lapsed', LATER), await state.release('lapsed')], [undefined, false]);
-    assert.equal(await state.release('lapsed', { despiteKnocks: true }), false);
+    assert.equal(await state.release('lapsed', { despiteRecheckRequests: true }), false);
   },
-  async 'a knock comes just after the release'({ state }) {
+  async 'a request for a recheck comes just after the release'({ state }) {
     await state.acquire('worker', LATER);
     await state.release('worker');
-    assert.equal(await state.knock(), undefined);
+    assert.equal(await state.requestRecheck(), undefined);
   },
   async 'a send comes just after the quit'({ state }) {
     await state.quit(1);
@@ -77,10 +77,10 @@ const RACES = {
     await batches.checkpoint(BATCH, 0, { audience: 1, filtered: 0 });
     assert.deepEqual(table.items(), []);
   },
-  async 'two workers find the topic at rest'({ firsts }) {
-    await firsts.take('page:1', { part: 'winner', until: LATER });
-    await firsts.giveBack('page:1', 'loser');
-    assert.equal((await firsts.take('page:1', { part: 'loser', until: LATER })).part, 'winner');
+  async 'two workers find the topic at rest'({ firstAtOnceLocks }) {
+    await firstAtOnceLocks.acquire('page:1', { part: 'winner', until: LATER });
+    await firstAtOnceLocks.release('page:1', 'loser');
+    assert.equal((await firstAtOnceLocks.acquire('page:1', { part: 'loser', until: LATER })).part, 'winner');
   },
   async 'a device changes its token while the old one is refused'({ devices }) {
     const old = await devices.register('phone', fcm('old'));
@@ -143,7 +143,7 @@ const RACES = {
   async 'a check ends after its user has left'({ users }) {
     const user = await users.logIn('1', { tokens: {} });
     await users.delete('1');
-    await users.setReach(user, { tokens: {} });
+    await users.setAccountAccess(user, { tokens: {} });
     assert.equal(await users.get('1'), undefined);
   },
 };
@@ -164,7 +164,7 @@ function storesOf(cloud) {
     entries: new Entries(context.table, 'one'),
     state: new LooperState(context.table, context.clock, 'one'),
     batches: new Batches(context),
-    firsts: new Firsts(context),
+    firstAtOnceLocks: new FirstAtOnceLocks(context),
     devices: new Devices(context),
     subscriptions: new Subscriptions(context),
     tickets: new Tickets(context, 'deletion'),

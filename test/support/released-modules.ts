@@ -4,4 +4,4 @@ export * from '../../shared/message-codes.ts';
 export { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 export { Tickets } from '../../shared/store/credentials/tickets.ts';
 export { Users } from '../../shared/store/credentials/users.ts';
-export { Watched } from '../../shared/store/topics/meta-subscriptions.ts';
+export { SavedMetaSubscriptions as Watched } from '../../shared/store/topics/meta-subscriptions.ts';

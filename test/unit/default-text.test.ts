@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { tally } from '../../shared/batching/kind-counts.ts';
+import { countByKind } from '../../shared/batching/kind-counts.ts';
 import { defaultText } from '../../shared/templates/default-text.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import { read, whatsApp } from '../support/changes.ts';
 
 function textOf(...bodies) {
   const changes = bodies.flatMap((body) => read(body.body ?? body).changes);
-  const { title, body } = defaultText(changes[0].topic, tally(changes));
+  const { title, body } = defaultText(changes[0].topic, countByKind(changes));
   return `${title} | ${body}`;
 }
 

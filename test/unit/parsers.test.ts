@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { check, keyPosition, paging } from '../../functions/api/input.ts';
 import { Problem } from '../../functions/common/http.ts';
-import { tally } from '../../shared/batching/kind-counts.ts';
+import { countByKind } from '../../shared/batching/kind-counts.ts';
 import { KINDS } from '../../shared/callbacks/change.ts';
 import { readSignedRequest } from '../../shared/graph/signed-request.ts';
 import { Message, ParcelError, Queues } from '../../shared/messaging/index.ts';
@@ -35,7 +35,7 @@ test('callbacks', () =>
       for (const change of read(body).changes) {
         expect(KINDS).toContain(change.kind);
         expect(new Date(change.time).getTime()).toBe(change.time);
-        expect(defaultText(change.topic, tally([change])).body).toMatch(/\S/);
+        expect(defaultText(change.topic, countByKind([change])).body).toMatch(/\S/);
       }
     },
   ));

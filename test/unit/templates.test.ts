@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { tally } from '../../shared/batching/kind-counts.ts';
+import { countByKind } from '../../shared/batching/kind-counts.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { createRenderer } from '../../shared/templates/render.ts';
 import { read } from '../support/changes.ts';
@@ -8,7 +8,7 @@ import { holds } from '../support/damage.ts';
 
 function render(rule, words = {}, name = undefined) {
   const { changes } = read(sample('page.reply', { id: '1', ...words }).body);
-  return createRenderer(rule)({ batchId: 'b', topic: 'page:1', name, tallies: tally(changes) }, {});
+  return createRenderer(rule)({ batchId: 'b', topic: 'page:1', name, kindCounts: countByKind(changes) }, {});
 }
 const bodyOf = (body, words) => render({ templates: { default: { body } } }, words).body;
 

@@ -1,7 +1,7 @@
 // What the AWS account's Lambda quota and its region allow.
 import { GetAccountSettingsCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { type AwsOptions, clientConfig } from '../../../shared/aws/client.ts';
-import { feedOf, LEAST_MEMORY_MB, QUEUE_NAMES } from '../../../shared/wiring.ts';
+import { eventSourceOf, LEAST_MEMORY_MB, QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { awsProblem, regionOf } from '../../common/stack.ts';
 
@@ -19,7 +19,7 @@ const WITHOUT_FUNCTION_URLS =
 
 /** The most that the queues' functions take together. */
 function takenBy(maxConcurrency: number): number {
-  const feeds = QUEUE_NAMES.map((queue) => feedOf(queue, { maxConcurrency, highVolume: true }));
+  const feeds = QUEUE_NAMES.map((queue) => eventSourceOf(queue, { maxConcurrency, highVolume: true }));
   return feeds.reduce((sum, feed) => sum + (feed.maxConcurrency ?? 0), 0);
 }
 

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { isTopic } from '../../../shared/callbacks/change.ts';
 import { isInstagramToken } from '../../../shared/graph/client.ts';
 import { asGraphError } from '../../../shared/graph/graph-error.ts';
-import { type MetaSubscription, Watched } from '../../../shared/store/topics/meta-subscriptions.ts';
+import { type MetaSubscription, SavedMetaSubscriptions } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { Problem } from '../../common/http.ts';
 import { namesReachedBy } from '../../common/meta/names.ts';
@@ -23,7 +23,7 @@ export const accessTokenSchema = z
 
 /** The tokens with which to call Meta. No route returns one. */
 export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
-  const watched = new Watched(context);
+  const savedSubscriptions = new SavedMetaSubscriptions(context);
   const one = { path: '/v1/topics/{topic}/token', access: 'key', params: { topic: topicSchema } } as const;
 
   async function inspect(
@@ -82,7 +82,7 @@ export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
       summary: "Ask Meta whether a topic's access token is valid, and has the permissions that it needs",
       response: responses.metaToken,
       handle: async ({ params: { topic } }) =>
-        found(await inspect(topic, await watched.all()), `No access token is stored for ${topic}.`),
+        found(await inspect(topic, await savedSubscriptions.all()), `No access token is stored for ${topic}.`),
     }),
     route({
       ...one,
@@ -99,7 +99,7 @@ export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
       response: responses.listOf(responses.metaToken),
       async handle({ query: { limit, cursor } }) {
         const { items, next } = await app.accessTokens.topics(Math.min(limit, MAX_PAGE), cursor);
-        const subscriptions = await watched.all();
+        const subscriptions = await savedSubscriptions.all();
         const topics = [...items, ...(cursor ? [] : await unlistedTopics(subscriptions))];
         const reports = await Promise.all(topics.map((topic) => inspect(topic, subscriptions)));
         return listBody({ items: reports.flatMap((report) => report ?? []), next });

@@ -4,9 +4,13 @@ import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
 import { WHATSAPP } from '../../../shared/callbacks/whatsapp.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
 import { CHECK_SUBSCRIPTION, CHECK_SUBSCRIPTION_MS } from '../../../shared/message-codes.ts';
-import { hasAppFields, type MetaSubscription, Watched } from '../../../shared/store/topics/meta-subscriptions.ts';
+import {
+  hasAppFields,
+  type MetaSubscription,
+  SavedMetaSubscriptions,
+} from '../../../shared/store/topics/meta-subscriptions.ts';
 import { Problem } from '../../common/http.ts';
-import { createMetaSubscriptions, type Found } from '../../common/meta/subscriptions.ts';
+import { createMetaSubscriptions, type SubscriptionAtMeta } from '../../common/meta/subscriptions.ts';
 import { repeatIn } from '../../common/timers.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
@@ -21,19 +25,19 @@ const fieldSchema = z.string().regex(/^[\w-]{1,128}$/, 'must be the name of a fi
 
 /** The subscriptions at Meta. */
 export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[] {
-  const watched = new Watched(context);
-  const atMeta = createMetaSubscriptions(app, runtime.secrets, watched);
+  const savedSubscriptions = new SavedMetaSubscriptions(context);
+  const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
   const one = { path: '/v1/meta/subscriptions/{target}', access: 'key', params: { target: targetSchema } } as const;
 
   async function save(subscription: MetaSubscription): Promise<void> {
-    await watched.put(subscription);
+    await savedSubscriptions.put(subscription);
     await repeatIn(timers.ofMeta(subscription.target), CHECK_SUBSCRIPTION, subscription.target, CHECK_SUBSCRIPTION_MS);
   }
 
-  async function showAccount(wanted: MetaSubscription): Promise<Shown> {
-    const { target } = wanted;
+  async function showAccount(saved: MetaSubscription): Promise<Shown> {
+    const { target } = saved;
     try {
-      return show(target, await atMeta.find(target), wanted);
+      return show(target, await atMeta.find(target), saved);
     } catch (error) {
       if (!(error instanceof GraphError || error instanceof Problem)) throw error;
       return { target, status: 'unknown', fields: [], watched: true, error: error.message };
@@ -48,7 +52,7 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
       access: 'key',
       response: responses.listOf(responses.metaSubscription),
       async handle() {
-        const [own, all] = await Promise.all([atMeta.list(), watched.all()]);
+        const [own, all] = await Promise.all([atMeta.list(), savedSubscriptions.all()]);
         const { accounts = [], objects = [] } = Object.groupBy(all, ({ target }) =>
           isTopic(target) ? 'accounts' : 'objects',
         );
@@ -67,7 +71,8 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
       method: 'GET',
       summary: 'Show a subscription as Meta has it',
       response: responses.metaSubscription,
-      handle: async ({ params: { target } }) => show(target, await atMeta.find(target), await watched.get(target)),
+      handle: async ({ params: { target } }) =>
+        show(target, await atMeta.find(target), await savedSubscriptions.get(target)),
     }),
     route({
       ...one,
@@ -81,7 +86,7 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
       }),
       response: responses.metaSubscription,
       async handle({ params: { target }, body }) {
-        const [before, known] = await Promise.all([atMeta.find(target), watched.get(target)]);
+        const [before, known] = await Promise.all([atMeta.find(target), savedSubscriptions.get(target)]);
         const fields = [...new Set([...(before?.fields ?? []), ...body.fields])];
         if (fields.length === 0 && !target.startsWith(WHATSAPP))
           throw new Problem(400, 'fields: name at least one, such as feed or messages');
@@ -118,12 +123,12 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
           const fix = `To end a field for every account, unsubscribe "${objectOf(target)}" from it.`;
           throw new Problem(422, `Meta sends ${target} every field that the app has. ${fix}`);
         }
-        const known = await watched.get(target);
+        const known = await savedSubscriptions.get(target);
         const before = await atMeta.find(target).catch(async (error) => {
           // Whoever has lost the account has no token for it any more, and must still be able to end its alarm.
           const isLasting = error instanceof Problem || (error instanceof GraphError && !error.isPassing);
           if (query.fields || !isLasting) throw error;
-          await watched.delete(target);
+          await savedSubscriptions.delete(target);
           if (await atMeta.leave(target)) return undefined;
           if (!known) throw error;
           throw new Problem(
@@ -133,7 +138,9 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
         });
         const fields = before?.fields.filter((field) => query.fields && !query.fields.includes(field)) ?? [];
         // Ours first, or the next check would bring it back.
-        await (known && fields.length > 0 ? watched.put({ ...known, fields }) : watched.delete(target));
+        await (known && fields.length > 0
+          ? savedSubscriptions.put({ ...known, fields })
+          : savedSubscriptions.delete(target));
         if (!before) return;
         if (fields.length === 0) await atMeta.delete(target);
         else await (isTopic(target) ? atMeta.put({ target, fields }) : atMeta.delete(target, query.fields));
@@ -142,8 +149,8 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
   ];
 }
 
-function show(target: string, found: Found | undefined, wanted: MetaSubscription | undefined): Shown {
-  const watched = wanted !== undefined;
+function show(target: string, found: SubscriptionAtMeta | undefined, saved: MetaSubscription | undefined): Shown {
+  const watched = saved !== undefined;
   if (!found) return { target, status: 'missing', fields: [], watched };
   if (found.unconfirmed && !found.active) {
     const error = 'Meta does not tell whether it is subscribed, and it was not subscribed from here.';
@@ -155,7 +162,7 @@ function show(target: string, found: Found | undefined, wanted: MetaSubscription
     fields: found.fields,
     callbackUrl: found.callbackUrl,
     watched,
-    moved: (watched && found.callbackUrl !== wanted.callbackUrl) || undefined,
+    moved: (watched && found.callbackUrl !== saved.callbackUrl) || undefined,
     unconfirmed: found.unconfirmed,
   };
 }

@@ -7,7 +7,7 @@ import { Message } from '../../../shared/messaging/message.ts';
 import { addressOf, type Registration } from '../../../shared/push/channel.ts';
 import { Devices, type PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
-import { besideWindow, toBatchId } from '../../../shared/store/batches/batch-id.ts';
+import { immediateBatchId, toBatchId } from '../../../shared/store/batches/batch-id.ts';
 import { Batches } from '../../../shared/store/batches/batches.ts';
 import { topicKey } from '../../../shared/store/context.ts';
 import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.ts';
@@ -78,7 +78,7 @@ export function pairingRoutes(parts: ApiParts): Route[] {
   /** The first push takes the real way, as a batch for one device, so it can be traced like any other. */
   async function welcome(deviceId: string, topic: string): Promise<string> {
     const now = context.clock.now();
-    const batchId = besideWindow(toBatchId({ topicKey: topicKey(topic), sequence: now }));
+    const batchId = immediateBatchId(toBatchId({ topicKey: topicKey(topic), sequence: now }));
     const groups: Page['groups'] = [
       { tallies: [{ field: WELCOME_FIELD, kind: 'other', count: 1, latest: [] }], devices: [deviceId] },
     ];

@@ -19,8 +19,14 @@ export function previewRoutes(): Route[] {
       response: z.object({ one: responses.notification, several: responses.notification }),
       async handle({ body, query }) {
         const render = createRenderer(body);
-        const single = withOnePreview(SAMPLE_SUBJECT.tallies.slice(0, 1)).map((tally) => ({ ...tally, count: 1 }));
-        return { one: render({ ...SAMPLE_SUBJECT, tallies: single }, query), several: render(SAMPLE_SUBJECT, query) };
+        const single = withOnePreview(SAMPLE_SUBJECT.kindCounts.slice(0, 1)).map((kindCount) => ({
+          ...kindCount,
+          count: 1,
+        }));
+        return {
+          one: render({ ...SAMPLE_SUBJECT, kindCounts: single }, query),
+          several: render(SAMPLE_SUBJECT, query),
+        };
       },
     }),
   ];

@@ -1,7 +1,7 @@
 import { PROBE_CHANGE_ID, PROBE_TOPIC } from '../../../shared/probe.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { Claims } from '../../../shared/store/batches/claims.ts';
-import { Firsts } from '../../../shared/store/batches/first-at-once-locks.ts';
+import { FirstAtOnceLocks } from '../../../shared/store/batches/first-at-once-locks.ts';
 import { eraseHistory } from '../../../shared/store/history/erase.ts';
 import { Rules } from '../../../shared/store/topics/rules.ts';
 import type { ApiParts } from '../parts.ts';
@@ -22,7 +22,7 @@ export function probeRoutes({ context, timers }: ApiParts): Route[] {
     while (await eraseHistory(context, PROBE_TOPIC));
     await new Claims(context).delete(PROBE_CHANGE_ID);
     // A callback that came after its rule was gone may have met the user's own.
-    await new Firsts(context).delete(PROBE_TOPIC);
+    await new FirstAtOnceLocks(context).delete(PROBE_TOPIC);
     await timers.forget(PROBE_TOPIC);
   }
 

@@ -27,7 +27,7 @@ export const SAMPLE_SUBJECT: Subject = {
   batchId: `${'0'.repeat(24)}-1`,
   topic: 'page:410000000000001',
   name: 'Harbour Pottery',
-  tallies: [
+  kindCounts: [
     {
       field: 'feed',
       kind: 'comment',

@@ -3,7 +3,13 @@ import { GraphError } from '../../../shared/graph/graph-error.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../../shared/store/context.ts';
-import { ownerOf, type Reach, rightsOf, type User, userTopic } from '../../../shared/store/credentials/users.ts';
+import {
+  type AccountAccess,
+  ownerOf,
+  rightsOf,
+  type User,
+  userTopic,
+} from '../../../shared/store/credentials/users.ts';
 import { TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import type { Telemetry } from '../../../shared/telemetry.ts';
 import { type Accounts, accountsOf } from './accounts.ts';
@@ -49,10 +55,12 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
   }
 
   /** Runs once the tokens are stored, and so also finds a subscription that was added while its Page was being dropped. */
-  async function apply(userId: string, reach: Reach): Promise<void> {
-    await each(await devices.ownedBy(ownerOf(userId)), ({ id }) => subscriptions.keepGrantedTo(id, rightsOf(reach)));
-    await each(Object.entries(reach.tokens), ([topic, token]) => {
-      const readsLeads = reach.areas?.[topic]?.includes('leads') ?? true;
+  async function apply(userId: string, accountAccess: AccountAccess): Promise<void> {
+    await each(await devices.ownedBy(ownerOf(userId)), ({ id }) =>
+      subscriptions.keepGrantedTo(id, rightsOf(accountAccess)),
+    );
+    await each(Object.entries(accountAccess.tokens), ([topic, token]) => {
+      const readsLeads = accountAccess.areas?.[topic]?.includes('leads') ?? true;
       return readsLeads ? accessTokens.put(topic, token, userId) : accessTokens.offer(topic, token, userId);
     });
   }
@@ -86,9 +94,9 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
         return error.subcode === REMOVED ? undefined : { tokens: { [userTopic(user.id)]: token }, listed: [] };
       });
       if (!listed) return void (await end(user.id, user.loggedInAt - SKEW_MS));
-      const reach = await withUnlisted(app, context.clock, user, listed);
-      await dropTopics(user.id, user.tokens, reach.tokens);
-      if (await users.setReach(user, reach)) await apply(user.id, reach);
+      const accountAccess = await withUnlisted(app, context.clock, user, listed);
+      await dropTopics(user.id, user.tokens, accountAccess.tokens);
+      if (await users.setAccountAccess(user, accountAccess)) await apply(user.id, accountAccess);
     },
   };
 }

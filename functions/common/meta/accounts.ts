@@ -3,12 +3,12 @@ import { areasOf } from '../../../shared/callbacks/areas.ts';
 import type { GraphClient } from '../../../shared/graph/client.ts';
 import { asGraphError } from '../../../shared/graph/graph-error.ts';
 import { asObject, asText, type JsonObject } from '../../../shared/json.ts';
-import { type Reach, userTopic } from '../../../shared/store/credentials/users.ts';
+import { type AccountAccess, userTopic } from '../../../shared/store/credentials/users.ts';
 import { toName } from '../../../shared/wording/wording.ts';
 import type { MetaApp } from './app.ts';
 import { type Names, namesIn } from './names.ts';
 
-export interface Accounts extends Required<Reach> {
+export interface Accounts extends Required<AccountAccess> {
   names: Names;
   /** The topics of the Pages that Meta listed, whether they can be used or not. */
   listed: string[];

@@ -3,12 +3,12 @@ import { type GraphClient, isInstagramToken } from '../../../shared/graph/client
 import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
 import { asArray, asObject, asText, type JsonObject } from '../../../shared/json.ts';
 import type { SecretSource } from '../../../shared/settings/secrets.ts';
-import type { MetaSubscription, Watched } from '../../../shared/store/topics/meta-subscriptions.ts';
+import type { MetaSubscription, SavedMetaSubscriptions } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { Problem } from '../http.ts';
 import type { MetaApp } from './app.ts';
 
 /** A subscription as Meta has it. */
-export interface Found extends MetaSubscription {
+export interface SubscriptionAtMeta extends MetaSubscription {
   active: boolean;
   /** Meta does not tell, so this is what was last subscribed from here. If nothing was, it is not `active`. */
   unconfirmed?: true;
@@ -17,8 +17,8 @@ export interface Found extends MetaSubscription {
 /** The app's `/subscriptions`, and Pages' and accounts' `subscribed_apps`. */
 export interface MetaSubscriptions {
   /** The app's own. */
-  list(): Promise<Found[]>;
-  find(target: string): Promise<Found | undefined>;
+  list(): Promise<SubscriptionAtMeta[]>;
+  find(target: string): Promise<SubscriptionAtMeta | undefined>;
   /** `fields` is the whole list. */
   put(subscription: MetaSubscription): Promise<void>;
   /** With `fields`, only those of the app's own. */
@@ -36,7 +36,11 @@ interface Edge {
 
 const IN_DASHBOARD = `Give Meta's dashboard the callback URL and the verify token that "graphpush setup" prints.`;
 
-export function createMetaSubscriptions(app: MetaApp, secrets: SecretSource, watched: Watched): MetaSubscriptions {
+export function createMetaSubscriptions(
+  app: MetaApp,
+  secrets: SecretSource,
+  savedSubscriptions: SavedMetaSubscriptions,
+): MetaSubscriptions {
   async function edgeOf(target: string): Promise<Edge> {
     if (!isTopic(target)) {
       const path: Edge['path'] = [(await app.identity()).appId, 'subscriptions'];
@@ -55,7 +59,7 @@ export function createMetaSubscriptions(app: MetaApp, secrets: SecretSource, wat
     return Array.fromAsync(graph.connection(...path));
   }
 
-  async function list(): Promise<Found[]> {
+  async function list(): Promise<SubscriptionAtMeta[]> {
     return (await read(await edgeOf(''))).map(({ object, callback_url, active, fields }) => ({
       target: String(object),
       fields: namesOf(fields),
@@ -73,7 +77,7 @@ export function createMetaSubscriptions(app: MetaApp, secrets: SecretSource, wat
         isWriteOnly(target, error) ? undefined : withAdvice(target, edge)(error),
       );
       if (!apps) {
-        const known = await watched.get(target);
+        const known = await savedSubscriptions.get(target);
         return { target, fields: [], ...known, active: known !== undefined, unconfirmed: true };
       }
       // Instagram's host lists only the token's own app, and under an id of its own.

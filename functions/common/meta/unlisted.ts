@@ -5,7 +5,7 @@ import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
 import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
 import { asObject, asText } from '../../../shared/json.ts';
 import type { Clock } from '../../../shared/messaging/clock.ts';
-import type { Reach } from '../../../shared/store/credentials/users.ts';
+import type { AccountAccess } from '../../../shared/store/credentials/users.ts';
 import type { MetaApp } from './app.ts';
 
 /** No further account is asked about after this long, so that a check ends within its invocation. */
@@ -18,10 +18,10 @@ const ASKING_MS = 3000;
 export async function withUnlisted(
   app: MetaApp,
   clock: Clock,
-  before: Reach,
-  now: Reach & { listed: string[] },
-): Promise<Reach> {
-  const reach = { tokens: { ...now.tokens }, areas: { ...now.areas } };
+  before: AccountAccess,
+  now: AccountAccess & { listed: string[] },
+): Promise<AccountAccess> {
+  const accountAccess = { tokens: { ...now.tokens }, areas: { ...now.areas } };
   const stopAt = clock.now() + ASKING_MS;
   const pageWith = (token: string): string | undefined =>
     Object.keys(before.tokens).find((topic) => objectOf(topic) === 'page' && before.tokens[topic] === token);
@@ -43,12 +43,12 @@ export async function withUnlisted(
     const token = tokens[page];
     if (!token) return;
     if (clock.now() < stopAt && (await (isListed ? isUnlinked(app, token, page, topic) : hasDied(token)))) return;
-    reach.tokens[topic] = token;
-    if (areas?.[page]) reach.areas[topic] = areas[page];
+    accountAccess.tokens[topic] = token;
+    if (areas?.[page]) accountAccess.areas[topic] = areas[page];
   }
 
   await pMap(Object.entries(before.tokens), judge, { concurrency: 32 });
-  return reach;
+  return accountAccess;
 }
 
 async function isUnlinked(app: MetaApp, token: string, page: string, instagram: string): Promise<boolean> {

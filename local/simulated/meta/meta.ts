@@ -16,7 +16,7 @@ import { postCallback } from '../../post-callback.ts';
 import { loginDialog } from './dialog.ts';
 import { graphApi } from './graph-api.ts';
 import { instagramApi } from './instagram-api.ts';
-import { keepSubscriptions } from './saved-subscriptions.ts';
+import { persistSubscriptions } from './saved-subscriptions.ts';
 import { LONG_LIFE_MS, MetaRefusal, World } from './world.ts';
 
 /** Every permission that each product's recipe names. */
@@ -48,7 +48,7 @@ export class SimulatedMeta extends World {
   constructor(appSecret: string, apiUrl: string, clock: Clock, folder?: DataFolder) {
     super(appSecret, clock);
     this.#apiUrl = apiUrl;
-    this.#save = folder ? keepSubscriptions(this, folder) : () => {};
+    this.#save = folder ? persistSubscriptions(this, folder) : () => {};
     const facebook = this.#newHost()
       .route('/:version', loginDialog(this, `${apiUrl}/login/callback`))
       .route('/:version', graphApi(this));

@@ -17,7 +17,7 @@ const schema = z.object({
 });
 
 /** Gives the world what the folder has. Returns what saves its changes there. */
-export function keepSubscriptions(world: World, folder: DataFolder): () => void {
+export function persistSubscriptions(world: World, folder: DataFolder): () => void {
   const names = schema.keyof().options;
   const toText = (): string =>
     JSON.stringify(Object.fromEntries(names.map((name) => [name, Object.fromEntries(world[name])])), null, 2);

@@ -22,11 +22,11 @@ export class Lease {
    * Takes the lease. If another worker holds it and something is due, makes sure that the holder looks at the queue
    * again; `state` then shows the holder.
    */
-  async acquireOrKnock(isAnythingDue: () => Promise<boolean>): Promise<boolean> {
+  async acquireOrRequestRecheck(isAnythingDue: () => Promise<boolean>): Promise<boolean> {
     for (;;) {
       const acquired = await this.#store.acquire(this.worker, this.#clock.now() + this.#ms);
       if (!acquired && !(await isAnythingDue())) return false;
-      const state = acquired ?? (await this.#store.knock());
+      const state = acquired ?? (await this.#store.requestRecheck());
       if (!state) continue;
       this.state = state;
       if (acquired) this.#renewLater();
@@ -40,12 +40,12 @@ export class Lease {
   }
 
   /** False if someone has knocked: the lease is then still held, and the queue needs another look. */
-  async releaseUnlessKnocked(): Promise<boolean> {
-    return (await this.#store.release(this.worker)) || !(await this.#renew({ answerKnocks: true }));
+  async releaseUnlessRecheckRequested(): Promise<boolean> {
+    return (await this.#store.release(this.worker)) || !(await this.#renew({ clearRecheckRequests: true }));
   }
 
   async release(): Promise<void> {
-    await this.#store.release(this.worker, { despiteKnocks: true });
+    await this.#store.release(this.worker, { despiteRecheckRequests: true });
   }
 
   stopRenewing(): void {
@@ -53,7 +53,7 @@ export class Lease {
     this.#cancelRenewal = undefined;
   }
 
-  async #renew(options?: { answerKnocks: boolean }): Promise<boolean> {
+  async #renew(options?: { clearRecheckRequests: boolean }): Promise<boolean> {
     const state = await this.#store.renew(this.worker, this.#clock.now() + this.#ms, options);
     this.state = state ?? {};
     return state !== undefined;

@@ -135,7 +135,7 @@ export class DurableLooper extends BaseLooper {
     await this.#queue.settled();
     const lease = new Lease(this.#state, this.clock, this.#backend.leaseSeconds * 1000);
     // With nothing due, wake-ups that meet would otherwise keep each other going.
-    if (!(await lease.acquireOrKnock(() => this.#isAnythingDue()))) {
+    if (!(await lease.acquireOrRequestRecheck(() => this.#isAnythingDue()))) {
       // The holder may have crashed. The first to knock comes back when its lease ends.
       if (lease.state.knocks === 1) await this.#wake((lease.state.leaseUntil ?? 0) + 1);
       return;
@@ -176,13 +176,13 @@ export class DurableLooper extends BaseLooper {
         dispatched = true;
         // Others' messages come with wake-ups of their own, so a woken worker need not look again to find nothing.
         const isDone = !more && calls === this.#queue.settled() && !this.idleHandlersAreDue;
-        if (isDone && Number.isFinite(stopAt) && (await lease.releaseUnlessKnocked())) return;
+        if (isDone && Number.isFinite(stopAt) && (await lease.releaseUnlessRecheckRequested())) return;
       } else if (quitAt === undefined && this.idleHandlersAreDue && !(first && first.when <= now)) {
         await this.runIdleHandlers();
       } else {
         // After a quit, what a barrier still holds never runs.
         if (quitAt !== undefined && !next?.retryAt) await this.#queue.dropWhere(({ barrier }) => barrier === undefined);
-        if (await lease.releaseUnlessKnocked()) return;
+        if (await lease.releaseUnlessRecheckRequested()) return;
       }
     }
   }

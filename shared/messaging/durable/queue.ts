@@ -12,7 +12,7 @@ import type { WakeUps } from './wake-ups.ts';
 /** A DynamoDB item holds 400 KB, with its keys and the last error. */
 const MAX_PARCEL_BYTES = 380_000;
 
-export interface DurableQueueParts {
+export interface DurableQueueOptions {
   looper: BaseLooper & { name: string };
   entries: Entries;
   state: LooperState;
@@ -25,17 +25,17 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   dispatching = false;
   /** Set if the quit was made through this object. */
   quitAt: number | undefined;
-  readonly #parts: DurableQueueParts;
+  readonly #options: DurableQueueOptions;
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor(parts: DurableQueueParts) {
+  constructor(options: DurableQueueOptions) {
     super();
-    this.#parts = parts;
+    this.#options = options;
   }
 
   /** With `merge`, an equal message that was merged for the same time, and is still pending, stands for this one. */
   async enqueue(msg: Message, when: number, atFront: boolean, { merge = false } = {}): Promise<boolean> {
-    const { looper, entries, state, wakeUps } = this.#parts;
+    const { looper, entries, state, wakeUps } = this.#options;
     const handler = (msg.getTarget() as Handler).name;
     const task = this.#taskName(msg.callback);
     const async = msg.isAsynchronous() || undefined;
@@ -67,7 +67,7 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   }
 
   async remove(match: Match): Promise<void> {
-    const { entries } = this.#parts;
+    const { entries } = this.#options;
     const selector = this.#selector(match);
     if (!selector) return;
     await this.#inSendingOrder(async () => {
@@ -78,11 +78,11 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   async has(match: Match): Promise<boolean> {
     const selector = this.#selector(match);
     if (!selector) return false;
-    return !(await this.#inSendingOrder(() => this.#parts.entries.matching(selector).next())).done;
+    return !(await this.#inSendingOrder(() => this.#options.entries.matching(selector).next())).done;
   }
 
   postSyncBarrier(): Promise<number> {
-    const { looper, entries, state } = this.#parts;
+    const { looper, entries, state } = this.#options;
     const when = looper.clock.now();
     return this.#inSendingOrder(async () => {
       const token = (await state.nextSequence({ evenIfQuit: true })) as number;
@@ -92,7 +92,7 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   }
 
   async removeSyncBarrier(token: number): Promise<void> {
-    const { looper, entries, wakeUps } = this.#parts;
+    const { looper, entries, wakeUps } = this.#options;
     await this.#inSendingOrder(async () => {
       const found = Number.isInteger(token) ? await entries.matching({ barrier: token }).next() : undefined;
       if (!found || found.done) throw unknownBarrier(token);
@@ -102,7 +102,7 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   }
 
   async isIdle(): Promise<boolean> {
-    const { looper, entries } = this.#parts;
+    const { looper, entries } = this.#options;
     const first = await this.#inSendingOrder(() => entries.firstPending());
     return !first || first.when > looper.clock.now();
   }
@@ -110,13 +110,13 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   /** Refuses later sends, and drops what is due after `lastTime`. A second quit changes nothing. */
   quit(lastTime: number): Promise<void> {
     return this.#inSendingOrder(async () => {
-      this.quitAt = await this.#parts.state.quit(lastTime);
+      this.quitAt = await this.#options.state.quit(lastTime);
       if (this.quitAt === lastTime) await this.dropWhere(({ when }) => when > lastTime);
     });
   }
 
   async dropWhere(test: (entry: Entry) => boolean): Promise<void> {
-    const { entries } = this.#parts;
+    const { entries } = this.#options;
     for await (const entry of entries.matching({})) if (test(entry)) await entries.cancel(entry);
   }
 
@@ -134,7 +134,7 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
 
   #taskName(callback: Runnable | null | undefined): string | undefined {
     if (!callback) return undefined;
-    return [...this.#parts.looper.tasks].find(([, task]) => task === callback)?.[0];
+    return [...this.#options.looper.tasks].find(([, task]) => task === callback)?.[0];
   }
 
   /** Undefined if nothing can match: a function that is not a task is never pending. */

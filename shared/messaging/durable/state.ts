@@ -57,25 +57,25 @@ export class LooperState {
   }
 
   /** `worker = worker`: a lease that was released or taken over is not revived. */
-  renew(worker: string, leaseUntil: number, { answerKnocks = false } = {}): Promise<State | undefined> {
+  renew(worker: string, leaseUntil: number, { clearRecheckRequests = false } = {}): Promise<State | undefined> {
     return this.#update({
       set: ['#leaseUntil = :leaseUntil', TOUCH],
-      remove: answerKnocks ? ['#knocks'] : [],
+      remove: clearRecheckRequests ? ['#knocks'] : [],
       when: '#worker = :worker',
       values: { worker, leaseUntil },
     });
   }
 
   /** Tells the lease's holder to look again before it leaves. Undefined if there is no holder any more. */
-  knock(): Promise<State | undefined> {
+  requestRecheck(): Promise<State | undefined> {
     return this.#update({ add: ['#knocks :one'], when: '#leaseUntil >= :now', values: { one: 1 } });
   }
 
   /** `attribute_not_exists(knocks)`: a message that arrived after the holder's last look is not left behind. */
-  async release(worker: string, { despiteKnocks = false } = {}): Promise<boolean> {
+  async release(worker: string, { despiteRecheckRequests = false } = {}): Promise<boolean> {
     const released = await this.#update({
       remove: ['#worker', '#leaseUntil', '#knocks'],
-      when: despiteKnocks ? '#worker = :worker' : '#worker = :worker AND attribute_not_exists(#knocks)',
+      when: despiteRecheckRequests ? '#worker = :worker' : '#worker = :worker AND attribute_not_exists(#knocks)',
       values: { worker },
     });
     return released !== undefined;

@@ -75,14 +75,21 @@ export class Devices {
     const { table, clock } = this.#context;
     const address = fingerprint(addressOf(registration));
     const changes = { ...preferences, registration, registeredAt: clock.now() };
-    const values = { address, active: 'active', hold: randomUUID() };
+    const registrationId = randomUUID();
+    const values = { address, active: 'active', hold: registrationId };
 
     // `address = address AND status = active`: it owns this address already.
     const refreshed = await this.#change(id, changes, '#address = :address AND #status = :active', values);
     if (refreshed) return refreshed;
 
-    const waiting = (await this.#change(id, { ...changes, ...UNFINISHED, id, address, hold: values.hold })) as Device;
-    await this.#takeAddress(address, id, values.hold);
+    const waiting = (await this.#change(id, {
+      ...changes,
+      ...UNFINISHED,
+      id,
+      address,
+      hold: registrationId,
+    })) as Device;
+    await this.#takeAddress(address, id, registrationId);
     // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
     const activated = await table.update<DeviceItem>(deviceKey(id), {
       set: ['#status = :active'],
@@ -169,11 +176,11 @@ export class Devices {
     });
   }
 
-  async #takeAddress(address: string, device: string, hold: string): Promise<void> {
+  async #takeAddress(address: string, device: string, registrationId: string): Promise<void> {
     const { table } = this.#context;
     for (;;) {
       const owner = await table.get<AddressItem>(addressKey(address));
-      if (owner?.hold === hold) return;
+      if (owner?.hold === registrationId) return;
       if (owner) {
         // `hold = theirs`: an owner that has since moved to another address is left alone.
         await table.update(deviceKey(owner.device), {
@@ -187,7 +194,7 @@ export class Devices {
       const unchanged = owner
         ? { when: '#hold = :theirs', values: { theirs: owner.hold } }
         : { when: 'attribute_not_exists(#pk)' };
-      if (await table.put({ ...addressKey(address), device, hold }, unchanged)) return;
+      if (await table.put({ ...addressKey(address), device, hold: registrationId }, unchanged)) return;
     }
   }
 }

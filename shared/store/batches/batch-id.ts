@@ -25,7 +25,7 @@ export function parseBatchId(id: string): BatchName {
 }
 
 /** A new batch for changes that go at once. It has the window's number, so that the topic's changes stay in order. */
-export function besideWindow(windowId: string): string {
+export function immediateBatchId(windowId: string): string {
   return toBatchId({ ...parseBatchId(windowId), suffix: randomBytes(4).toString('hex') });
 }
 

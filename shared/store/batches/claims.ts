@@ -1,11 +1,11 @@
 import type { Key } from '../../aws/table.ts';
-import { type Lane, partIdIn } from '../../batching/part.ts';
+import { partIdFor, type SendMode } from '../../batching/part.ts';
 import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
 interface Claim {
   part: string;
-  lane: Lane;
+  lane: SendMode;
   expires: number;
 }
 
@@ -25,11 +25,11 @@ export class Claims {
    * - `part = part`: the winner's own retry wins again, so a crash after the claim loses nothing.
    * - `expires <= now`: a claim that DynamoDB has not yet got round to deleting does not count.
    */
-  async claim(changeId: string, part: string, lane: Lane): Promise<Lane | undefined> {
+  async claim(changeId: string, part: string, mode: SendMode): Promise<SendMode | undefined> {
     const claim = await this.#context.table.update<Claim>(keyOf(changeId), {
       set: ['#part = :part', '#lane = if_not_exists(#lane, :lane)', '#expires = :expires'],
       when: 'attribute_not_exists(#pk) OR #part = :part OR #expires <= :now',
-      values: { part, lane, expires: this.#context.expires(), now: this.#context.nowSeconds() },
+      values: { part, lane: mode, expires: this.#context.expires(), now: this.#context.nowSeconds() },
     });
     return claim?.lane;
   }
@@ -41,6 +41,6 @@ export class Claims {
 
   async partOf(changeId: string): Promise<string | undefined> {
     const claim = this.#context.unexpired(await this.#context.table.get<Claim>(keyOf(changeId)));
-    return claim && partIdIn(claim.lane, claim.part);
+    return claim && partIdFor(claim.lane, claim.part);
   }
 }

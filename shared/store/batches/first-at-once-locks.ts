@@ -3,15 +3,15 @@ import { type StoreContext, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
 /** The part whose first change went at once, and the end of the window that it started. */
-export interface First {
+export interface FirstAtOnceLock {
   part: string;
   until: number;
 }
 
-const keyOf = (topic: string): Key => ({ pk: KEYS.firsts + topicKey(topic), sk: 'first' });
+const keyOf = (topic: string): Key => ({ pk: KEYS.firstAtOnceLocks + topicKey(topic), sk: 'first' });
 
 /** For the rule `firstAtOnce`: lets one change per topic and window go at once. */
-export class Firsts {
+export class FirstAtOnceLocks {
   readonly #context: StoreContext;
 
   constructor(context: StoreContext) {
@@ -23,16 +23,16 @@ export class Firsts {
    * - `until <= now`: the window of the one before has passed.
    * - `part = part`: the winner's own retry wins again.
    */
-  async take(topic: string, first: First): Promise<First | undefined> {
+  async acquire(topic: string, lock: FirstAtOnceLock): Promise<FirstAtOnceLock | undefined> {
     const { table, clock } = this.#context;
     const taken = await table.put(
-      { ...keyOf(topic), ...first, expires: this.#context.expires() },
+      { ...keyOf(topic), ...lock, expires: this.#context.expires() },
       {
         when: 'attribute_not_exists(#pk) OR #until <= :now OR #part = :part',
-        values: { part: first.part, now: clock.now() },
+        values: { part: lock.part, now: clock.now() },
       },
     );
-    return taken ? first : table.get<First>(keyOf(topic));
+    return taken ? lock : table.get<FirstAtOnceLock>(keyOf(topic));
   }
 
   async delete(topic: string): Promise<void> {
@@ -40,7 +40,7 @@ export class Firsts {
   }
 
   /** For a winner whose change turned out to be a duplicate. `part = part`: a later winner stays. */
-  async giveBack(topic: string, part: string): Promise<void> {
+  async release(topic: string, part: string): Promise<void> {
     await this.#context.table.update(keyOf(topic), {
       set: ['#until = :never'],
       when: '#part = :part',

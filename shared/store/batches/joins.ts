@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
-import { mergeTallies, type Tally } from '../../batching/kind-counts.ts';
+import { type KindCount, mergeKindCounts } from '../../batching/kind-counts.ts';
 import type { Presentation } from '../../batching/rule.ts';
-import type { Want } from '../../callbacks/missing-values.ts';
+import type { MissingValue } from '../../callbacks/missing-values.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
@@ -21,10 +21,10 @@ export interface Join extends JoinRef {
 }
 
 /** What pushes are made from. Only a join that may be the first of its batch carries the rule. */
-export interface Contents {
-  tallies: Tally[];
+export interface JoinContents {
+  tallies: KindCount[];
   rule?: Presentation;
-  wants?: Want[];
+  wants?: MissingValue[];
 }
 
 /** A join, with where it stands in the list that it came from. */
@@ -54,7 +54,7 @@ export class Joins {
     this.#context = context;
   }
 
-  async describe(join: Join, contents: Contents): Promise<void> {
+  async describe(join: Join, contents: JoinContents): Promise<void> {
     const item = { ...join, contents: await this.#context.pack(contents), expires: this.#context.expires() };
     await this.#context.table.put({ ...keyOf(join), ...item, ...listed('joins', join.at, join.token) });
   }
@@ -66,20 +66,20 @@ export class Joins {
   }
 
   /** The sum of the joins that the batch holds, and the rule that it opened with. */
-  async contentsOf(batch: { id: string; joins: Set<string>; opener: string }): Promise<Contents> {
+  async contentsOf(batch: { id: string; joins: Set<string>; opener: string }): Promise<JoinContents> {
     const { topicKey, sequence } = parseBatchId(batch.id);
     const values = {
       pk: KEYS.joins + topicKey,
       start: batch.joins.size === 1 ? batch.opener : `${sortable(sequence)}#`,
     };
-    const sum: Contents = { tallies: [] };
+    const sum: JoinContents = { tallies: [] };
     for await (const item of this.#context.table.queryAll<JoinItem>({
       where: '#pk = :pk AND begins_with(#sk, :start)',
       values,
     })) {
       if (!batch.joins.has(item.token)) continue;
-      const { tallies, rule, wants } = await this.#context.unpack<Contents>(item.contents);
-      sum.tallies = mergeTallies([...sum.tallies, ...tallies]);
+      const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
+      sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
       if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
       if (item.sk === batch.opener) sum.rule = rule;
     }

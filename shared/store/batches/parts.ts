@@ -6,17 +6,17 @@ import { KEYS } from '../keys.ts';
 import type { JoinRef } from './joins.ts';
 
 /** A change, with the callback that brought it first. Its summary and ref are made from its value when it is read. */
-export interface KeptChange extends Change {
+export interface ChangeRecord extends Change {
   from?: string;
   text?: string;
   callbackId: string;
   receivedAt: number;
 }
 
-export function toKept(
-  { id, topic, field, kind, time, test, value, context, from, text }: Omit<KeptChange, 'callbackId' | 'receivedAt'>,
-  arrival: Pick<KeptChange, 'callbackId' | 'receivedAt'>,
-): KeptChange {
+export function toChangeRecord(
+  { id, topic, field, kind, time, test, value, context, from, text }: Omit<ChangeRecord, 'callbackId' | 'receivedAt'>,
+  arrival: Pick<ChangeRecord, 'callbackId' | 'receivedAt'>,
+): ChangeRecord {
   return shorten({ id, topic, field, kind, time, test, value, context, from, text, ...arrival });
 }
 
@@ -42,7 +42,12 @@ export class Parts {
    * - `join.token = replacing`: the earlier join is known to have failed, and no other worker has got in since.
    * - `join.token = token`: the SDK's resend of this very write succeeds.
    */
-  async note(partId: string, changes: KeptChange[], join: JoinRef, replacing?: JoinRef): Promise<boolean> {
+  async recordIntendedJoin(
+    partId: string,
+    changes: ChangeRecord[],
+    join: JoinRef,
+    replacing?: JoinRef,
+  ): Promise<boolean> {
     const item = {
       ...keyOf(partId),
       join,
@@ -55,19 +60,19 @@ export class Parts {
     });
   }
 
-  async noteOf(partId: string): Promise<JoinRef | undefined> {
+  async intendedJoinOf(partId: string): Promise<JoinRef | undefined> {
     return (await this.#context.table.get<PartItem>(keyOf(partId)))?.join;
   }
 
   /** The parts that are still kept, by id, each with its changes oldest first. */
-  async getAll(partIds: string[]): Promise<Map<string, { batchId: string; changes(): Promise<KeptChange[]> }>> {
+  async getAll(partIds: string[]): Promise<Map<string, { batchId: string; changes(): Promise<ChangeRecord[]> }>> {
     const items = await this.#context.table.getAll<PartItem>(partIds.map(keyOf));
     return new Map(
       items
         .filter((item) => this.#context.unexpired(item))
         .map(({ pk, join, changes }) => [
           pk.slice(KEYS.parts.length),
-          { batchId: join.batchId, changes: () => this.#context.unpack<KeptChange[]>(changes) },
+          { batchId: join.batchId, changes: () => this.#context.unpack<ChangeRecord[]>(changes) },
         ]),
     );
   }

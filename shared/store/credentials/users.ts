@@ -7,19 +7,19 @@ import { KEYS } from '../keys.ts';
 import { seal, unseal } from './sealed.ts';
 
 /** What Meta lets a user reach. */
-export interface Reach {
+export interface AccountAccess {
   /** Their own topic, their Pages' and the linked Instagram accounts', each with the access token that Meta gave for it. */
   tokens: Record<string, string>;
   /** By topic, for those of which their tasks cover only a part. */
   areas?: Record<string, Area[]>;
 }
 
-export function rightsOf({ tokens, areas }: Reach): Rights {
+export function rightsOf({ tokens, areas }: AccountAccess): Rights {
   return { topics: Object.keys(tokens), areas };
 }
 
 /** Someone who has logged in with Facebook. */
-export interface User extends Reach {
+export interface User extends AccountAccess {
   id: string;
   /** Lasts until their access ends. A device token is good only while it matches. */
   session: string;
@@ -59,7 +59,7 @@ export class Users {
     );
   }
 
-  async logIn(id: string, { tokens, areas = {} }: Reach): Promise<User> {
+  async logIn(id: string, { tokens, areas = {} }: AccountAccess): Promise<User> {
     const loggedInAt = this.#context.clock.now();
     const item = await this.#context.table.update<UserItem>(keyOf(id), {
       set: [
@@ -74,7 +74,7 @@ export class Users {
   }
 
   /** `loggedInAt = read`: it neither brings back a user whose access has ended nor undoes a later login. */
-  async setReach({ id, loggedInAt }: User, { tokens, areas = {} }: Reach): Promise<boolean> {
+  async setAccountAccess({ id, loggedInAt }: User, { tokens, areas = {} }: AccountAccess): Promise<boolean> {
     const values = { loggedInAt, areas, sealed: seal(tokens, await this.#key(), id) };
     return (
       (await this.#context.table.update(keyOf(id), {

@@ -1,16 +1,16 @@
 import { firstToReach, shorten } from '../../batching/kind-counts.ts';
-import { wantOf, withFetchedWords } from '../../callbacks/missing-values.ts';
+import { missingValueOf, withFetchedWords } from '../../callbacks/missing-values.ts';
 import type { Ref } from '../../callbacks/ref.ts';
 import { oneLine } from '../../text.ts';
 import { describe } from '../../wording/describe.ts';
 import { Batches } from '../batches/batches.ts';
 import { Claims } from '../batches/claims.ts';
 import { Joins, type ListedJoin } from '../batches/joins.ts';
-import { type KeptChange, Parts } from '../batches/parts.ts';
+import { type ChangeRecord, Parts } from '../batches/parts.ts';
 import type { Listing, StoreContext } from '../context.ts';
-import { FetchedValues, type Fetching, noTokenFor } from './fetched.ts';
+import { FetchedValues, type FetchResult, noTokenFor } from './fetched.ts';
 
-export interface StoredChange extends KeptChange {
+export interface StoredChange extends ChangeRecord {
   summary: string;
   ref: Ref;
   batchId: string;
@@ -24,7 +24,7 @@ export interface StoredChange extends KeptChange {
 
 /** A batch is `planned` once its first page is, and with that its values are fetched. */
 type InBatch = Pick<StoredChange, 'batchId' | 'accountName'> & { planned: boolean };
-type HeldJoin = ListedJoin & InBatch;
+type CountedJoin = ListedJoin & InBatch;
 
 /** The next change of a list: the position of its join, and how many of that join's changes come before it. */
 export type ChangePosition = [join: string, skip: number];
@@ -57,21 +57,21 @@ export class Changes {
   /** A topic's changes, or all topics', the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
   async *list(
     topic: string | undefined,
-    wanted: number,
+    readAhead: number,
     from?: ChangePosition,
   ): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer();
     let start = from?.[0];
     do {
-      const { items, next } = await this.#heldJoins(topic, wanted, start);
+      const { items, next } = await this.#countedJoins(topic, readAhead, start);
       const slots = items.flatMap((join) => slotsOf(join, join.position === from?.[0] ? from[1] : 0));
       while (slots.length > 0) {
-        const chunk = slots.splice(0, firstToReach(slots, wanted + 1).length);
+        const chunk = slots.splice(0, firstToReach(slots, readAhead + 1).length);
         const parts = await this.#parts.getAll(chunk.map(({ id }) => id));
         for (const { id, join, offset, skip } of chunk) {
           const changes = ((await parts.get(id)?.changes()) ?? []).reverse();
           for (let at = skip; at < changes.length; at++) {
-            yield [await complete(changes[at] as KeptChange, join), [join.position, offset + at]];
+            yield [await complete(changes[at] as ChangeRecord, join), [join.position, offset + at]];
           }
         }
       }
@@ -80,17 +80,17 @@ export class Changes {
   }
 
   /** Reads each batch's fetched values at most once. */
-  #completer(): (change: KeptChange, batch: InBatch) => Promise<StoredChange> {
-    const byBatch = new Map<string, Fetching | undefined>();
+  #completer(): (change: ChangeRecord, batch: InBatch) => Promise<StoredChange> {
+    const byBatch = new Map<string, FetchResult | undefined>();
     return async (change, { batchId, accountName, planned }) => {
-      const want = wantOf(change);
-      if (want && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetched.get(batchId));
-      const fetching = byBatch.get(batchId);
-      const fetched = want && fetching?.values[want];
-      const fetchProblem = want && (planned && !fetching ? noTokenFor(change.topic) : fetching?.problems[want]);
+      const missing = missingValueOf(change);
+      if (missing && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetched.get(batchId));
+      const result = byBatch.get(batchId);
+      const fetched = missing && result?.values[missing];
+      const fetchProblem = missing && (planned && !result ? noTokenFor(change.topic) : result?.problems[missing]);
       const description = describe(change);
-      const { from, text, summary } = want
-        ? shorten(withFetchedWords(description, want, fetched))
+      const { from, text, summary } = missing
+        ? shorten(withFetchedWords(description, missing, fetched))
         : { ...change, summary: description.summary };
       return {
         ...change,
@@ -106,26 +106,26 @@ export class Changes {
     };
   }
 
-  async #heldJoins(topic: string | undefined, limit: number, from?: string): Promise<Listing<HeldJoin>> {
+  async #countedJoins(topic: string | undefined, limit: number, from?: string): Promise<Listing<CountedJoin>> {
     const { items, next } = await (topic === undefined
       ? this.#joins.listAll(limit + 1, from)
       : this.#joins.list(topic, limit + 1, from));
     const batches = await this.#batches.getAll(items.map(({ batchId }) => batchId));
-    const held = items.flatMap((join) => {
+    const counted = items.flatMap((join) => {
       const batch = batches.get(join.batchId);
       return batch?.joins.has(join.token)
         ? { ...join, accountName: batch.accountName, planned: Boolean(batch.pages) }
         : [];
     });
-    return { items: held, next };
+    return { items: counted, next };
   }
 }
 
 /** A join's parts, newest first, without the first `skip` changes. `offset` counts the join's changes before each. */
 function slotsOf(
-  join: HeldJoin,
+  join: CountedJoin,
   skip: number,
-): { id: string; join: HeldJoin; count: number; offset: number; skip: number }[] {
+): { id: string; join: CountedJoin; count: number; offset: number; skip: number }[] {
   let end = 0;
   return join.parts.toReversed().flatMap(({ id, count }) => {
     const offset = end;

@@ -1,5 +1,5 @@
 import type { Key } from '../../aws/table.ts';
-import type { Tally } from '../../batching/kind-counts.ts';
+import type { KindCount } from '../../batching/kind-counts.ts';
 import type { Presentation } from '../../batching/rule.ts';
 import { recordOf } from '../../json.ts';
 import { parseBatchId } from '../batches/batch-id.ts';
@@ -18,7 +18,7 @@ export interface Page {
   openedAt: number;
   closedAt: number;
   /** Each distinct set of changes, with the ids of the devices that are to hear of it. */
-  groups: { tallies: Tally[]; devices: string[] }[];
+  groups: { tallies: KindCount[]; devices: string[] }[];
   /** Subscribers with no matching change. */
   filtered: string[];
   /** The last device, if more may follow. */

@@ -40,7 +40,7 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
       for (const summaryId of new Set(summaries)) if (summaryId !== batchId) await eraseBatch(summaryId);
       await erase(`${KEYS.pages}${batchId}#${page}`);
     }
-    await Promise.all([KEYS.held, KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
+    await Promise.all([KEYS.heldPushes, KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);
   }
 

@@ -1,13 +1,13 @@
 import type { Key } from '../../aws/table.ts';
-import type { Fetched, Want } from '../../callbacks/missing-values.ts';
+import type { Fetched, MissingValue } from '../../callbacks/missing-values.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
 /** What came of asking Meta for a batch's values. */
-export interface Fetching {
+export interface FetchResult {
   values: Fetched;
   /** For each value that Meta did not give, why not. */
-  problems: Record<Want, string>;
+  problems: Record<MissingValue, string>;
 }
 
 /** The reason when a batch has nothing stored here. Without a token nothing is written, so that it costs nothing. */
@@ -25,14 +25,14 @@ export class FetchedValues {
     this.#context = context;
   }
 
-  async get(batchId: string): Promise<Fetching | undefined> {
+  async get(batchId: string): Promise<FetchResult | undefined> {
     const item = await this.#context.table.get<{ values: Packed; problems?: Packed }>(keyOf(batchId));
     if (!item) return undefined;
-    const problems = item.problems ? await this.#context.unpack<Fetching['problems']>(item.problems) : {};
+    const problems = item.problems ? await this.#context.unpack<FetchResult['problems']>(item.problems) : {};
     return { values: await this.#context.unpack<Fetched>(item.values), problems };
   }
 
-  async put(batchId: string, { values, problems }: Fetching): Promise<void> {
+  async put(batchId: string, { values, problems }: FetchResult): Promise<void> {
     await this.#context.table.put({
       ...keyOf(batchId),
       values: await this.#context.pack(values),

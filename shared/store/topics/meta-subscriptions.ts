@@ -16,10 +16,10 @@ export function hasAppFields(target: string): boolean {
   return /^(instagram|whatsapp_business_account):/.test(target);
 }
 
-const PK = `${KEYS.watched}all`;
+const PK = `${KEYS.metaSubscriptions}all`;
 
 /** The subscriptions at Meta that were made from here, as they should be. */
-export class Watched {
+export class SavedMetaSubscriptions {
   readonly #context: StoreContext;
 
   constructor(context: StoreContext) {

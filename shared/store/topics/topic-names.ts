@@ -15,8 +15,8 @@ export interface TopicName {
 export const nameKey = (key: string): Key => ({ pk: ITEM_KEYS.names + key, sk: 'name' });
 
 /** The name to show. `told` is the one that callbacks gave, which is kept with the topic's batches. */
-export function nameOf(stored: TopicName | undefined, told?: string): string | undefined {
-  return stored?.set ?? stored?.learned ?? told;
+export function nameOf(stored: TopicName | undefined, fromCallbacks?: string): string | undefined {
+  return stored?.set ?? stored?.learned ?? fromCallbacks;
 }
 
 /** What topics are called. The two names are written apart, so neither writer can undo the other. */

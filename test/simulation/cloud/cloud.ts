@@ -6,7 +6,7 @@ import '../../../shared/aws/s3.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { SWEEP_INTERVAL_SECONDS, SWEEP_PARCEL } from '../../../shared/messaging/durable/schema.ts';
 import { readSettings } from '../../../shared/settings/settings.ts';
-import { FUNCTIONS, feedOf, QUEUE_NAMES, QUEUES, visibilitySeconds } from '../../../shared/wiring.ts';
+import { eventSourceOf, FUNCTIONS, QUEUE_NAMES, QUEUES, visibilitySeconds } from '../../../shared/wiring.ts';
 import { between, chance } from './chance.ts';
 import { Invocation } from './invocation.ts';
 import { MemoryQueue } from './queue.ts';
@@ -65,7 +65,7 @@ export class Cloud extends EventEmitter {
       const invoke = (event) => this.invoke(QUEUES[name].consumer, event);
       return new MemoryQueue(this, {
         invoke,
-        ...feedOf(name, { maxConcurrency, highVolume }),
+        ...eventSourceOf(name, { maxConcurrency, highVolume }),
         visibilityMs: visibilitySeconds(name) * 1000,
       });
     });

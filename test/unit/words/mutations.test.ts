@@ -1,7 +1,7 @@
 // Whatever is wrong with a value, the words only get plainer.
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { tally } from '../../../shared/batching/kind-counts.ts';
+import { countByKind } from '../../../shared/batching/kind-counts.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { createRenderer } from '../../../shared/templates/render.ts';
 import { BODIES } from '../../support/bodies.ts';
@@ -38,7 +38,7 @@ function pushesOf(body, rule) {
     const subject = (count) => ({
       batchId: 'b',
       topic: change.topic,
-      tallies: tally([change]).map((one) => ({ ...one, count })),
+      kindCounts: countByKind([change]).map((one) => ({ ...one, count })),
     });
     return [render(subject(1), {}), render(subject(2), { preview: true }), render(subject(1), { locale: 'de' })];
   });

@@ -1,0 +1,11 @@
+import type { KindCount } from '../../shared/batching/kind-counts.ts';
+import type { Device } from '../../shared/store/audiences/devices.ts';
+import type { Delivery } from '../../shared/store/history/deliveries.ts';
+
+/** An active device whose push is due now. The step that holds or sends the push writes the result into `delivery`. */
+export interface DueDelivery {
+  device: Device;
+  kindCounts: KindCount[];
+  attempts: number;
+  delivery: Delivery;
+}
