@@ -36,7 +36,8 @@ export async function runDemo({ url, secrets, pushServices }: Local, print: (lin
 
   const pushes: Promise<unknown>[] = [];
   for (const channel of pushServices.channels) {
-    const [device, [id]] = [pushServices.addDevice(channel), DEVICES[channel]];
+    const device = pushServices.addDevice(channel);
+    const [id] = DEVICES[channel];
     const topics = channel === 'webpush' ? [topic, ...lone.map((one) => one.topic)] : [topic];
     await api.call('PUT', `/devices/${id}`, { ...device.registration, preview: true });
     for (const one of topics) await api.call('PUT', `/devices/${id}/subscriptions/${one}`, {});

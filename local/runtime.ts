@@ -95,11 +95,9 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   const of = (caller: FunctionName): Runtime => withChains(interceptedAs(caller, runtime, options.intercept));
   const services = [...pushServices.channels, ...(meta ? ['meta'] : [])];
   const simulation = { services, routes: simulationRoutes(surroundings, new StoreContext(runtime)) };
-  const [webhook, api, deliver] = [
-    createWebhook(of('webhook')),
-    createApi(of('api'), simulation),
-    createDeliver(of('deliver')),
-  ];
+  const webhook = createWebhook(of('webhook'));
+  const api = createApi(of('api'), simulation);
+  const deliver = createDeliver(of('deliver'));
   cleanup.defer(deliver.close);
   const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
   const handlers = recordOf(QUEUE_NAMES, (queue) => {

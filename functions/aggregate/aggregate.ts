@@ -36,7 +36,8 @@ const CONCURRENT_TOPICS = 50;
 export function createAggregate(runtime: Runtime): QueueHandler {
   const { resources, settings, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [batches, unreadable] = [new Batches(context), new Unreadable(context)];
+  const batches = new Batches(context);
+  const unreadable = new Unreadable(context);
   const timers = createTimers(runtime);
   const scheduleFlush = createFlushScheduler(batches, timers);
   const join = createJoiner({

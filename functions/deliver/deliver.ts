@@ -25,16 +25,12 @@ const RESERVE_MS = 15_000;
 export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime)): QueueHandler & { close(): void } {
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [deliveries, devices, subscriptions] = [
-    new Deliveries(context),
-    new Devices(context),
-    new Subscriptions(context),
-  ];
+  const deliveries = new Deliveries(context);
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
   const timers = createTimers(runtime);
-  const [holdForQuietHours, send] = [
-    createQuietHoursStep(new HeldPushes(context), timers, clock),
-    createSender(devices, runtime),
-  ];
+  const holdForQuietHours = createQuietHoursStep(new HeldPushes(context), timers, clock);
+  const send = createSender(devices, runtime);
 
   /** Works on the deliveries that are due. Returns all of the page's, as recorded. */
   async function deliverDue(
@@ -58,7 +54,8 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
       channels.get(),
     ]);
     const dueDeliveries = due.flatMap((slot): DueDelivery | [] => {
-      const [device, { delivery }] = [known.get(slot.id), slot];
+      const device = known.get(slot.id);
+      const { delivery } = slot;
       const kindCounts =
         delivery === UNTRIED ? slot.kindCounts : stillMatching(subscribed.get(slot.id), slot.kindCounts);
       if (device?.status !== 'active') {

@@ -28,7 +28,9 @@ import { createPlanner } from './planner.ts';
 export function createFanout(runtime: Runtime): QueueHandler {
   const { resources, telemetry } = runtime;
   const context = new StoreContext(runtime);
-  const [batches, deliveries, app] = [new Batches(context), new Deliveries(context), createMetaApp(runtime, context)];
+  const batches = new Batches(context);
+  const deliveries = new Deliveries(context);
+  const app = createMetaApp(runtime, context);
   const planPage = createPlanner(context, createFetcher(app, new FetchedValues(context), runtime));
   const deliver = createQueues(runtime).messenger({ queueUrl: resources.queues.deliveries.queueUrl });
 

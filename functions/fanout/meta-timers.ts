@@ -29,11 +29,9 @@ import { repeatIn, type TimerCallback } from '../common/timers.ts';
 /** Handles the periodic checks at Meta, and users' leaving. */
 export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
   const { telemetry, clock } = runtime;
-  const [savedSubscriptions, devices, deletions] = [
-    new SavedMetaSubscriptions(context),
-    new Devices(context),
-    new Tickets(context, 'deletion'),
-  ];
+  const savedSubscriptions = new SavedMetaSubscriptions(context);
+  const devices = new Devices(context);
+  const deletions = new Tickets(context, 'deletion');
   const access = createAccess(app, context, telemetry);
   const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
 

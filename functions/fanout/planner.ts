@@ -19,8 +19,10 @@ export function createPlanner(
   context: StoreContext,
   fetchValues: (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched>,
 ): (batch: Batch) => Promise<Page> {
-  const [joins, subscriptions] = [new Joins(context), new Subscriptions(context)];
-  const [heldPushes, rules] = [new HeldPushes(context), new Rules(context)];
+  const joins = new Joins(context);
+  const subscriptions = new Subscriptions(context);
+  const heldPushes = new HeldPushes(context);
+  const rules = new Rules(context);
   const batches = new Batches(context);
 
   async function subscribersOf(batch: Batch): Promise<Audience> {

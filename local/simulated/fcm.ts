@@ -96,7 +96,8 @@ function faultOf(message: JsonObject): ServiceReply | undefined {
     const unknown = Object.keys(blockOf(message, path)).find((name) => !allowed.test(name));
     if (unknown) return invalid(`Unknown name "${unknown}" at 'message.${path}'`);
   }
-  const [data, notification] = [asObject(message.data), asObject(message.notification)];
+  const data = asObject(message.data);
+  const notification = asObject(message.notification);
   const entries = Object.entries(data);
   const { ttl = '0s', priority = 'HIGH' } = asObject(message.android);
   const { link = 'https://' } = blockOf(message, 'webpush.fcm_options');

@@ -44,10 +44,7 @@ export async function startWebPush(clock: Clock): Promise<WebPushService> {
     if (headers['content-length'] === undefined) return refuse(411, 'LengthRequired');
     const refusal = checkVapid(browser.vapidPublicKey, headers.authorization);
     if (refusal) return refusal;
-    const [ttl, topic = '', urgency = 'normal'] = [headers.ttl, headers.topic, headers.urgency] as (
-      | string
-      | undefined
-    )[];
+    const { ttl, topic = '', urgency = 'normal' } = headers as Record<string, string | undefined>;
     if (!/^[1-9]\d*$/.test(ttl ?? '')) return refuse(400, 'BadTtl');
     if (!/^[\w-]{0,32}$/.test(topic) || topic.length % 4 === 1) return refuse(400, 'BadWebPushTopic');
     if (!/^(very-low|low|normal|high)$/.test(urgency)) return refuse(400, 'BadUrgency');
@@ -66,7 +63,9 @@ export async function startWebPush(clock: Clock): Promise<WebPushService> {
   return {
     ...served,
     addDevice(vapidPublicKey) {
-      const [path, pair, auth] = [`/push/${randomUUID()}`, createECDH('prime256v1'), randomBytes(16)];
+      const path = `/push/${randomUUID()}`;
+      const pair = createECDH('prime256v1');
+      const auth = randomBytes(16);
       const keys = { p256dh: pair.generateKeys('base64url'), auth: auth.toString('base64url') };
       const device = new SimulatedDevice(
         {
@@ -84,7 +83,8 @@ export async function startWebPush(clock: Clock): Promise<WebPushService> {
 /** The browser's side of RFC 8291. */
 export function decrypt(body: Buffer, { pair, auth }: BrowserKeys): Buffer {
   const recordStart = 21 + body.readUInt8(20);
-  const [salt, senderKey] = [body.subarray(0, 16), body.subarray(21, recordStart)];
+  const salt = body.subarray(0, 16);
+  const senderKey = body.subarray(21, recordStart);
   const { key, nonce } = deriveKeys(
     pair.computeSecret(senderKey),
     { publicKey: pair.getPublicKey(), auth },

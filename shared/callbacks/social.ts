@@ -25,7 +25,9 @@ export function identifyPage(field: string, value: JsonObject, sentAt: number | 
 
 /** Identifies Instagram's comments, mentions and story insights. Undefined for its other fields. */
 export function identifyInstagram(field: string, value: JsonObject): Identity | undefined {
-  const [id, mediaId, commentId] = [value.id, value.media_id, value.comment_id].map(asText);
+  const id = asText(value.id);
+  const mediaId = asText(value.media_id);
+  const commentId = asText(value.comment_id);
   switch (field) {
     case 'comments':
     case 'live_comments':

@@ -199,7 +199,8 @@ export class GraphClient {
   }
 
   async #untilAllowed(giveUpAt: number): Promise<void> {
-    const [until, now] = [this.#throttle.until(this.#options.accessToken), this.#clock.now()];
+    const until = this.#throttle.until(this.#options.accessToken);
+    const now = this.#clock.now();
     if (until <= now) return;
     if (until > giveUpAt)
       throw new GraphError('rateLimit', `Meta is limiting this token for another ${Math.ceil((until - now) / 1000)} s`);

@@ -31,7 +31,8 @@ export class GraphError extends Error {
   constructor(kind: GraphErrorKind, message: string, codes: { code?: number; subcode?: number } = {}) {
     super(`${printable(cutMiddle(message)).replace(/\.$/, '')}. ${codes.code === BLOCKED ? IF_BLOCKED : FIXES[kind]}`);
     this.kind = kind;
-    ({ code: this.code, subcode: this.subcode } = codes);
+    this.code = codes.code;
+    this.subcode = codes.subcode;
   }
 
   /** Whether Meta has failed to answer for now, rather than said no. */
@@ -47,9 +48,8 @@ export class GraphError extends Error {
   /** Goes by Meta's code, not by the HTTP status. Meta can quote a token, so the secrets are taken out. */
   static fromReply(status: number, json: unknown, secrets: string[]): GraphError {
     const error = asObject(asObject(json).error);
-    const [code, subcode] = [error.code, error.error_subcode].map((value) =>
-      typeof value === 'number' ? value : undefined,
-    );
+    const code = typeof error.code === 'number' ? error.code : undefined;
+    const subcode = typeof error.error_subcode === 'number' ? error.error_subcode : undefined;
     const said = secrets.reduce(
       (text, secret) => text.replaceAll(secret, '[secret]'),
       [asText(error.message) ?? `HTTP ${status}`, asText(error.error_user_msg)].filter(Boolean).join('. '),

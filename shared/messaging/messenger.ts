@@ -96,7 +96,8 @@ export class Messenger {
   /** Whether both lead to the same Handler. */
   equals(other: unknown): boolean {
     if (!(other instanceof Messenger)) return false;
-    const [a, b] = [this.address, other.address];
+    const a = this.address;
+    const b = other.address;
     if (!a || !b) return this.#target === other.#target;
     return a.queueUrl === b.queueUrl && a.to?.looper === b.to?.looper && a.to?.handler === b.to?.handler;
   }

@@ -27,7 +27,8 @@ export interface GoogleAuth {
 
 /** OAuth for a service account. A token is kept for most of its life, and a failure for a few seconds. */
 export function createGoogleAuth(credentials: FcmCredentials, connections: Connections, clock: Clock): GoogleAuth {
-  const [key, url] = [createPrivateKey(credentials.privateKey), new URL(credentials.tokenUri)];
+  const key = createPrivateKey(credentials.privateKey);
+  const url = new URL(credentials.tokenUri);
   let deadline = 0;
   let latest: Grant | undefined;
   let replacedAt = Number.NEGATIVE_INFINITY;

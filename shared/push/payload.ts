@@ -50,10 +50,17 @@ export function fitPayload(push: Push, maxBytes: number, payload: (content: Cont
   /** The JSON of the largest allowance, from `least` up, that fits. */
   function largest(least: number, jsonWith: (bytes: number) => string): string | undefined {
     let best: string | undefined;
-    for (let [low, high, bytes] = [least, maxBytes, maxBytes]; low <= high; bytes = (low + high) >> 1) {
+    let low = least;
+    let high = maxBytes;
+    // The first try is the full size, since most payloads fit whole.
+    for (let bytes = maxBytes; low <= high; bytes = (low + high) >> 1) {
       const json = jsonWith(bytes);
-      if (Buffer.byteLength(json) > maxBytes) high = bytes - 1;
-      else [best, low] = [json, bytes + 1];
+      if (Buffer.byteLength(json) > maxBytes) {
+        high = bytes - 1;
+      } else {
+        best = json;
+        low = bytes + 1;
+      }
     }
     return best;
   }

@@ -5,7 +5,7 @@ import { type Format, plain, SECRET, terms, words } from './formats.ts';
 import { shortName, shortText } from './wording.ts';
 
 /** The members that tell the news, in the order in which they are shown. */
-const TELLING: [member: RegExp, format: Format][] = [
+const INFORMATIVE_MEMBERS: [member: RegExp, format: Format][] = [
   [/^(?!sender_)(\w+_)?(name|username|title|subject)$/, plain],
   [/^(item|type)$/, words],
   [/^(?!old_|previous_)(\w+_)?(event|status|decision|state|action|result|outcome)$/, words],
@@ -25,7 +25,7 @@ const MAX_MEMBERS = 50;
 export function describeUnknown(field: string, value: unknown): { headline: string; quote?: string } {
   const name = shortName(capitalized(field.replace(/[_-]+/g, ' ').trim())) || 'Something';
   const members = membersOf('text', value, 0);
-  const values = TELLING.flatMap(([member, format]) =>
+  const values = INFORMATIVE_MEMBERS.flatMap(([member, format]) =>
     members.flatMap(([key, text]) => (member.test(key) && format(text)) || []).slice(0, MAX_OF_A_SORT),
   );
   const quote = shortText([...new Set(values)].join(', '));

@@ -63,7 +63,8 @@ const SCALES = new Map<unknown, string>([
 /** An appointment's start, in its own time zone. */
 function slot(value: unknown): string | undefined {
   const { start_time, timezone } = asObject(value);
-  const [time, timeZone] = [toMilliseconds(start_time), asText(timezone)];
+  const time = toMilliseconds(start_time);
+  const timeZone = asText(timezone);
   if (time === undefined || timeZone === undefined) return undefined;
   try {
     return new Date(time).toLocaleString('en-GB', { dateStyle: 'long', timeStyle: 'short', timeZone });

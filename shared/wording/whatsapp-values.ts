@@ -109,7 +109,8 @@ const RESTRICTED = terms(
 
 function restriction(value: unknown): string | undefined {
   const { restriction_type, expiration } = asObject(value);
-  const [what, until] = [RESTRICTED(restriction_type), date(expiration)];
+  const what = RESTRICTED(restriction_type);
+  const until = date(expiration);
   return what && until ? `${what} until ${until}` : what;
 }
 

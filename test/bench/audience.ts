@@ -14,7 +14,9 @@ export async function enrol({ aws, resources, services }, topic, count) {
   const client = DynamoDBDocumentClient.from(new DynamoDBClient(aws.dynamodb));
   const devices = Array.from({ length: count }, (_, n) => services.addDevice(CHANNEL_NAMES[n % 3]));
   const items = devices.flatMap(({ registration }) => {
-    const [id, hold, address] = [crypto.randomUUID(), crypto.randomUUID(), fingerprint(addressOf(registration))];
+    const id = crypto.randomUUID();
+    const hold = crypto.randomUUID();
+    const address = fingerprint(addressOf(registration));
     return [
       {
         v: 1,

@@ -28,7 +28,8 @@ async function probe(deployment, count, apartMs) {
 
 /** Keeps 1000 changes of one topic on their way, so that it takes all that this machine can do. */
 async function flood(deployment, signal) {
-  const [[device], start] = [await enrol(deployment, FLOODED, 1), Date.now()];
+  const [device] = await enrol(deployment, FLOODED, 1);
+  const start = Date.now();
   let changes = 0;
   for (; !signal.aborted; changes += 1000) {
     await Promise.all([once(device, 'push'), deployment.send(sample('page.message', { id: '1', count: 1000 }))]);
@@ -56,7 +57,8 @@ export async function* measure() {
     ['median', 0.5],
     ['99th percentile', 0.99],
   ]) {
-    const [during, before] = [quantile(busy.total, q), quantile(calm.total, q)];
+    const during = quantile(busy.total, q);
+    const before = quantile(calm.total, q);
     yield {
       figure: `a quiet topic's delay during a flood, against none, ${name}`,
       value: during / before,

@@ -85,7 +85,8 @@ export async function deploy(variables, { concurrency = 1, cpuShare = 1, started
 
   const webhook = await startFunction('webhook');
   for (const [queue, { consumer, batchSize }] of Object.entries(QUEUES)) {
-    const [handler, stop] = [await startFunction(consumer), new AbortController()];
+    const handler = await startFunction(consumer);
+    const stop = new AbortController();
     const limits = {
       batchSize: feeds[queue] ?? batchSize,
       concurrency,

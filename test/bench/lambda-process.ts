@@ -4,7 +4,8 @@ const { handler } = await import(`../../dist/lambda/${process.argv[2]}/index.mjs
 /** Lambda gives a small function a share of a core. This stands still for as long as it has used more. */
 function keepTo(cpuShare) {
   const usedMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
-  let [used, at] = [usedMs(), performance.now()];
+  let used = usedMs();
+  let at = performance.now();
   setInterval(() => {
     const owedMs = (usedMs() - used) / cpuShare - (performance.now() - at);
     used = usedMs();

@@ -18,7 +18,8 @@ async function fillAndDrain(count) {
 /** Sends a backlog, then works it off through its wake-ups, one to an invocation. Counts every request but the polls. */
 async function requestsPerMessage(backend, backlog) {
   const wakeUps = [];
-  let [requests, dispatched] = [0, 0];
+  let requests = 0;
+  let dispatched = 0;
   const intercept = ({ input }, send) => {
     requests++;
     wakeUps.push(...(input.Entries ?? []));
@@ -51,7 +52,8 @@ export async function* measure() {
   };
 
   const backend = await startLooperBackend();
-  const [few, many] = [await requestsPerMessage(backend, 10), await requestsPerMessage(backend, 1000)];
+  const few = await requestsPerMessage(backend, 10);
+  const many = await requestsPerMessage(backend, 1000);
   await backend.stop();
   yield {
     figure: 'AWS requests per durable message, with a backlog of 1000 against 10',

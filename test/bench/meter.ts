@@ -1,8 +1,12 @@
 import { FUNCTIONS } from '../../shared/wiring.ts';
 import { bytesOf, INDEXES } from '../simulation/cloud/table.ts';
 
-/** What Powertools adds to a line, what Lambda logs for an invocation, and what DynamoDB adds to a stored item. */
-const [LINE_BYTES, INVOCATION_BYTES, ITEM_BYTES] = [250, 400, 100];
+/** What Powertools adds to a line. */
+const LINE_BYTES = 250;
+/** What Lambda logs for an invocation. */
+const INVOCATION_BYTES = 400;
+/** What DynamoDB adds to a stored item. */
+const ITEM_BYTES = 100;
 const unitsOf = (bytes, size) => Math.max(Math.ceil(bytes / size), 1);
 
 /** Counts what a simulated cloud would be billed for from now on, by AWS's rounding rules. */
@@ -22,7 +26,8 @@ export function meter(cloud) {
   const writes = new Map();
 
   function write(key, units) {
-    const [seconds, second] = [writes.get(key) ?? new Map(), Math.floor(cloud.scheduler.now / 1000)];
+    const seconds = writes.get(key) ?? new Map();
+    const second = Math.floor(cloud.scheduler.now / 1000);
     writes.set(key, seconds.set(second, (seconds.get(second) ?? 0) + units));
     used.writeUnits += units;
   }

@@ -57,7 +57,8 @@ function figure(name, cpu, peer, atMost) {
 }
 
 async function webPushFigure(origin) {
-  const [keys, subject] = [generateVapidKeys(), 'mailto:push@example.org'];
+  const keys = generateVapidKeys();
+  const subject = 'mailto:push@example.org';
   const subscriptions = tokens.map((token) => ({
     endpoint: `${origin}/push/${token}`,
     keys: { p256dh: createECDH('prime256v1').generateKeys('base64url'), auth: randomBytes(16).toString('base64url') },
@@ -150,7 +151,8 @@ async function fcmFigure(origin, session) {
 
 export async function* measure() {
   using scratch = mkdtempDisposableSync(join(tmpdir(), 'graphpush-bench-'));
-  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(scratch.path, name));
+  const key = join(scratch.path, 'key.pem');
+  const cert = join(scratch.path, 'cert.pem');
   const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=bench -addext subjectAltName=IP:127.0.0.1';
   execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
   tls.setDefaultCACertificates([readFileSync(cert, 'utf8')]);

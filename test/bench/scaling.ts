@@ -8,7 +8,8 @@ const PER_CALLBACK = 1000;
 /** From the first callback to the last push, on a new deployment. `changes` and `devices` are per topic. */
 export async function pushAll({ changes = 1, topics = 1, devices = 1 }) {
   await using deployment = await deploy({ GRAPHPUSH_WINDOW_SECONDS: '0' });
-  const [audience, callbacks] = [[], []];
+  const audience = [];
+  const callbacks = [];
   for (let id = 1; id <= topics; id++) {
     audience.push(...(await enrol(deployment, `page:${id}`, devices)));
     for (let left = changes; left > 0; left -= PER_CALLBACK) {
@@ -27,7 +28,8 @@ export async function* measure() {
     ['topics', 200],
     ['devices', 10_000],
   ]) {
-    const [small, large] = [await pushAll({ [what]: few }), await pushAll({ [what]: 10 * few })];
+    const small = await pushAll({ [what]: few });
+    const large = await pushAll({ [what]: 10 * few });
     const detail = `${(large.ms / 1000).toFixed(1)} s against ${(small.ms / 1000).toFixed(1)} s`;
     yield { figure: `time for ${10 * few} ${what}, against ${few}`, value: large.ms / small.ms, atMost: 12, detail };
     const names = Object.keys(large.peakMb);

@@ -31,7 +31,8 @@ export async function runWorkload(options) {
   const measured = meter(cloud);
   for (let n = 0; n < callbacks; n++) {
     cloud.scheduler.after((1000 * n) / perSecond, () => {
-      const [id, text] = [String(1 + (n % topics)), randomBytes(45).toString('base64')];
+      const id = String(1 + (n % topics));
+      const text = randomBytes(45).toString('base64');
       cloud.post(sample('whatsapp.message', { id, count: changes, text }).body);
     });
   }

@@ -13,7 +13,10 @@ const PAGES = ['1', '2', '3'];
 const SETTINGS = { GRAPHPUSH_APP_SECRET: 'secret', GRAPHPUSH_API_KEY: 'key', GRAPHPUSH_WINDOW_SECONDS: '1' };
 
 test(`npm start, killed ${KILLS} times under load, loses nothing that it acknowledged`, async () => {
-  const [dataDir, runs, acknowledged, unanswered] = [scratchFolder(), [], new Set(), []];
+  const dataDir = scratchFolder();
+  const runs = [];
+  const acknowledged = new Set();
+  const unanswered = [];
   async function start() {
     const run = launch('npm', ['start', '--', '--port', 0, '--data-dir', dataDir], {
       cwd: ROOT,
@@ -53,7 +56,8 @@ test(`npm start, killed ${KILLS} times under load, loses nothing that it acknowl
     const ids = new Set(changes.map(({ id }) => id));
     const lines = runs.flatMap(({ output }) => [...output.matchAll(/└ count (\d+), batch (\S+)\n/g)]);
     const onScreen = new Map(lines.map(([, count, batchId]) => [batchId, { count: Number(count) }]));
-    const [lost, twice] = [acknowledged.difference(ids).size, changes.length - ids.size];
+    const lost = acknowledged.difference(ids).size;
+    const twice = changes.length - ids.size;
     const deadLetters = (await api.list('/dead-letters')).length;
     return { lost, twice, deadLetters, unpushed: ids.size - total([...onScreen.values()]) };
   }

@@ -77,12 +77,11 @@ test('cfn-lint accepts the template', async () => {
 });
 
 test('signed callbacks reach a browser as one push with the right count', async () => {
-  const [client, { callbackUrl }] = [await api(), await deployed()];
+  const client = await api();
+  const { callbackUrl } = await deployed();
   const browser = webPush.addDevice((await client.call('GET', '/webpush/key')).publicKey);
-  const [comments, messages] = [
-    sample('page.comment', { count: 12 }),
-    sample('page.message', { count: 3, text: 'Crème 🍮' }),
-  ];
+  const comments = sample('page.comment', { count: 12 });
+  const messages = sample('page.message', { count: 3, text: 'Crème 🍮' });
   await client.call('PUT', '/devices/laptop', browser.registration);
   await client.call('PUT', `/devices/laptop/subscriptions/${comments.topic}`, {});
 
@@ -100,7 +99,8 @@ test('signed callbacks reach a browser as one push with the right count', async 
 
 test('a value too big for the queue and the table goes through the bucket', async () => {
   const text = Array.from({ length: 60_000 }, () => crypto.randomUUID()).join(' ');
-  const [client, { topic, body }] = [await api(), sample('page.message', { id: '2', text })];
+  const client = await api();
+  const { topic, body } = sample('page.message', { id: '2', text });
   expect((await postCallback((await deployed()).callbackUrl, body, APP_SECRET)).status).toBe(200);
   await expect.poll(() => client.list(`/topics/${topic}/changes`), { interval: 500 }).toHaveLength(1);
   const [{ id }] = await client.list(`/topics/${topic}/changes`);

@@ -89,7 +89,8 @@ describe('tasks', () => {
 
   test('what was held or is to be retried does not outlast its task', async () => {
     const page = newPage();
-    const [asleep, retried] = [await newUser(pipeline, [page.id]), await newUser(pipeline, [page.id])];
+    const asleep = await newUser(pipeline, [page.id]);
+    const retried = await newUser(pipeline, [page.id]);
     const at = (minutes) => new Date(pipeline.now() + minutes * 60_000).toISOString().slice(11, 16);
     await api.call('PATCH', `/devices/${asleep.device.id}`, {
       timeZone: 'UTC',
@@ -114,7 +115,8 @@ describe('tasks', () => {
     onTestFinished(() => Object.assign(user, { tasks: undefined }));
     const browser = await startLogin(pipeline);
     const [, code] = (await browser.open(await browser.answer())).headers.get('location').split('#');
-    const [phone, inbox] = [pipeline.local.pushServices.addDevice('fcm'), []];
+    const phone = pipeline.local.pushServices.addDevice('fcm');
+    const inbox = [];
     await api.call('POST', '/pairings/redeem', { code, device: phone.registration });
     await pipeline.settle();
     phone.on('push', (push) => inbox.push(push));
@@ -124,7 +126,9 @@ describe('tasks', () => {
   test('leads are fetched with the token of someone who may read them, whoever logs in before or after', async () => {
     const page = newPage();
     const logIn = (task) => newUser(pipeline, [page.id], { scopes: LEAD_SCOPES, tasks: [task] });
-    const [, seller] = [await logIn('MODERATE'), await logIn('MANAGE_LEADS'), await logIn('MESSAGING')];
+    await logIn('MODERATE');
+    const seller = await logIn('MANAGE_LEADS');
+    await logIn('MESSAGING');
     await pipeline.send(sample('page.lead', page));
     expect(seller.device.inbox[0].body).toContain('orla@example.com');
   });
@@ -135,7 +139,8 @@ test.each([
   ['has blocked the app for now', new MetaRefusal(368, 'Temporarily blocked for policies violations')],
 ])("a gap in Meta's list of accounts ends no subscription, if about the Page it %s", async (_name, refusal) => {
   await using own = await startPipeline();
-  const [{ page, instagram }, other] = [linkedPage(), newPage()];
+  const { page, instagram } = linkedPage();
+  const other = newPage();
   own.meta.objects.set(page.id, meta.objects.get(page.id));
   const user = await newUser(own, [page.id, other.id], { scopes: ['instagram_basic', 'pages_read_engagement'] });
   const realFetch = fetch;
@@ -190,7 +195,8 @@ describe('a login that misses Pages says so', () => {
   });
 
   test('for one among many on which the user has no task that counts', async () => {
-    const [good, bad] = [newPage(), linkedPage().page];
+    const good = newPage();
+    const bad = linkedPage().page;
     const user = await newUser(pipeline, [bad.id, good.id], { tasksOn: { [bad.id]: ['ANALYZE', 'ADVERTISE'] } });
     expect(user).toMatchObject({
       topics: [`user:${user.id}`, good.topic],
@@ -201,7 +207,10 @@ describe('a login that misses Pages says so', () => {
 
 test("once a user's own token has expired, each of their Pages is judged alone", async () => {
   await using own = await startPipeline();
-  const [kept, lost, unanswered, unnoticed] = [newPage(), newPage(), newPage(), newPage()];
+  const kept = newPage();
+  const lost = newPage();
+  const unanswered = newPage();
+  const unnoticed = newPage();
   const user = await newUser(own, [kept.id, lost.id, unanswered.id, unnoticed.id]);
   own.meta.user(user.id).pages = [kept.id, unanswered.id, unnoticed.id];
   const claimsOf = own.meta.claimsOf.bind(own.meta);

@@ -36,7 +36,8 @@ test('trigger, tail and trace follow a change to each device, and pass no escape
 });
 
 test('topics names a topic, and it and tail show the name', async () => {
-  const [busy, idle] = [newPage(), newPage()];
+  const busy = newPage();
+  const idle = newPage();
   expect(await run(`topics name ${busy.topic} Harbour Pottery`)).toMatchObject(ends(0, /is called Harbour Pottery\./));
   await run(`topics name ${idle.topic} Kiln`);
   await pipeline.send(sample('page.comment', { ...busy, from: 'ليلى', text: 'Hi' }));

@@ -26,10 +26,8 @@ test('an audience of several pages gets the push once each', async () => {
 
 test('a retry waits for Retry-After and goes only to the device that needs it', async () => {
   const page = newPage();
-  const [busy, other] = [
-    await pipeline.addDevice({ topics: [page.topic] }),
-    await pipeline.addDevice({ topics: [page.topic] }),
-  ];
+  const busy = await pipeline.addDevice({ topics: [page.topic] });
+  const other = await pipeline.addDevice({ topics: [page.topic] });
   busy.refuseNext({ status: 429, headers: { 'Retry-After': '300' } });
   const batch = await push(page);
   await pipeline.advance(240_000);
@@ -57,7 +55,8 @@ test('a device that is gone is retired, until it registers again', async () => {
 
 test('a redirect is not followed', async () => {
   const page = newPage();
-  const [device, elsewhere] = [await pipeline.addDevice({ topics: [page.topic] }), await pipeline.addDevice()];
+  const device = await pipeline.addDevice({ topics: [page.topic] });
+  const elsewhere = await pipeline.addDevice();
   device.refuseNext({ status: 307, headers: { location: elsewhere.registration.subscription.endpoint } });
   const batch = await push(page);
   expect([(await batch()).deliveries.failed, elsewhere.attempts]).toEqual([1, 0]);

@@ -97,7 +97,9 @@ describe('the callback of --live', () => {
 });
 
 test('--live asks Meta about each subscription and token, and gives each finding its fix', async () => {
-  const [good, lost, page] = [newPage(), newPage(), `page:${SAMPLE_IDS.page}`];
+  const good = newPage();
+  const lost = newPage();
+  const page = `page:${SAMPLE_IDS.page}`;
   const user = await newUser(pipeline, [good.id, lost.id]);
   meta.user(user.id).pages = [good.id];
   await api.call('PUT', '/meta/subscriptions/page', { fields: ['feed'], callbackUrl: `${pipeline.url}/webhook` });

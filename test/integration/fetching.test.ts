@@ -46,7 +46,8 @@ test('a lead that Meta does not give costs no other its value', async () => {
 });
 
 test("the simulated Meta gives a lead only to its own Page's token", async () => {
-  const [own, other] = [await leadsUser(), await leadsUser()];
+  const own = await leadsUser();
+  const other = await leadsUser();
   const lead = sample('page.lead', own.page);
   await meta.emit(lead);
   expect((await pushOf(own.user, lead)).body).toMatch('Orla Venn');
@@ -75,7 +76,8 @@ test.each([
   [190, 'store a new token'],
   [80005, 'Wait before trying again'],
 ])('error %i costs one topic its values, and not its push', async (code, fix) => {
-  const [one, other] = [await leadsUser(), await leadsUser()];
+  const one = await leadsUser();
+  const other = await leadsUser();
   meta.refuseNext(code, 'No');
   expect(await pushOf(one.user, sample('page.lead', one.page))).toMatchObject({ count: 1 });
   expect([meta.calls.length, (await changesOf(one.page))[0].fetchProblem]).toEqual([1, expect.stringContaining(fix)]);
@@ -95,7 +97,9 @@ test('without a token, Meta is not asked, and the reason says how to store one',
 test("while Meta hangs, a topic's batches share one wait, and later ones ask again", async () => {
   const { page, user } = await leadsUser();
   await api.call('PUT', `/rules/${page.topic}`, { maxChanges: 1 });
-  const [realFetch, asked, queued] = [fetch, [], Promise.withResolvers()];
+  const realFetch = fetch;
+  const asked = [];
+  const queued = Promise.withResolvers();
   const hanging = vi.spyOn(globalThis, 'fetch').mockImplementation((url, init) => {
     if (!String(url).startsWith(meta.origin)) return realFetch(url, init);
     asked.push(url);

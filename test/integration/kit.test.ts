@@ -23,11 +23,10 @@ test('a mistake in a test is named, not ignored', async () => {
 });
 
 test('a failed wait says what arrived, and where it stopped', async () => {
-  const [page, other] = [newPage(), newPage()];
-  const [refusing, picky] = [
-    await pipeline.addDevice({ topics: [page.topic] }),
-    await pipeline.addDevice({ topics: [page.topic], kinds: ['lead'] }),
-  ];
+  const page = newPage();
+  const other = newPage();
+  const refusing = await pipeline.addDevice({ topics: [page.topic] });
+  const picky = await pipeline.addDevice({ topics: [page.topic], kinds: ['lead'] });
   const why = (device) => expect(device.nextPush({ timeoutMs: 1 })).rejects;
   await why(refusing).toThrow('No change has arrived');
 
@@ -42,7 +41,8 @@ test('a failed wait says what arrived, and where it stopped', async () => {
 });
 
 test('advance runs every timer on its way, also when an earlier one takes until after the end', async () => {
-  const [first, second] = [newPage(), newPage()];
+  const first = newPage();
+  const second = newPage();
   const topics = [first.topic, second.topic];
   for (const topic of topics) await pipeline.api.call('PUT', `/rules/${topic}`, { windowSeconds: 3600 });
   const device = await pipeline.addDevice({ topics });

@@ -17,7 +17,8 @@ test('from subscribing, through a login and a callback without values, to a push
   const returned = new URL((await browser.open(await browser.answer())).headers.get('location'));
   const result = Object.fromEntries(new URLSearchParams(returned.hash.slice(1)));
   expect([returned.origin + returned.pathname, result.state]).toEqual([RETURN_TO, 'mine']);
-  const [app, topic] = [new ApiClient(pipeline.url, result.device_token), `user:${SAMPLE_IDS.user}`];
+  const app = new ApiClient(pipeline.url, result.device_token);
+  const topic = `user:${SAMPLE_IDS.user}`;
   const phone = await ownDevice(pipeline, app, 'phone', [topic]);
 
   expect(await meta.update(topic, { name: 'Orla Venn-Marsh' })).toBe(true);
@@ -42,7 +43,8 @@ describe('in a browser', () => {
   });
 
   test('and only in the browser that started it, for which it stays good', async () => {
-    const [victim, other] = [await startLogin(pipeline), await startLogin(pipeline)];
+    const victim = await startLogin(pipeline);
+    const other = await startLogin(pipeline);
     const back = await other.answer();
     expect(await pageOf(await victim.open(back))).toMatch(/^400.*another browser/s);
     expect((await other.open(back)).status).toBe(302);
@@ -137,7 +139,8 @@ test("a user's devices are limited", async () => {
 test("neither a console's session nor its link outlives the API key, or makes another", async () => {
   const newCode = async (client) => (await client.call('POST', '/console/links')).url.split('=')[1];
   const signIn = (code) => api.call('POST', '/console/sessions', { code });
-  const [spare, session] = [await newCode(api), new ApiClient(pipeline.url, (await signIn(await newCode(api))).token)];
+  const spare = await newCode(api);
+  const session = new ApiClient(pipeline.url, (await signIn(await newCode(api))).token);
   await expect(newCode(session)).rejects.toThrow('403');
 
   const secrets = pipeline.local.secrets.api;
@@ -165,7 +168,8 @@ describe('a pairing link', () => {
   });
 
   test('lasts 120 s, and at most an hour', async () => {
-    const [short, long] = [await newCode(), await newCode({ ttlSeconds: 3600 })];
+    const short = await newCode();
+    const long = await newCode({ ttlSeconds: 3600 });
     await pipeline.advance(121_000);
     expect(await pageOf(await redeem(short))).toMatch(/^410.*has expired/);
     expect((await redeem(long)).status).toBe(200);

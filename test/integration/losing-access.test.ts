@@ -15,7 +15,8 @@ const permission = (verb, { id }, time = pipeline.now()) => pipeline.send(sample
 
 test("a revoked permission ends that user's subscriptions and tokens, and nobody else's", async () => {
   const page = newPage();
-  const [leaving, staying] = [await newUser(pipeline, [page.id]), await newUser(pipeline, [page.id])];
+  const leaving = await newUser(pipeline, [page.id]);
+  const staying = await newUser(pipeline, [page.id]);
   await permission('grant', staying);
   await permission('revoke', leaving);
   await pipeline.send(sample('page.comment', page));
@@ -41,7 +42,8 @@ test('a late report of a revocation from before the login changes nothing', asyn
 });
 
 test('the periodic check finds a lost Page, and takes no outage for one', async () => {
-  const [kept, lost] = [newPage(), newPage()];
+  const kept = newPage();
+  const lost = newPage();
   const user = await newUser(pipeline, [kept.id, lost.id]);
   const outage = vi.spyOn(meta, 'claimsOf').mockThrow(new MetaRefusal(2, 'Service temporarily unavailable'));
   await pipeline.advance(CHECK_USER_MS);
@@ -71,7 +73,8 @@ test('a role that may not read messages is not enough', async () => {
 });
 
 test("subscribing again while a login drops the Page does not keep it, but the operator's subscriptions stay", async () => {
-  const [page, other] = [newPage(), newPage()];
+  const page = newPage();
+  const other = newPage();
   const user = await newUser(pipeline, [page.id]);
   const subscribe = (client, { topic }) => client.call('PUT', `/devices/${user.device.id}/subscriptions/${topic}`);
   await subscribe(api, other);

@@ -12,7 +12,8 @@ const alarms = () => pipeline.log.filter(({ message }) => message === 'Subscript
 
 describe('subscriptions', () => {
   test('a Page is heard once both the app and the Page are subscribed', async () => {
-    const [topic, callback] = [`page:${SAMPLE_IDS.page}`, sample('page.comment')];
+    const topic = `page:${SAMPLE_IDS.page}`;
+    const callback = sample('page.comment');
     await api.call('PUT', '/meta/subscriptions/page', { fields: ['feed'], callbackUrl });
     expect(await meta.emit(callback)).toBe(false);
     const subscribePage = () => api.call('PUT', `/meta/subscriptions/${topic}`, { fields: ['feed'] });
@@ -75,7 +76,8 @@ describe('subscriptions', () => {
 });
 
 test('the simulated Meta keeps its subscriptions across a restart', async () => {
-  const [dataDir, topic] = [scratchFolder(), `page:${SAMPLE_IDS.page}`];
+  const dataDir = scratchFolder();
+  const topic = `page:${SAMPLE_IDS.page}`;
   const before = await startPipeline({ dataDir });
   await before.api.call('PUT', '/meta/subscriptions/page', { fields: ['feed'], callbackUrl: `${before.url}/webhook` });
   await before.api.call('PUT', `/topics/${topic}/token`, { accessToken: before.meta.tokenFor(topic) });

@@ -92,7 +92,8 @@ test('pairing shows the name, welcomes with it, and turns the preview on', async
   await setName(page.topic, 'Kiln');
   const [, code] = (await api.call('POST', '/pairings', { topics: [page.topic] })).url.split('#');
   expect((await api.call('POST', '/pairings/check', { code })).names).toEqual({ [page.topic]: 'Kiln' });
-  const [browser, bodies] = [pipeline.local.pushServices.addDevice('webpush'), []];
+  const browser = pipeline.local.pushServices.addDevice('webpush');
+  const bodies = [];
   browser.on('push', ({ body }) => bodies.push(body));
   await api.call('POST', '/pairings/redeem', { code, device: browser.registration });
   await pipeline.settle();

@@ -58,10 +58,8 @@ test('the preview follows a count on the devices that ask for it', async () => {
 
 test("a rule's options and custom data reach each kind of device", async () => {
   const page = newPage();
-  const [android, apns] = [
-    { channelId: 'Sales leads', dataOnly: true },
-    { category: 'REPLY', mutableContent: true, interruptionLevel: 'passive' },
-  ];
+  const android = { channelId: 'Sales leads', dataOnly: true };
+  const apns = { category: 'REPLY', mutableContent: true, interruptionLevel: 'passive' };
   const data = { screen: 'inbox', post: '{{ latest[0].ref.postId }}' };
   const rule = { sound: 'chime.caf', android, apns, data, link: 'shop://leads/{{ latest[0].ref.leadId }}' };
   expect(await api.call('PUT', `/rules/${page.topic}`, rule)).toMatchObject(rule);

@@ -18,15 +18,14 @@ async function toShortNight() {
 
 test('a night becomes one summary per topic at 07:00, across a change to summer time', async () => {
   await toShortNight();
-  const [shop, blog] = [newPage(), newPage()];
+  const shop = newPage();
+  const blog = newPage();
   await api.call('PUT', `/rules/${shop.topic}`, { urgentKinds: ['lead'] });
   const topics = [shop.topic, blog.topic];
   const sleeper = await pipeline.addDevice({ topics, ...night, channel: 'apns' });
   const picky = await pipeline.addDevice({ topics, ...night, kinds: ['message'] });
-  const [leaver, awake] = [
-    await pipeline.addDevice({ topics: [blog.topic], ...night }),
-    await pipeline.addDevice({ topics }),
-  ];
+  const leaver = await pipeline.addDevice({ topics: [blog.topic], ...night });
+  const awake = await pipeline.addDevice({ topics });
 
   await pipeline.send(
     sample('page.comment', { ...shop, count: 12 }),
@@ -74,7 +73,8 @@ test("a summary's pages never split a device, whose ids may start alike", async 
     kindCounts: [{ field: 'f', kind: 'other', count: 1, latest: [] }],
   }));
   for (const batchId of ['x', 'y']) await held.add('summary', batchId, pushes);
-  const [first, second] = [await held.list('summary', 1), await held.list('summary', 3, 'a')];
+  const first = await held.list('summary', 1);
+  const second = await held.list('summary', 3, 'a');
   expect([first.next, second.next]).toEqual(['a', undefined]);
   expect(
     [...first.items, ...second.items].map(({ deviceId, kindCounts }) => `${deviceId} ${kindCounts[0].count}`),

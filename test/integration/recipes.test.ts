@@ -164,7 +164,8 @@ test.each([
 test("a Page through which Instagram is heard is checked for Instagram's permissions, and no other Page is", async () => {
   const { pipeline, meta } = await newApp();
   const { api } = pipeline;
-  const [linked, other] = [`page:${SAMPLE_IDS.page}`, 'page:7'];
+  const linked = `page:${SAMPLE_IDS.page}`;
+  const other = 'page:7';
   meta.user(SAMPLE_IDS.user).pages.push('7');
   async function lacks(topic, ...scopes) {
     const accessToken = meta.tokenFor(topic, ['pages_show_list', 'pages_manage_metadata', ...scopes]);

@@ -12,12 +12,14 @@ const openApi = await (await fetch(`${pipeline.url}/openapi.json`)).json();
 
 const expired = await newUser(pipeline);
 await pipeline.advance(901_000);
-const [owner, stranger] = [await newUser(pipeline), await newUser(pipeline)];
+const owner = await newUser(pipeline);
+const stranger = await newUser(pipeline);
 const topic = `user:${owner.id}`;
 await pipeline.send(sample('user.update', { id: owner.id }), 'unreadable');
 await pipeline.enqueue('changes', 'a dead letter');
 await pipeline.settle();
-const [[change], [unreadable]] = [await api.list('/changes'), await api.list('/unreadable')];
+const [change] = await api.list('/changes');
+const [unreadable] = await api.list('/unreadable');
 const deletion = await (await meta.requestDeletion('1')).json();
 
 const codeOf = async (path, body) => (await api.call('POST', path, body)).url.split(/#(?:code=)?/)[1];

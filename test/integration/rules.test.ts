@@ -16,11 +16,9 @@ async function ruled(rule, options = {}) {
 }
 
 test('the most specific rule decides alone, and rules can be listed and deleted', async () => {
-  const [own, other, whatsApp] = [
-    sample('page.message', newPage()),
-    sample('page.message', newPage()),
-    sample('whatsapp.message'),
-  ];
+  const own = sample('page.message', newPage());
+  const other = sample('page.message', newPage());
+  const whatsApp = sample('whatsapp.message');
   const patterns = ['*', 'page:*', own.topic];
   for (const title of patterns)
     await api.call('PUT', `/rules/${title}`, { windowSeconds: 0, templates: { default: { title } } });

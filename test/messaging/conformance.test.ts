@@ -8,7 +8,9 @@ const DAY = 86_400_000;
 
 describe.each(Object.entries(looperKinds(await sharedBackend())))('a %s Looper', (_kind, createLooper) => {
   function setUp({ start = 1000, react = (_msg) => {} } = {}) {
-    const [clock, ran, warn] = [new ManualClock(start), [], vi.fn()];
+    const clock = new ManualClock(start);
+    const ran = [];
+    const warn = vi.fn();
     const tasks = { ping: () => ran.push('ping'), pong: () => ran.push('pong') };
     const looper = createLooper({ clock, tasks, logger: { warn } });
     const record = async (msg) => {
@@ -20,7 +22,8 @@ describe.each(Object.entries(looperKinds(await sharedBackend())))('a %s Looper',
       await looper.runUntilIdle();
       return ran.splice(0);
     }
-    const [handler, other] = [new Handler(looper, record), new Handler(looper, record, { name: 'other' })];
+    const handler = new Handler(looper, record);
+    const other = new Handler(looper, record, { name: 'other' });
     const urgent = Handler.createAsync(looper, record, { name: 'urgent' });
     return { clock, looper, queue: looper.getQueue(), handler, other, urgent, tasks, ran, warn, after };
   }
@@ -128,7 +131,8 @@ describe.each(Object.entries(looperKinds(await sharedBackend())))('a %s Looper',
 
     test('refuses a message that is in use, and a time that is no number', async () => {
       const { handler } = setUp();
-      const [msg, spare] = [handler.obtainMessage(1), handler.obtainMessage(2)];
+      const msg = handler.obtainMessage(1);
+      const spare = handler.obtainMessage(2);
       await handler.sendMessage(msg);
       await expect(handler.sendMessage(msg)).rejects.toThrow(IllegalStateError);
       expect(() => msg.recycle()).toThrow(IllegalStateError);

@@ -25,7 +25,9 @@ const DAY = 86_400_000;
 /** A Looper with queues of its own, whose wake-ups are noted instead of sent. */
 async function setUp(react = (_msg) => {}, options = {}) {
   const name = crypto.randomUUID();
-  const [clock, ran, wakeUps] = [new ManualClock(), [], []];
+  const clock = new ManualClock();
+  const ran = [];
+  const wakeUps = [];
   const queues = await createQueue(backend.aws.sqs, name, 60);
   const intercept = async ({ action, input }, send) => {
     if (action !== 'SendMessageBatch') return send();
@@ -186,7 +188,9 @@ test('a worker that is running out of time leaves the rest to the next', async (
 
 test('different Loopers run in parallel', async () => {
   const queues = await createQueue(backend.aws.sqs, 'parallel', 60);
-  const [arrived, everyone, stop] = [[], Promise.withResolvers(), new AbortController()];
+  const arrived = [];
+  const everyone = Promise.withResolvers();
+  const stop = new AbortController();
   const meet = (looper) =>
     new Handler(looper, () => (arrived.push(looper.name) === 3 ? everyone.resolve() : everyone.promise));
   const loopers = new DurableLoopers({ ...backend, ...queues, prepare: meet });

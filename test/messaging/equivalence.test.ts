@@ -37,7 +37,10 @@ const step = fc.record({
 
 /** Runs a program and returns all that can be observed. A message's `inside` steps run when it is dispatched. */
 async function run(createLooper, program) {
-  const [clock, log, barriers, bodies] = [new ManualClock(1000), [], [], []];
+  const clock = new ManualClock(1000);
+  const log = [];
+  const barriers = [];
+  const bodies = [];
   const looper = createLooper({ clock, tasks: { ping: () => log.push('ping'), pong: () => log.push('pong') } });
   const queue = looper.getQueue();
   const callback = async (msg) => {

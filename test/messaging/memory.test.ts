@@ -35,7 +35,8 @@ test('the main Looper cannot quit', async () => {
 });
 
 test('on the real clock, a loop wakes for a send and for its time, and never early', async () => {
-  const [looper, late] = [new Looper(), []];
+  const looper = new Looper();
+  const late = [];
   const handler = new Handler(looper, (msg) => late.push(systemClock.now() - msg.getWhen()));
   await handler.sendEmptyMessageDelayed(9, 40 * 86_400_000);
   const looping = looper.loop();
@@ -47,7 +48,8 @@ test('on the real clock, a loop wakes for a send and for its time, and never ear
 });
 
 test('a loop follows a ManualClock, wakes when a barrier goes, and lets a sender take a message back', async () => {
-  const [clock, ran] = [new ManualClock(), []];
+  const clock = new ManualClock();
+  const ran = [];
   const looper = new Looper({ clock });
   const handler = new Handler(looper, ({ what }) => ran.push(what));
   const looping = looper.loop();
@@ -65,7 +67,8 @@ test('a loop follows a ManualClock, wakes when a barrier goes, and lets a sender
 });
 
 test('an error leaves the loop, with its message neither retried nor recycled', async () => {
-  const [looper, ran] = [new Looper(), []];
+  const looper = new Looper();
+  const ran = [];
   const handler = new Handler(looper, ({ what }) => {
     if (ran.push(what) === 1) throw new Error('broken');
   });
@@ -86,7 +89,8 @@ test('a Handler that never stops sending does not starve the event loop', async 
 
 test('removeMessages goes by identity, and a closure can be posted and removed', async () => {
   const handler = new Handler(new Looper());
-  const [obj, closure] = [{ id: 1 }, () => {}];
+  const obj = { id: 1 };
+  const closure = () => {};
   await Promise.all([handler.sendMessage(handler.obtainMessage(1, obj)), handler.post(closure)]);
   expect([
     await handler.hasMessages(1, { id: 1 }),
@@ -98,7 +102,9 @@ test('removeMessages goes by identity, and a closure can be posted and removed',
 });
 
 test('a Messenger passes the same objects, carries a reply back, and stamps the uid', async () => {
-  const [looper, obj, replies] = [new Looper(), new Date(), []];
+  const looper = new Looper();
+  const obj = new Date();
+  const replies = [];
   const server = new Handler(looper, (msg) =>
     msg.replyTo.send(Message.obtain(null, 2, [msg.obj === obj, msg.sendingUid])),
   );

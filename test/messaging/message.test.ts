@@ -47,7 +47,8 @@ describe('Message', () => {
 
   test('obtain copies the target but not the asynchronous flag; copyFrom the other way round', () => {
     const original = filled();
-    const [obtained, copied] = [Message.obtain(original), Message.obtain()];
+    const obtained = Message.obtain(original);
+    const copied = Message.obtain();
     copied.copyFrom(original);
     expect([obtained.getTarget(), obtained.isAsynchronous(), copied.getTarget(), copied.isAsynchronous()]).toEqual([
       handler,
@@ -113,7 +114,8 @@ describe('a parcel', () => {
   });
 
   test("keeps a Bundle's types, and its keys are plain data", () => {
-    const [msg, nested] = [Message.obtain(), new Bundle()];
+    const msg = Message.obtain();
+    const nested = new Bundle();
     nested.putLong('constructor', 2 ** 40);
     msg.getData().putBundle('__proto__', nested);
     msg.getData().putByteArray('bytes', new Uint8Array([0, 255]));
@@ -178,9 +180,11 @@ describe('Bundle', () => {
   });
 
   test('clones shallowly, and copies deeply on request', () => {
-    const [bundle, nested] = [new Bundle(), new Bundle()];
+    const bundle = new Bundle();
+    const nested = new Bundle();
     bundle.putBundle('nested', nested);
-    const [shallow, deep] = [bundle.clone(), bundle.deepCopy()];
+    const shallow = bundle.clone();
+    const deep = bundle.deepCopy();
     nested.putInt('n', 1);
     expect([shallow.getBundle('nested').size(), deep.getBundle('nested').size()]).toEqual([1, 0]);
   });

@@ -7,7 +7,8 @@ import { sharedBackend } from '../support/loopers.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 import { launch, ROOT, succeed } from '../support/process.ts';
 
-const [WORK, SQUARE] = [1, 2];
+const WORK = 1;
+const SQUARE = 2;
 const emulators = await sharedBackend();
 const withQueue = async (name) => ({ ...emulators, ...(await createQueue(emulators.aws.sqs, name, 10)) });
 const senderTo = (backend, name) =>
@@ -21,7 +22,9 @@ async function startWorker(options) {
 }
 
 test('of three workers one is killed in mid-dispatch: nothing is lost, nothing overlaps, and order holds', async () => {
-  const [backend, journal, hangAt] = [await withQueue('three'), join(scratchFolder(), 'journal'), 20];
+  const backend = await withQueue('three');
+  const journal = join(scratchFolder(), 'journal');
+  const hangAt = 20;
   writeFileSync(journal, '');
   const lines = () =>
     readFileSync(journal, 'utf8')
@@ -46,7 +49,8 @@ test('of three workers one is killed in mid-dispatch: nothing is lost, nothing o
 test('replyTo works between processes', async () => {
   const backend = await withQueue('server');
   const { child } = await startWorker({ backend });
-  const [reply, stop] = [Promise.withResolvers(), new AbortController()];
+  const reply = Promise.withResolvers();
+  const stop = new AbortController();
   const prepare = (looper) => new Handler(looper, ({ arg1, arg2 }) => reply.resolve([arg1, arg2]));
   const client = new DurableLoopers({ ...(await withQueue('client')), prepare });
   const looping = client.loop(stop);

@@ -112,7 +112,8 @@ export async function checkLeads(cloud, isCalm) {
 }
 
 async function outcomesOf({ store }, batchId) {
-  const [batch, outcomes] = [await new Batches(store).get(batchId), new Map()];
+  const batch = await new Batches(store).get(batchId);
+  const outcomes = new Map();
   assert.ok(batch && isFannedOut(batch), `Batch ${batchId} was not fanned out`);
   for (let number = 0; number < batch.pages; number++) {
     const { page, progress } = await new Deliveries(store).get(batchId, number);

@@ -39,7 +39,8 @@ export async function simulateLooper(prepare) {
   const cloud = prepare(Object.assign(new Cloud({ ...weather, functions: FUNCTIONS }), { dispatches: [] }));
   const { scheduler, dispatches } = cloud;
   const messages = several(between(2, 8), (what) => {
-    const [sendIn, followed] = [between(0, 1500), chance(0.3)];
+    const sendIn = between(0, 1500);
+    const followed = chance(0.3);
     const message = { what, followed, when: scheduler.now + sendIn + oneOf(0, 0, between(0, 3000), 1_000_000) };
     const send = (handler) => handler.sendMessageAtTime(handler.obtainMessage(what, Number(followed), 0), message.when);
     cloud.later(sendIn, async () => {

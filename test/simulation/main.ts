@@ -12,7 +12,8 @@ const { values } = parseArgs({
     conditions: { type: 'boolean' },
   },
 });
-const [count, first] = [Number(values.runs), Number(values.seed)];
+const count = Number(values.runs);
+const first = Number(values.seed);
 
 function narrate(cloud) {
   const say = (...things) => {

@@ -16,7 +16,8 @@ import { simulateMeta } from './meta.ts';
 import { endProbe, startProbe } from './probe.ts';
 import { chooseWeather } from './weather.ts';
 
-const [MINUTE, DAY] = [60_000, 86_400_000];
+const MINUTE = 60_000;
+const DAY = 86_400_000;
 const PAGES = ['1', '2'];
 
 function chooseRule() {
@@ -59,7 +60,8 @@ function newEntry({ scheduler }) {
 /** Meta sends each entry, some of them again in other company, and retries what is not acknowledged. */
 function sendBurst(cloud, entries, acknowledged) {
   cloud.load.changes += entries.flatMap(({ changes, messaging }) => changes ?? messaging).length;
-  const [start, span] = [oneOf(0, between(40_000, 55_000)), oneOf(100, 3000, 10_000)];
+  const start = oneOf(0, between(40_000, 55_000));
+  const span = oneOf(100, 3000, 10_000);
   async function post(body, tries) {
     if (await cloud.post(body)) for (const change of read(body).changes) acknowledged.add(change.id);
     else if (tries > 1) cloud.later(between(0, 5000), () => post(body, tries - 1));
@@ -72,7 +74,8 @@ function sendBurst(cloud, entries, acknowledged) {
   // Apps race to register two tokens under three ids.
   for (let left = oneOf(0, 8); left > 0; left--) {
     cloud.load.calls++;
-    const [path, registration] = [`/devices/app-${between(1, 3)}`, { channel: 'fcm', token: oneOf('a', 'b') }];
+    const path = `/devices/app-${between(1, 3)}`;
+    const registration = { channel: 'fcm', token: oneOf('a', 'b') };
     cloud.later(start + between(0, 200), async () => {
       await cloud.callApi(...oneOf(['PUT', path, registration], ['PUT', path, registration], ['DELETE', path]));
       await cloud.callApi('PUT', `${path}/subscriptions/page:1`);
@@ -121,16 +124,21 @@ export async function simulatePipeline(prepare) {
   await new TopicNames(cloud.store).set('page:1', 'Named');
   simulateMeta(cloud);
   await new AccessTokens(cloud.store, async () => SECRET).put('page:1', 'EAAtoken');
-  const [devices, sleepy] = [[], oneOf(0, 0.7)];
+  const devices = [];
+  const sleepy = oneOf(0, 0.7);
   for (let left = between(1, 6); left > 0; left--) devices.push(await enrol(cloud, left, sleepy));
   watchBounds(cloud, { devices: devices.length, faults });
 
-  let [entries, acknowledged] = [[], new Set()];
+  let entries = [];
+  let acknowledged = new Set();
   // A second burst comes with Meta's last retries, or when all of the first has expired.
   const bursts = oneOf([0], [0], [0, 7], [0, 16]);
   for (const days of bursts) {
     passDays(cloud, days);
-    if (days === 16) [acknowledged, cloud.sends] = [new Set(), []];
+    if (days === 16) {
+      acknowledged = new Set();
+      cloud.sends = [];
+    }
     entries = [...entries.slice(0, 3), ...several(between(2, 10), () => newEntry(cloud))];
     cloud.faults = faults;
     sendBurst(cloud, entries, acknowledged);

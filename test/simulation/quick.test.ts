@@ -13,10 +13,8 @@ test('a quick set of seeds keeps the guarantees, and meets every kind of fault',
 });
 
 test('a seed runs the same by itself as after others', async () => {
-  const [alone, second] = [
-    await simulate('--seed', 4, '--runs', 1, '--verbose'),
-    await simulate('--seed', 3, '--runs', 2, '--verbose'),
-  ];
+  const alone = await simulate('--seed', 4, '--runs', 1, '--verbose');
+  const second = await simulate('--seed', 3, '--runs', 2, '--verbose');
   const story = alone.slice(0, alone.indexOf('Injected'));
   expect(story).toContain('A batch closed');
   expect(second.includes(story)).toBe(true);

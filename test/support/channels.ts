@@ -27,7 +27,8 @@ export const pushAt = (clock, more = {}) => ({
 /** Each starts a simulated service, and a channel that leads to it. */
 export const CHANNELS = {
   async webpush(clock, { wrongKey = false } = {}) {
-    const [service, keys] = [await startWebPush(clock), generateVapidKeys()];
+    const service = await startWebPush(clock);
+    const keys = generateVapidKeys();
     const channel = createWebPush({ keys, subject: 'mailto:push@example.org', extraOrigins: [service.origin], clock });
     return { service, channel, newDevice: () => service.addDevice((wrongKey ? generateVapidKeys() : keys).publicKey) };
   },

@@ -27,7 +27,8 @@ const anyJson = fc.oneof(fc.constantFrom(...AWKWARD), fc.jsonValue({ maxDepth: 3
 /** A valid document with up to three of its values replaced, which gets much deeper than noise does. */
 export const damaged = (document, values = anyJson) =>
   fc.array(fc.tuple(fc.nat(), values), { minLength: 1, maxLength: 3 }).map((edits) => {
-    const [copy, places] = [JSON.parse(document), []];
+    const copy = JSON.parse(document);
+    const places = [];
     JSON.stringify(copy, function (key, value) {
       places.push([this, key]);
       return value;

@@ -31,7 +31,8 @@ export async function newUser(pipeline, pages = [], { scopes = [], ...role } = {
 
 /** Registers and subscribes a simulated device with a device token. */
 export async function ownDevice(pipeline, api, id, topics) {
-  const [simulated, inbox] = [pipeline.local.pushServices.addDevice('fcm'), []];
+  const simulated = pipeline.local.pushServices.addDevice('fcm');
+  const inbox = [];
   simulated.on('push', (push) => inbox.push(push));
   await api.call('PUT', `/devices/${id}`, simulated.registration);
   for (const topic of topics) await api.call('PUT', `/devices/${id}/subscriptions/${topic}`, {});

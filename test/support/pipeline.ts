@@ -29,7 +29,8 @@ export function scratchFolder() {
 /** The test kit's pipeline, with a record of its AWS calls and a way to fail them. Emulators do not enforce IAM, so
  * each call is checked against its function's role in the template. */
 async function start(options = {}) {
-  const [calls, faults] = [[], []];
+  const calls = [];
+  const faults = [];
   const denied = new Set();
   let isAllowed: (call: object) => boolean;
   const intercept = (call, send) => {

@@ -33,7 +33,8 @@ test('the wait for a connection does not count towards a timeout', async () => {
 });
 
 test("an invocation's topics take turns", async () => {
-  const [running, counts] = [new Set(), []];
+  const running = new Set();
+  const counts = [];
   async function work(key, items) {
     counts.push(running.add(key).size);
     await new Promise(setImmediate);

@@ -13,7 +13,8 @@ async function setUp(name, options) {
   const clock = new ManualClock(1_800_000_000_000);
   const { service, channel, newDevice } = await CHANNELS[name](clock, options);
   onTestFinished(() => channel.close() ?? service.stop());
-  const [device, inbox] = [newDevice(), []];
+  const device = newDevice();
+  const inbox = [];
   device.on('push', (push) => inbox.push(push));
   const send = (push = {}) => channel.send(device.registration, pushAt(clock, push), clock.now() + 30_000);
   return { clock, service, device, inbox, send };

@@ -9,7 +9,9 @@ const ok = (stream) => stream.respond({ ':status': 200 }, { endStream: true });
 
 /** A server behind a relay that can be made to swallow all that its open connections carry. */
 async function setUp(onStream, maxConcurrentStreams = 100) {
-  const [clock, streams, sockets] = [new ManualClock(), [], []];
+  const clock = new ManualClock();
+  const streams = [];
+  const sockets = [];
   const server = http2.createServer({ settings: { maxConcurrentStreams } });
   server.on('stream', (stream) => onStream(stream.on('error', () => {}).resume(), streams.push(stream)));
   const { port } = new URL(await listen(server));
@@ -18,7 +20,8 @@ async function setUp(onStream, maxConcurrentStreams = 100) {
     sockets.push(...[client, upstream].map((socket) => socket.on('error', () => {})));
     client.pipe(upstream).pipe(client);
   });
-  const [origin, connections] = [await listen(relay), new Connections(clock)];
+  const origin = await listen(relay);
+  const connections = new Connections(clock);
   onTestFinished(() => {
     for (const closing of [connections, server, relay]) closing.close();
     for (const socket of sockets) socket.destroy();

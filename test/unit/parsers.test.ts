@@ -41,7 +41,8 @@ test('callbacks', () =>
   ));
 
 test('parcels', () => {
-  const [{ messenger }, msg] = [new Queues(), Message.obtain(null, 1, 2, 3, { a: [1] })];
+  const { messenger } = new Queues();
+  const msg = Message.obtain(null, 1, 2, 3, { a: [1] });
   msg.replyTo = messenger({ queueUrl: 'http://127.0.0.1:0/queue', to: { looper: 'a', handler: 'b' } });
   msg.getData().putString('text', 'a');
   msg.getData().putLong('long', 2 ** 40);

@@ -5,7 +5,8 @@ import { readApnsCredentials, readFcmCredentials } from '../../shared/settings/p
 import { newKey } from '../support/channels.ts';
 import { scratchFolder } from '../support/pipeline.ts';
 
-const [rsa, p8] = [newKey('rsa'), newKey('ec')];
+const rsa = newKey('rsa');
+const p8 = newKey('ec');
 const account = JSON.stringify(
   { type: 'service_account', project_id: 'shop', client_email: 'a@shop.example', private_key: rsa },
   null,

@@ -6,7 +6,9 @@ import { ManualClock } from '../../shared/messaging/clock.ts';
 import { cacheSecrets } from '../../shared/settings/secret-cache.ts';
 
 test('secrets are cached, refreshed after a minute, and outlast an outage', async () => {
-  const [clock, source, warn] = [new ManualClock(), vi.fn(async () => ({ apiKey: 'first' })), vi.fn()];
+  const clock = new ManualClock();
+  const source = vi.fn(async () => ({ apiKey: 'first' }));
+  const warn = vi.fn();
   const secrets = cacheSecrets(source, { clock, telemetry: { warn } });
   await Promise.all([secrets('api'), secrets('api')]);
   source.mockResolvedValue({ apiKey: 'second' });

@@ -46,7 +46,8 @@ describe('the example in RFC 8291, section 5', () => {
 });
 
 test('a VAPID token is made once per origin, and again before it expires', () => {
-  const [keys, clock] = [generateVapidKeys(), new ManualClock(1_800_000_000_000)];
+  const keys = generateVapidKeys();
+  const clock = new ManualClock(1_800_000_000_000);
   const authorize = createVapid(keys, 'mailto:push@example.org', clock);
   const header = authorize('https://a.example');
   const [, token, key] = /^vapid t=(.+), k=(.+)$/.exec(header);

@@ -67,7 +67,8 @@ export function privacyRoutes({ runtime, context, access, timers, publicUrl }: A
       params: { code: z.string() },
       response: 'text/html',
       async handle({ params: { code }, c }) {
-        const [ticket, base] = [await deletions.read(code), publicUrl(c)];
+        const ticket = await deletions.read(code);
+        const base = publicUrl(c);
         if ('refusal' in ticket)
           return page(c, base, {
             status: 404,

@@ -33,7 +33,8 @@ export interface Access {
 
 export function createAccess(app: MetaApp, context: StoreContext, telemetry: Telemetry): Access {
   const { users, accessTokens } = app;
-  const [devices, subscriptions] = [new Devices(context), new Subscriptions(context)];
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
   const topicNames = new TopicNames(context);
   const each = <T>(items: T[], step: (item: T) => Promise<unknown>): Promise<unknown> =>
     pMap(items, step, { concurrency: 8 });

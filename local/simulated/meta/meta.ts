@@ -80,7 +80,8 @@ export class SimulatedMeta extends World {
    * By default it has every permission that the product needs. With `instagram_basic`, Instagram's is of Unified Login.
    */
   tokenFor(topic: string, scopes?: string[]): string {
-    const [object, id] = [objectOf(topic), idOf(topic)];
+    const object = objectOf(topic);
+    const id = idOf(topic);
     const manager = [...this.users].find(([, { pages }]) => pages.includes(id))?.[0];
     const claims = { userId: manager ?? SAMPLE_IDS.user, scopes: scopes ?? SCOPES[object] ?? [], expiresAt: 0 };
     if (object === 'page' && manager) return this.mint({ ...claims, type: 'PAGE', pageId: id });
@@ -113,7 +114,8 @@ export class SimulatedMeta extends World {
 
   /** Changes an object, and reports the subscribed fields among these by name only. */
   update(topic: string, fields: JsonObject): Promise<boolean> {
-    const [object, id] = [objectOf(topic), idOf(topic)];
+    const object = objectOf(topic);
+    const id = idOf(topic);
     this.objects.set(id, { ...this.objects.get(id), ...fields });
     const changed_fields = Object.keys(fields).filter((field) =>
       this.subscriptions.get(object)?.fields.includes(field),

@@ -69,7 +69,8 @@ export function subscriptionRoutes(world: World): Hono {
   }
 
   function accountOf(c: Context): { id: string; kind: AccountKind; claims: TokenClaims } {
-    const [claims, id = ''] = [callerOf(world, c), c.req.param('id')];
+    const claims = callerOf(world, c);
+    const id = c.req.param('id') ?? '';
     const kind = kindOf(id, claims);
     if (kind === 'page' && claims.pageId !== id) throw new MetaRefusal(210, '(#210) A page access token is required');
     if (!world.grantedTo(claims).includes(ACCOUNT_SCOPES[kind]))

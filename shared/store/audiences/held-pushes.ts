@@ -26,7 +26,8 @@ export class HeldPushes {
 
   /** HeldPush the same batch again changes nothing. */
   async add(summaryId: string, batchId: string, pushes: HeldPush[]): Promise<void> {
-    const [pk, expires] = [KEYS.heldPushes + summaryId, this.#context.expires()];
+    const pk = KEYS.heldPushes + summaryId;
+    const expires = this.#context.expires();
     // A space sorts before every character of a device's id, so a device's items lie together.
     const put = ({ deviceId, kindCounts }: HeldPush): Promise<boolean> =>
       this.#context.table.put({ pk, sk: `${deviceId} ${batchId}`, tallies: kindCounts, expires });
@@ -42,7 +43,8 @@ export class HeldPushes {
     const items: HeldPush[] = [];
     let read = 0;
     for await (const { sk, tallies: kindCounts } of this.#context.table.queryAll<HeldItem>(query)) {
-      const [deviceId = '', last] = [sk.split(' ')[0], items.at(-1)];
+      const [deviceId = ''] = sk.split(' ');
+      const last = items.at(-1);
       if (last?.deviceId === deviceId) last.kindCounts = mergeKindCounts([...last.kindCounts, ...kindCounts]);
       else if (items.length === limit || read >= MAX_ITEMS) return { items, next: last?.deviceId };
       else items.push({ deviceId, kindCounts });

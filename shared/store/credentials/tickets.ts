@@ -43,7 +43,8 @@ export class Tickets<T extends Type> {
   }
 
   async issue(value: Values[T], seconds: number): Promise<{ code: string; expiresAt: number }> {
-    const [code, validUntil] = [randomBytes(16).toString('hex'), this.#context.clock.now() + seconds * 1000];
+    const code = randomBytes(16).toString('hex');
+    const validUntil = this.#context.clock.now() + seconds * 1000;
     await this.#context.table.put({
       ...this.#keyOf(code),
       value,

@@ -31,7 +31,8 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
     return false;
   }
 
-  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
+  const batches = new Batches(context);
+  const deliveries = new Deliveries(context);
   async function eraseBatch(batchId: string): Promise<void> {
     const { pages = 0 } = (await batches.get(batchId)) ?? {};
     for (let page = 0; page <= pages; page++) {

@@ -92,7 +92,8 @@ export class Cloud extends EventEmitter {
   invoke(name, event) {
     const create = this.functions[name];
     const idle = environments.get(create) ?? environments.set(create, []).get(create);
-    const [environment, start] = [idle.pop() ?? newEnvironment(create), this.scheduler.now];
+    const environment = idle.pop() ?? newEnvironment(create);
+    const start = this.scheduler.now;
     return new Promise((resolve) => {
       const invocation = new Invocation(this, name, FUNCTIONS[name].timeoutSeconds, resolve);
       environment.invocation = invocation;
