@@ -1,10 +1,11 @@
-// npm run build: the package's JavaScript and declarations, and the Lambda bundles, in dist/.
+// npm run build: the package's JavaScript and declarations, the web pages and the Lambda bundles, in dist/.
 import { execSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { bundleFunctions } from './bundle.ts';
+import { bundleWeb } from './bundle-web.ts';
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
 chmodSync('dist/cli/bin.js', 0o755);
-cpSync('functions/api/web', 'dist/functions/api/web', { recursive: true });
+await bundleWeb();
 await bundleFunctions();

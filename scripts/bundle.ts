@@ -2,6 +2,7 @@ import { cp, rm } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { FUNCTION_NAMES } from '../shared/wiring.ts';
+import { WEB_OUTPUT } from './bundle-web.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -28,7 +29,8 @@ export async function bundle(entryPoint: string, outdir: string): Promise<void> 
   });
 }
 
+/** The api function takes a copy of the web pages, so those have to be bundled first. */
 export async function bundleFunctions(): Promise<void> {
   await Promise.all(FUNCTION_NAMES.map((name) => bundle(`functions/${name}/index.ts`, `${root}dist/lambda/${name}`)));
-  await cp(`${root}functions/api/web`, `${root}dist/lambda/api/web`, { recursive: true });
+  await cp(WEB_OUTPUT, `${root}dist/lambda/api/web`, { recursive: true });
 }

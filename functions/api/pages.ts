@@ -3,9 +3,6 @@ import { html } from 'hono/html';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { toProblem } from '../common/http.ts';
 
-/** The build puts a copy beside the bundle. */
-export const WEB_FOLDER = new URL('web/', import.meta.url);
-
 interface Message {
   status?: number;
   title: string;

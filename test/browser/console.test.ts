@@ -42,7 +42,7 @@ test('a rule is previewed, refused by field, saved and edited', async () => {
   await click('link', 'New rule');
   await page.getByLabel('Pattern').fill('page:*');
   await page.getByLabel('Body').fill('{{ nope }}');
-  await textOf('main').toContain('templates.default.body: has no variable "nope"');
+  await textOf('main').toContain('Body: has no variable "nope"');
   await page.getByLabel('Body').fill('{{ count }} new');
   await textOf('main').toContain('15 new');
   await click('button', 'Save');

@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import * as z from 'zod';
+import type * as z from 'zod';
 import { WELCOME_FIELD } from '../../../shared/batching/filter.ts';
 import { fingerprint } from '../../../shared/json.ts';
 import { DELIVER_PAGE } from '../../../shared/message-codes.ts';
@@ -16,11 +16,10 @@ import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts'
 import { Problem } from '../../common/http.ts';
 import { createQueues } from '../../common/queues.ts';
 import type { Scope } from '../callers.ts';
-import { between, topicSchema } from '../input.ts';
 import { takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
-import { registrationSchema } from '../schemas/devices.ts';
+import { codeSchema, newPairingSchema, redemptionSchema } from '../schemas/pairing.ts';
 import * as responses from '../schemas/responses.ts';
 import { vapidKeyOf } from './devices.ts';
 
@@ -50,7 +49,6 @@ export function pairingRoutes(parts: ApiParts): Route[] {
   ];
   const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
   const deliver = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
-  const code = z.string().max(100);
 
   async function open(code: string): Promise<{ grant: Grant; scope: Scope }> {
     const ticket = await pairings.read(code);
@@ -104,7 +102,7 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       path: '/v1/pairings',
       summary: 'Make a link that subscribes one browser to topics',
       access: 'key',
-      body: z.strictObject({ topics: z.array(topicSchema).min(1).max(50), ttlSeconds: between(1, 3600).default(120) }),
+      body: newPairingSchema,
       response: responses.link,
       handle: ({ body, c }) => issuePairing(parts, c, { topics: body.topics }, body.ttlSeconds),
     }),
@@ -113,12 +111,8 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       path: '/v1/pairings/check',
       summary: "What a link's code is for. This does not use it up",
       access: 'public',
-      body: z.strictObject({ code }),
-      response: z.object({
-        topics: z.array(z.string()),
-        names: z.record(z.string(), z.string()),
-        publicKey: z.string(),
-      }),
+      body: codeSchema,
+      response: responses.pairing,
       async handle({ body }) {
         const { topics } = (await open(body.code)).scope;
         const stored = await new TopicNames(context).getAll(topics);
@@ -131,8 +125,8 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       path: '/v1/pairings/redeem',
       summary: "Use a link's code: register the device, subscribe it and send it a first push",
       access: 'public',
-      body: z.strictObject({ code, device: registrationSchema(runtime.settings.webPushExtraOrigins) }),
-      response: z.object({ deviceId: z.string(), batchId: z.string() }),
+      body: redemptionSchema(runtime.settings.webPushExtraOrigins),
+      response: responses.directPush,
       async handle({ body }) {
         const { grant, scope } = await open(body.code);
         if (!(await pairings.use(body.code))) throw refused('used');

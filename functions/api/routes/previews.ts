@@ -1,4 +1,3 @@
-import * as z from 'zod';
 import { withOnePreview } from '../../../shared/batching/kind-counts.ts';
 import { createRenderer } from '../../../shared/templates/render.ts';
 import { type Route, route } from '../route.ts';
@@ -16,7 +15,7 @@ export function previewRoutes(): Route[] {
       access: 'key',
       query: { locale: localeSchema.optional() },
       body: ruleSchema,
-      response: z.object({ one: responses.notification, several: responses.notification }),
+      response: responses.preview,
       async handle({ body, query }) {
         const render = createRenderer(body);
         const single = withOnePreview(SAMPLE_SUBJECT.kindCounts.slice(0, 1)).map((kindCount) => ({

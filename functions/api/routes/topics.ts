@@ -2,23 +2,16 @@ import * as z from 'zod';
 import { total } from '../../../shared/batching/kind-counts.ts';
 import { type Batch, Batches } from '../../../shared/store/batches/batches.ts';
 import { nameOf, type TopicName, TopicNames } from '../../../shared/store/topics/topic-names.ts';
-import { MAX_NAME_LENGTH } from '../../../shared/wording/wording.ts';
 import { keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
+import { namingSchema } from '../schemas/topics.ts';
 
 type Activity = z.output<typeof responses.activity>['topics'];
 
 const ACTIVITY_BATCHES = 1000;
 const BUCKETS = 48;
-
-const nameSchema = z
-  .string('must be a text, or null to take the name away')
-  .trim()
-  .min(1, 'must not be empty; null takes the name away')
-  .max(MAX_NAME_LENGTH, `must have at most ${MAX_NAME_LENGTH} characters`)
-  .refine((name) => name.isWellFormed() && !/[\p{Cc}\u2028\u2029]/u.test(name), 'must be one line of text');
 
 /** Topics' activity and names. A topic needs no creating: it is there once a change or a name is. */
 export function topicRoutes({ context }: ApiParts): Route[] {
@@ -73,7 +66,7 @@ export function topicRoutes({ context }: ApiParts): Route[] {
       ...one,
       method: 'PUT',
       summary: "Name a topic. Null takes your name away, and Meta's applies again",
-      body: z.strictObject({ name: nameSchema.nullable() }),
+      body: namingSchema,
       async handle({ params: { topic }, body }) {
         await names.set(topic, body.name);
         return show(topic);

@@ -1,42 +1,32 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { extname } from 'node:path';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { Problem } from '../../common/http.ts';
 import { between, found } from '../input.ts';
-import { WEB_FOLDER } from '../pages.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
+import { codeSchema } from '../schemas/pairing.ts';
 import * as responses from '../schemas/responses.ts';
+import { areWebFilesBuilt, mediaTypeOf, readWebFile } from '../web-files.ts';
 
-const TYPES: Record<string, string> = {
-  '.html': 'text/html; charset=utf-8',
-  '.css': 'text/css; charset=utf-8',
-  '.js': 'text/javascript; charset=utf-8',
-  '.svg': 'image/svg+xml',
-  '.webmanifest': 'application/manifest+json',
-};
+function serve(c: Context, name: string): Response {
+  if (!areWebFilesBuilt()) throw new Problem(503, 'The web pages have not been built. Run "npm run build:web".');
+  return c.body(found(readWebFile(name), 'There is no such file.'), 200, { 'content-type': mediaTypeOf(name) ?? '' });
+}
 
 /** The pairing page and the console. Their files are public; all that the console shows needs the API key. */
 export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
   const links = new Tickets(context, 'consoleLink');
   const refused = (why: string): Problem =>
     new Problem(401, `This link is ${why}. "graphpush console" prints a new one.`);
-  const names = new Set(readdirSync(WEB_FOLDER).filter((name) => extname(name) in TYPES));
-
-  async function serve(c: Context, name: string): Promise<Response> {
-    const file = new URL(found(names.has(name) ? name : undefined, 'There is no such file.'), WEB_FOLDER);
-    return c.body(readFileSync(file, 'utf8'), 200, { 'content-type': TYPES[extname(name)] ?? '' });
-  }
   const file = (path: string, name: string, summary: string): Route =>
     route({
       method: 'GET',
       path,
       summary,
       access: 'public',
-      response: TYPES[extname(name)],
-      handle: ({ c }) => serve(c, name),
+      response: mediaTypeOf(name),
+      handle: async ({ c }) => serve(c, name),
     });
 
   return [
@@ -58,7 +48,7 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       access: 'public',
       params: { name: z.string() },
       response: '*/*',
-      handle: ({ c, params }) => serve(c, params.name),
+      handle: async ({ c, params }) => serve(c, params.name),
     }),
     route({
       method: 'POST',
@@ -78,8 +68,8 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       path: '/v1/console/sessions',
       summary: "Trade a link's code for a token that stands for the API key for twelve hours",
       access: 'public',
-      body: z.strictObject({ code: z.string().max(100) }),
-      response: z.object({ token: z.string(), expiresAt: z.int() }),
+      body: codeSchema,
+      response: responses.session,
       async handle({ body: { code } }) {
         const ticket = await links.read(code);
         if ('value' in ticket && ticket.value.key !== (await callers.keyHash()))

@@ -8,7 +8,9 @@ import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { ruleShape } from './rules.ts';
 
-const [text, count, time] = [z.string(), z.int(), z.int()];
+const text = z.string();
+const count = z.int();
+const time = z.int();
 
 export const listOf = <T extends z.ZodType>(item: T) => z.object({ data: z.array(item), next: text.nullable() });
 
@@ -123,11 +125,21 @@ export const notification = z.object({
   note: text.optional(),
 });
 
+export const preview = z.object({ one: notification, several: notification });
+
 export const deviceToken = z.object({ deviceToken: text, expiresAt: time, topics: z.array(text) });
 
 export const login = deviceToken.extend({ notices: z.array(text).optional() });
 
 export const link = z.object({ url: text, expiresAt: time });
+
+export const session = z.object({ token: text, expiresAt: time });
+
+/** What a pairing link is for. `names` has the names of those topics that have one. */
+export const pairing = z.object({ topics: z.array(text), names: z.record(text, text), publicKey: text });
+
+/** A push for one device, with the batch by which it can be traced. */
+export const directPush = z.object({ deviceId: text, batchId: text });
 
 export const metaSubscription = z.object({
   target: text,

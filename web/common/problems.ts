@@ -1,0 +1,27 @@
+// Turns what the API says of a request's fields into what a form says at its own fields.
+import { type FieldProblem, messageOf, Refusal } from './request.ts';
+
+/** A form's labels, by the name of the field. A field has the name that the API gives to its value. */
+export type Labels = Record<string, string>;
+
+/** A problem that belongs to no field has the empty name. */
+export function problemsIn(error: unknown): FieldProblem[] {
+  if (error instanceof Refusal && error.problems.length > 0) return error.problems;
+  return [{ field: '', message: messageOf(error) }];
+}
+
+/** The field at which a problem is shown, if the form has one. A problem with `kinds.2` is shown at `kinds`. */
+export function placeOf({ field }: FieldProblem, labels: Labels): string | undefined {
+  if (Object.hasOwn(labels, field)) return field;
+  return Object.keys(labels).findLast((name) => field.startsWith(`${name}.`));
+}
+
+/** Says a problem with the form's labels, also where its message mentions another field by the API's name. */
+export function wordingOf(problem: FieldProblem, labels: Labels): string {
+  const place = placeOf(problem, labels);
+  const subject = place === undefined ? problem.field : labels[place];
+  const message = problem.message.replace(/\b[a-z]+[A-Z]\w*/g, (name) =>
+    Object.hasOwn(labels, name) ? `"${labels[name]}"` : name,
+  );
+  return subject ? `${subject}: ${message}` : message;
+}

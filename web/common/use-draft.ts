@@ -1,0 +1,27 @@
+import { useState } from 'preact/hooks';
+
+/** The props that tie a field to one value. */
+export interface Binding<Value> {
+  name: string;
+  value: Value;
+  onChange(value: Value): void;
+}
+
+export type Bind<Draft> = <Name extends keyof Draft & string>(name: Name) => Binding<Draft[Name]>;
+
+/**
+ * Holds what has been typed into a form.
+ *
+ * @example
+ * const [draft, bind] = useDraft({ topic: '' });
+ * <TextField {...bind('topic')} />;
+ */
+export function useDraft<Draft extends object>(initial: Draft): [Draft, Bind<Draft>] {
+  const [draft, setDraft] = useState(initial);
+  const bind: Bind<Draft> = (name) => ({
+    name,
+    value: draft[name],
+    onChange: (value) => setDraft((before) => ({ ...before, [name]: value })),
+  });
+  return [draft, bind];
+}

@@ -1,0 +1,71 @@
+// Every route that the console calls. What reads gives a source, and what writes gives a promise.
+import { path } from '../common/request.ts';
+import type { Bodies, List, Reply } from '../common/schemas.ts';
+import { signedRequest } from './session.ts';
+import { listSource, source } from './source.ts';
+
+/** What a simulated device has received. Only the local runtime has this route. */
+export type SimulatedPush = Reply<'notification'> &
+  Pick<Reply<'device'>, 'channel'> &
+  Pick<Reply<'change'>, 'batchId' | 'receivedAt'>;
+
+async function post<Answer>(route: string, body?: object): Promise<Answer> {
+  return (await signedRequest('POST', route, body)).json();
+}
+
+export const topics = {
+  activity: (hours: string) => source<Reply<'activity'>>(path`/topics?hours=${hours}`),
+  named: listSource<Reply<'topic'>>('/topic-names'),
+  one: (topic: string) => source<Reply<'topic'>>(path`/topics/${topic}`),
+  changes: (topic: string) => listSource<Reply<'change'>>(path`/topics/${topic}/changes`),
+  name: (topic: string, body: Bodies['naming']) => signedRequest('PUT', path`/topics/${topic}`, body),
+};
+
+export const changes = {
+  list: listSource<Reply<'change'>>('/changes'),
+  one: (id: string) => source<Reply<'change'>>(path`/changes/${id}`),
+  sendSample: (body: Bodies['testEvent']) => signedRequest('POST', '/test-events', body),
+};
+
+export const batches = {
+  one: (id: string) => source<Reply<'batch'>>(path`/batches/${id}`),
+  deliveries: (id: string) => listSource<Reply<'delivery'>>(path`/batches/${id}/deliveries`),
+};
+
+export const devices = {
+  list: listSource<Reply<'device'>>('/devices'),
+  one: (id: string) => source<Reply<'device'>>(path`/devices/${id}`),
+  delete: (id: string) => signedRequest('DELETE', path`/devices/${id}`),
+  subscriptions: (id: string) => listSource<Reply<'subscription'>>(path`/devices/${id}/subscriptions`),
+  subscribe: (id: string, topic: string, body: Bodies['filter']) =>
+    signedRequest('PUT', path`/devices/${id}/subscriptions/${topic}`, body),
+  unsubscribe: (id: string, topic: string) => signedRequest('DELETE', path`/devices/${id}/subscriptions/${topic}`),
+};
+
+export const rules = {
+  list: listSource<Reply<'rule'>>('/rules'),
+  save: (pattern: string, body: Bodies['rule']) => signedRequest('PUT', path`/rules/${pattern}`, body),
+  delete: (pattern: string) => signedRequest('DELETE', path`/rules/${pattern}`),
+  preview: (query: { pattern?: string; locale?: string }, body: Bodies['rule']) =>
+    post<Reply<'preview'>>(
+      `/previews?${new URLSearchParams(Object.entries(query).filter(([, value]) => value))}`,
+      body,
+    ),
+};
+
+export const queues = {
+  status: source<Reply<'status'>>('/status'),
+  deadLetters: source<List<Reply<'deadLetter'>>>('/dead-letters'),
+  redrive: (queue: Reply<'deadLetter'>['queue']) => signedRequest('POST', '/dead-letters/redrive', { queue }),
+};
+
+export const unreadable = {
+  list: listSource<Reply<'unreadable'>>('/unreadable'),
+  replay: (id: string) => post<Reply<'intake'>>(path`/unreadable/${id}/replay`),
+};
+
+export const simulated = {
+  pushes: source<List<SimulatedPush>>('/simulated/pushes'),
+  addDevice: (channel: SimulatedPush['channel'], event: Bodies['testEvent']) =>
+    signedRequest('POST', '/simulated/devices', { channel, event }),
+};

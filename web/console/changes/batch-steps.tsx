@@ -1,0 +1,90 @@
+import { path } from '../../common/request.ts';
+import type { Reply } from '../../common/schemas.ts';
+import * as api from '../api.ts';
+import { Card, Fact } from '../widgets/layout.tsx';
+import { DeviceLink, TopicLink } from '../widgets/links.tsx';
+import { Live, Paged } from '../widgets/live.tsx';
+import { Table } from '../widgets/table.tsx';
+import { Badge, Time } from '../widgets/values.tsx';
+
+const EVERY_MS = 1500;
+
+const isDone = ({ status }: Reply<'batch'>): boolean => status === 'done';
+
+/** The last steps of a trace: the batch, and what became of each push. A batch that is done is not read again. */
+export function BatchSteps({ id }: { id: string }) {
+  return (
+    <Live source={api.batches.one(id)} everyMs={EVERY_MS} until={isDone}>
+      {(batch) => (
+        <>
+          <BatchCard {...batch} />
+          <Paged list={api.batches.deliveries(id)} everyMs={isDone(batch) ? undefined : EVERY_MS}>
+            {(deliveries) => <Deliveries deliveries={deliveries} batch={batch} />}
+          </Paged>
+        </>
+      )}
+    </Live>
+  );
+}
+
+function BatchCard({ id, topic, status, count, openedAt, closesAt, closedAt, deliveries, filtered }: Reply<'batch'>) {
+  const outcomes = Object.entries({ ...deliveries, filtered })
+    .filter(([, devices]) => devices > 0)
+    .map(([outcome, devices]) => `${devices.toLocaleString()} ${outcome}`);
+  return (
+    <Card title="Batch">
+      <dl>
+        <Fact name="Id">
+          <code>{id}</code>
+        </Fact>
+        <Fact name="Topic">
+          <TopicLink topic={topic} />
+        </Fact>
+        <Fact name="Status">
+          <Badge word={status} />
+        </Fact>
+        <Fact name="Changes">{count.toLocaleString()}</Fact>
+        <Fact name="Opened">
+          <Time at={openedAt} />
+        </Fact>
+        <Fact name={closedAt ? 'Closed' : 'Closes'}>
+          <Time at={closedAt ?? closesAt} />
+        </Fact>
+        <Fact name="Devices">{outcomes.join(', ')}</Fact>
+      </dl>
+    </Card>
+  );
+}
+
+function Deliveries({ deliveries, batch }: { deliveries: Reply<'delivery'>[]; batch: Reply<'batch'> }) {
+  return (
+    <Table
+      items={deliveries}
+      keyOf={({ deviceId }) => deviceId}
+      columns={[
+        { heading: 'Device', width: 'long', cell: ({ deviceId }) => <DeviceLink id={deviceId} /> },
+        { heading: 'Outcome', width: 'medium', cell: ({ status }) => <Badge word={status} /> },
+        { heading: 'Reason', cell: (delivery) => <Reason {...delivery} /> },
+      ]}
+      empty={
+        isDone(batch)
+          ? 'No device was subscribed to this topic. Subscribe one under Devices.'
+          : "Once the batch has closed, each subscriber's outcome is listed here."
+      }
+    />
+  );
+}
+
+function Reason({ reason, note, retryAt = 0, summaryId }: Reply<'delivery'>) {
+  return (
+    <>
+      {reason ?? note}
+      {retryAt > 0 && (
+        <p>
+          Next try: <Time at={retryAt} />
+        </p>
+      )}
+      {summaryId && <a href={path`#/batches/${summaryId}`}>In quiet hours: see its summary</a>}
+    </>
+  );
+}

@@ -1,0 +1,12 @@
+import * as api from '../api.ts';
+import { Heading } from '../widgets/layout.tsx';
+import { ChangeList } from './change-list.tsx';
+
+export function ChangesPage() {
+  return (
+    <>
+      <Heading title="Live changes" />
+      <ChangeList list={api.changes.list} everyMs={1500} showsTopic />
+    </>
+  );
+}

@@ -1,0 +1,30 @@
+import * as api from '../api.ts';
+import { Heading } from '../widgets/layout.tsx';
+import { DeviceLink } from '../widgets/links.tsx';
+import { Paged } from '../widgets/live.tsx';
+import { Table } from '../widgets/table.tsx';
+import { Time } from '../widgets/values.tsx';
+import { DeviceStatus } from './device-status.tsx';
+
+export function DevicesPage() {
+  return (
+    <>
+      <Heading title="Devices" />
+      <Paged list={api.devices.list} everyMs={5000}>
+        {(devices) => (
+          <Table
+            items={devices}
+            keyOf={({ id }) => id}
+            columns={[
+              { heading: 'Device', cell: ({ id }) => <DeviceLink id={id} /> },
+              { heading: 'Channel', width: 'medium', cell: ({ channel }) => channel },
+              { heading: 'Status', cell: (device) => <DeviceStatus device={device} /> },
+              { heading: 'Registered', width: 'medium', cell: ({ registeredAt }) => <Time at={registeredAt} /> },
+            ]}
+            empty='There are no devices. "graphpush pair <topic>" prints a link that adds a browser.'
+          />
+        )}
+      </Paged>
+    </>
+  );
+}

@@ -1,0 +1,33 @@
+// The console's pages have addresses of the form #/section/id.
+import { useEffect, useState } from 'preact/hooks';
+
+export interface Address {
+  section: string;
+  /** It is empty on a section's own page. */
+  id: string;
+}
+
+export function goTo(route: string): void {
+  location.hash = route;
+}
+
+export function useAddress(): Address {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash);
+    follow();
+    addEventListener('hashchange', follow);
+    return () => removeEventListener('hashchange', follow);
+  }, []);
+  const [, section, id = ''] = hash.split('/');
+  return { section: section || 'topics', id: decoded(id) };
+}
+
+/** An address that was typed may hold a percent sign that escapes nothing. */
+function decoded(segment: string): string {
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    return segment;
+  }
+}

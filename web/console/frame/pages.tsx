@@ -1,0 +1,30 @@
+import type { Reply } from '../../common/schemas.ts';
+import { ChangesPage } from '../changes/changes-page.tsx';
+import { BatchTracePage, ChangeTracePage } from '../changes/trace-pages.tsx';
+import { DevicePage } from '../devices/device-page.tsx';
+import { DevicesPage } from '../devices/devices-page.tsx';
+import { QueuesPage } from '../queues/queues-page.tsx';
+import { NewRulePage, RulePage } from '../rules/rule-page.tsx';
+import { RulesPage } from '../rules/rules-page.tsx';
+import { TopicPage } from '../topics/topic-page.tsx';
+import { TopicsPage } from '../topics/topics-page.tsx';
+import type { Address } from './address.ts';
+
+/** The page that an address names. */
+export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>, 'settings'>) {
+  switch (section) {
+    case 'changes':
+      return id ? <ChangeTracePage id={id} /> : <ChangesPage />;
+    case 'batches':
+      return <BatchTracePage id={id} />;
+    case 'devices':
+      return id ? <DevicePage id={id} /> : <DevicesPage />;
+    case 'rules':
+      if (id === 'new') return <NewRulePage pattern="" settings={settings} />;
+      return id ? <RulePage pattern={id} settings={settings} /> : <RulesPage settings={settings} />;
+    case 'queues':
+      return <QueuesPage />;
+    default:
+      return id ? <TopicPage topic={id} /> : <TopicsPage />;
+  }
+}

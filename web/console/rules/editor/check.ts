@@ -1,0 +1,36 @@
+import { readLocale } from '../../../../shared/input/locale.ts';
+import { cleanOf } from '../../../../shared/input/reading.ts';
+import { readPattern } from '../../../../shared/input/topic.ts';
+import type { FieldProblem } from '../../../common/request.ts';
+import { problemsAt, wholeNumberProblems } from '../../typed-text.ts';
+import { type Draft, isWritten } from './draft.ts';
+
+const NUMBERS = ['windowSeconds', 'maxWindowSeconds', 'maxChanges', 'ttlSeconds'] as const;
+
+/** The mistakes that would be lost on the way to the API, because a rule has no way to hold them. */
+export function valueProblems(draft: Draft): FieldProblem[] {
+  const locales = draft.templates.map(
+    (row) => isWritten(row) && (cleanOf(readLocale(row.locale)) ?? row.locale.trim()),
+  );
+  const names = draft.data.map((row) => isWritten(row) && row.name.trim());
+  return [
+    ...NUMBERS.flatMap((name) => wholeNumberProblems(name, draft[name])),
+    ...repeatsIn(locales).map((at) => ({
+      field: `templates.${at}.locale`,
+      message: `there are two templates for "${locales[at]}"`,
+    })),
+    ...repeatsIn(names).map((at) => ({
+      field: `data.${at}.name`,
+      message: `there are two data values named "${names[at]}"`,
+    })),
+  ];
+}
+
+export function draftProblems(draft: Draft): FieldProblem[] {
+  return [...problemsAt('pattern', readPattern(draft.pattern)), ...valueProblems(draft)];
+}
+
+/** The positions of the keys that an earlier row has too. A row that is left out has `false`. */
+function repeatsIn(keys: (string | false)[]): number[] {
+  return keys.flatMap((key, at) => (key !== false && keys.indexOf(key) < at ? at : []));
+}

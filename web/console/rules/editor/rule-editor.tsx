@@ -1,0 +1,87 @@
+import { useState } from 'preact/hooks';
+import { readLocale } from '../../../../shared/input/locale.ts';
+import { cleanOf } from '../../../../shared/input/reading.ts';
+import { doubtAbout, readPattern } from '../../../../shared/input/topic.ts';
+import { TextField } from '../../../common/fields.tsx';
+import { Form, Submit } from '../../../common/form.tsx';
+import type { Reply } from '../../../common/schemas.ts';
+import { useDraft } from '../../../common/use-draft.ts';
+import { useForm } from '../../../common/use-form.ts';
+import { goTo } from '../../frame/address.ts';
+import { Card, Warning } from '../../widgets/layout.tsx';
+import type { Settings } from '../describe.ts';
+import { AppFields } from './app-fields.tsx';
+import { draftProblems, valueProblems } from './check.ts';
+import { draftOf, ruleOf } from './draft.ts';
+import { fieldInDraft, labelsOf } from './labels.ts';
+import { PreviewCard } from './preview-card.tsx';
+import { saveRule, warningsOf } from './save.ts';
+import { TextFields } from './text-fields.tsx';
+import { TimingFields } from './timing-fields.tsx';
+import { usePreview } from './use-preview.ts';
+
+interface RuleEditorProps {
+  pattern: string;
+  /** The rule to edit. A new rule has none. */
+  stored?: Reply<'rule'>;
+  /** All rules, for warning of what this one does to the others. */
+  rules: Reply<'rule'>[];
+  settings: Settings;
+}
+
+export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProps) {
+  const [opened] = useState(stored);
+  const [draft, bind] = useDraft(draftOf(given.pattern, opened ?? {}));
+  const [editedTemplate, setEditedTemplate] = useState(0);
+  const pattern = cleanOf(readPattern(draft.pattern));
+  const rule = ruleOf(draft, opened);
+  const isMistyped = opened !== undefined && cleanOf(readPattern(opened.pattern)) !== opened.pattern;
+
+  const form = useForm({
+    labels: labelsOf(draft),
+    fieldOf: (field, message) => fieldInDraft(draft, field, message),
+    check: () => draftProblems(draft),
+    async submit() {
+      if (pattern && (await saveRule({ ...rule, pattern }, opened))) goTo('/rules');
+    },
+  });
+  const locale = cleanOf(readLocale(draft.templates[editedTemplate]?.locale ?? ''));
+  const preview = usePreview({ rule, locale, problems: valueProblems(draft) }, form.report);
+  const warnings = pattern ? warningsOf({ ...rule, pattern }, opened, rules) : [];
+
+  return (
+    <Form state={form}>
+      <div class="editor">
+        <div class="stack">
+          {(!opened || isMistyped) && (
+            <Card title="Topics">
+              {isMistyped && (
+                <Warning>
+                  This pattern is mistyped, so it never matches. Saving moves the rule to the clean one.
+                </Warning>
+              )}
+              <TextField
+                {...bind('pattern')}
+                placeholder="page:*"
+                hint={(pattern && doubtAbout(pattern)) || 'One topic (page:123), an object (page:*) or all (*)'}
+                required
+              />
+            </Card>
+          )}
+          <TimingFields bind={bind} settings={settings} />
+          <TextFields bind={bind} onEnterTemplate={setEditedTemplate} />
+        </div>
+        <PreviewCard {...preview} />
+        <div class="stack">
+          <AppFields bind={bind} />
+          {warnings.map((warning) => (
+            <Warning key={warning}>{warning}</Warning>
+          ))}
+          <div class="row">
+            <Submit>Save</Submit>
+          </div>
+        </div>
+      </div>
+    </Form>
+  );
+}

@@ -1,0 +1,50 @@
+import * as api from '../api.ts';
+import { goTo } from '../frame/address.ts';
+import { Action } from '../widgets/action.tsx';
+import { Empty, Heading } from '../widgets/layout.tsx';
+import { Live } from '../widgets/live.tsx';
+import type { Settings } from './describe.ts';
+import { RuleEditor } from './editor/rule-editor.tsx';
+
+interface RulePageProps {
+  pattern: string;
+  settings: Settings;
+}
+
+export function NewRulePage({ pattern, settings }: RulePageProps) {
+  return (
+    <>
+      <Heading title="New rule" />
+      <Live source={api.rules.list.all}>
+        {(rules) => <RuleEditor pattern={pattern} rules={rules} settings={settings} />}
+      </Live>
+    </>
+  );
+}
+
+/** The rule is taken from the list and deleted by the list's spelling, which also works for a mistyped pattern. */
+export function RulePage({ pattern, settings }: RulePageProps) {
+  async function remove(): Promise<void> {
+    if (!confirm(`Delete the rule for ${pattern}?`)) return;
+    await api.rules.delete(pattern);
+    goTo('/rules');
+  }
+
+  return (
+    <Live source={api.rules.list.all}>
+      {(rules) => {
+        const stored = rules.find((rule) => rule.pattern === pattern);
+        return (
+          <>
+            <Heading title={`Rule for ${pattern}`}>{stored && <Action text="Delete" run={remove} />}</Heading>
+            {stored ? (
+              <RuleEditor pattern={pattern} stored={stored} rules={rules} settings={settings} />
+            ) : (
+              <Empty>There is no rule with this very pattern.</Empty>
+            )}
+          </>
+        );
+      }}
+    </Live>
+  );
+}

@@ -1,0 +1,23 @@
+// Reads what people type into the console's forms.
+import type { Reading } from '../../shared/input/reading.ts';
+import type { FieldProblem } from '../common/request.ts';
+import type { Reply } from '../common/schemas.ts';
+
+type Kind = Reply<'change'>['kind'];
+
+/** The words between commas. They are not checked here: the API refuses a word that is no kind, and lists the kinds. */
+export function kindsIn(text: string): Kind[] | undefined {
+  const words = text.split(',').flatMap((word) => word.trim() || []);
+  return words.length > 0 ? (words as Kind[]) : undefined;
+}
+
+/** What a reader of shared/input has found wrong, as the problems of a field. */
+export function problemsAt(field: string, reading: Reading | undefined): FieldProblem[] {
+  return reading && 'problem' in reading ? [{ field, message: reading.problem }] : [];
+}
+
+export function wholeNumberProblems(field: string, text: string): FieldProblem[] {
+  return /^\s*\d*\s*$/.test(text) ? [] : [{ field, message: 'must be a whole number' }];
+}
+
+export const numberIn = (text: string): number | undefined => (/^\s*\d+\s*$/.test(text) ? Number(text) : undefined);

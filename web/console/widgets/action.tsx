@@ -1,0 +1,15 @@
+import { Form } from '../../common/form.tsx';
+import { useForm } from '../../common/use-form.ts';
+import { refresh } from './use-live.ts';
+
+/** A button that changes something. It shows why that failed, or has the page load again. */
+export function Action({ text, run }: { text: string; run(): Promise<unknown> }) {
+  const form = useForm({ submit: () => run().then(refresh) });
+  return (
+    <Form state={form}>
+      <div class="row">
+        <button type="submit">{text}</button>
+      </div>
+    </Form>
+  );
+}

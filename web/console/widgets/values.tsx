@@ -1,0 +1,29 @@
+// How single values are shown.
+
+export function Badge({ word }: { word: string }) {
+  return <span class={`badge ${word}`}>{word}</span>;
+}
+
+/** The date is left out for today. */
+export function Time({ at }: { at: number }) {
+  const date = new Date(at);
+  const isToday = date.toDateString() === new Date().toDateString();
+  return (
+    <time dateTime={date.toISOString()}>
+      {!isToday && `${date.toLocaleDateString([], { dateStyle: 'medium' })}, `}
+      <span>{date.toLocaleTimeString([], { timeStyle: 'medium' })}</span>
+    </time>
+  );
+}
+
+/**
+ * Text that someone else wrote. It is a paragraph of its own, so its direction cannot turn our words round. With
+ * `clamped`, only its first lines are shown.
+ */
+export function TheirText({ text, clamped }: { text: string; clamped?: boolean }) {
+  return (
+    <p dir="auto" class={clamped ? 'theirs clamped' : 'theirs'}>
+      {text}
+    </p>
+  );
+}

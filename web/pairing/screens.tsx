@@ -1,0 +1,69 @@
+// What the pairing page can show.
+import { useState } from 'preact/hooks';
+import { Form, Submit } from '../common/form.tsx';
+import type { Reply } from '../common/schemas.ts';
+import { SinglePage } from '../common/single-page.tsx';
+import { useForm } from '../common/use-form.ts';
+import { needsInstalling } from './browser.ts';
+import { NewLinkForm } from './new-link-form.tsx';
+import { pair } from './pair.ts';
+
+export function Offer({ code, pairing: { topics, names, publicKey } }: { code: string; pairing: Reply<'pairing'> }) {
+  const [isPaired, setPaired] = useState(false);
+  const form = useForm({ submit: () => pair(code, publicKey).then(() => setPaired(true)) });
+  if (isPaired) return <Paired text="A first one is on its way. You can close this page." />;
+  return (
+    <SinglePage title="Get notifications here">
+      <p>This device will hear of:</p>
+      {topics.map((topic) => (
+        <p key={topic} class="offered">
+          {names[topic] && <bdi>{names[topic]}</bdi>}
+          <code>{topic}</code>
+        </p>
+      ))}
+      <Form state={form}>
+        <Submit>Turn on</Submit>
+      </Form>
+    </SinglePage>
+  );
+}
+
+export function Paired({ text }: { text: string }) {
+  return (
+    <SinglePage title="Notifications are on">
+      <p>{text}</p>
+      <NewLinkForm />
+    </SinglePage>
+  );
+}
+
+export function NotPaired({ reason }: { reason: string }) {
+  return (
+    <SinglePage title="This device is not paired">
+      <p>{reason}</p>
+      <NewLinkForm />
+    </SinglePage>
+  );
+}
+
+export function Unsupported() {
+  if (!needsInstalling) {
+    return (
+      <SinglePage title="This browser cannot get notifications">
+        <p>
+          {isSecureContext ? 'Open the link in a current browser, in a normal window.' : 'The link has to be HTTPS.'}
+        </p>
+      </SinglePage>
+    );
+  }
+  return (
+    <SinglePage title="Add this page to your Home Screen">
+      <p>iOS sends notifications only to those.</p>
+      <ol>
+        <li>Tap Share, then Add to Home Screen.</li>
+        <li>Open graphpush from the Home Screen.</li>
+        <li>Tap Turn on.</li>
+      </ol>
+    </SinglePage>
+  );
+}
