@@ -7,11 +7,15 @@ import { MAX_CALLBACK_BYTES } from '../shared/wiring.ts';
 
 const TEXT_TYPE = /^(text\/|application\/(json|javascript|xml))/i;
 
-/** Serves a Lambda handler as a Function URL does. */
-export function functionUrl(handler: UrlHandler): RequestListener {
+/** Serves a Lambda handler as a Function URL does. A body too big for any route is refused with its own route's limit. */
+export function functionUrl(
+  handler: UrlHandler,
+  maxBytesOf = (_path: string): number => MAX_CALLBACK_BYTES,
+): RequestListener {
   async function answer(request: IncomingMessage): Promise<UrlResult> {
+    const maxBytes = maxBytesOf(request.url?.split('?')[0] ?? '/');
     const body = await readBody(request, MAX_CALLBACK_BYTES);
-    return body ? handler(toEvent(request, body)) : tooLarge(MAX_CALLBACK_BYTES).toResult();
+    return body ? handler(toEvent(request, body)) : tooLarge(maxBytes).toResult();
   }
 
   return async (request, response) => {

@@ -1,7 +1,8 @@
 import { createServer } from 'node:http';
 import { createAggregate } from '../functions/aggregate/aggregate.ts';
 import { createApi } from '../functions/api/api.ts';
-import { Problem, type UrlHandler } from '../functions/common/http.ts';
+import { MAX_BODY_BYTES } from '../functions/api/input.ts';
+import { Problem, routePath, type UrlHandler } from '../functions/common/http.ts';
 import { createDeliver } from '../functions/deliver/deliver.ts';
 import { createFanout } from '../functions/fanout/fanout.ts';
 import { createWebhook } from '../functions/webhook/webhook.ts';
@@ -15,7 +16,7 @@ import type { SecretSource, Secrets } from '../shared/settings/secrets.ts';
 import { type Environment, readSettings } from '../shared/settings/settings.ts';
 import { StoreContext } from '../shared/store/context.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
-import { type FunctionName, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
+import { type FunctionName, MAX_CALLBACK_BYTES, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
 import { type Backend, secretSourceOf, startBackend } from './backend.ts';
 import { DataFolder } from './data-folder.ts';
 import { functionUrl } from './function-url.ts';
@@ -74,7 +75,12 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   const settings = readSettings(env);
   const unavailable: UrlHandler = async () => new Problem(503, 'graphpush is starting or stopping.').toResult();
   let route = unavailable;
-  const server = createServer(functionUrl((event) => route(event)));
+  const server = createServer(
+    functionUrl(
+      (event) => route(event),
+      (path) => (isWebhook(path) ? MAX_CALLBACK_BYTES : MAX_BODY_BYTES),
+    ),
+  );
   const url = await listen(server, options.port);
   cleanup.defer(() => server.close().closeAllConnections());
 
@@ -109,11 +115,15 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   // Timers that fell due while nothing was running.
   if (folder) await pollers.sweep();
 
-  route = (event) => (event.rawPath === '/webhook' ? webhook(event) : api(event));
+  route = (event) => (isWebhook(event.rawPath) ? webhook(event) : api(event));
   cleanup.defer(() => {
     route = unavailable;
   });
   return { url, runtime, secrets, backend, pollers, pushServices, meta, folder };
+}
+
+function isWebhook(path: string): boolean {
+  return routePath(path) === '/webhook';
 }
 
 function interceptedAs(caller: FunctionName, runtime: Runtime, interceptor: Interceptor | undefined): Runtime {

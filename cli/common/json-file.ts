@@ -1,6 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
-import { parseJson } from '../../shared/json.ts';
+import { readJson } from '../../shared/input/json.ts';
 import { decodeText, readTextFile } from '../../shared/settings/text-file.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
@@ -8,17 +7,7 @@ import { UserError } from '../../shared/user-error.ts';
 /** The text of a JSON file as a person saved it, or of standard input for `-`. Broken JSON is reported with its line. */
 export async function readJsonFile(path: string): Promise<string> {
   const text = path === '-' ? decodeText(await buffer(process.stdin), 'The input') : readTextFile(path, 'the file');
-  if (parseJson(text) !== undefined) return text.trim();
-  const name = path === '-' ? 'The input' : printable(path);
-  if (text.trim() === '') throw new UserError(`${name} is empty.`);
-  const errors: ParseError[] = [];
-  parse(text, errors, { disallowComments: true });
-  const [{ offset = 0, error = 1 } = {}] = errors;
-  const lines = text.slice(0, offset).split('\n');
-  const problem = printParseErrorCode(error)
-    .replace(/\B[A-Z]/g, ' $&')
-    .toLowerCase();
-  throw new UserError(
-    `${name} is not JSON: ${problem} on line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}.`,
-  );
+  const json = readJson(text);
+  if ('problem' in json) throw new UserError(`${path === '-' ? 'The input' : printable(path)} ${json.problem}.`);
+  return text.trim();
 }

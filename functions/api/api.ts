@@ -1,8 +1,7 @@
-import { Hono } from 'hono';
 import { cors } from 'hono/cors';
 import * as z from 'zod';
 import type { Runtime } from '../../shared/runtime.ts';
-import { toUrlHandler, type UrlHandler } from '../common/http.ts';
+import { createApp, toUrlHandler, type UrlHandler } from '../common/http.ts';
 import { openApiOf } from './openapi.ts';
 import { createApiParts } from './parts.ts';
 import { mount, type Route, route } from './route.ts';
@@ -77,7 +76,7 @@ export function createApi(runtime: Runtime, simulation: Simulation = { services:
     }),
   ];
 
-  const app = new Hono();
+  const app = createApp();
   app.use(async (c, next) => {
     await next();
     for (const [name, value] of Object.entries(HEADERS)) c.res.headers.set(name, value);

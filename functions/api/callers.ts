@@ -1,5 +1,7 @@
 import type { Context } from 'hono';
 import { matchesSecret } from '../../shared/callbacks/signature.ts';
+import { cleanOf } from '../../shared/input/reading.ts';
+import { readTopic } from '../../shared/input/topic.ts';
 import { fingerprint } from '../../shared/json.ts';
 import type { SecretSource } from '../../shared/settings/secrets.ts';
 import type { Rights } from '../../shared/store/audiences/subscriptions.ts';
@@ -38,13 +40,15 @@ export interface Callers {
 
 export const DEVICE_TOKEN_SECONDS = 900;
 const SESSION_SECONDS = 12 * 3600;
-const [DEVICE_PREFIX, SESSION_PREFIX] = ['gpd_', 'gpc_'];
+const DEVICE_PREFIX = 'gpd_';
+const SESSION_PREFIX = 'gpc_';
 
 const unauthorized = (detail: string): Problem =>
   new Problem(401, detail, { headers: { 'www-authenticate': 'Bearer' } });
 
 export function createCallers(secrets: SecretSource, context: StoreContext, users: Users): Callers {
-  const [deviceTokens, sessions] = [new Tickets(context, 'deviceToken'), new Tickets(context, 'session')];
+  const deviceTokens = new Tickets(context, 'deviceToken');
+  const sessions = new Tickets(context, 'session');
 
   async function apiKey(): Promise<string> {
     const { apiKey } = await secrets('api');
@@ -55,7 +59,8 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
   const keyHash = (): Promise<string> => apiKey().then(fingerprint);
 
   async function scopeOf(grant: Grant): Promise<Scope | undefined> {
-    if ('topics' in grant) return grant;
+    // Version 0.1 stored a token's topics as they were typed.
+    if ('topics' in grant) return { ...grant, topics: grant.topics.map((topic) => cleanOf(readTopic(topic)) ?? topic) };
     const user = await users.get(grant.userId);
     return user?.session === grant.session ? { owner: ownerOf(user.id), ...rightsOf(user) } : undefined;
   }
@@ -81,7 +86,8 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
     async authorize(c, access) {
       // It may do nothing to any device, should a public route ever ask.
       if (access === 'public') return { scope: { topics: [] } };
-      const [key, given] = [await apiKey(), /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1]];
+      const key = await apiKey();
+      const given = /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1];
       if (matchesSecret(given, key)) return {};
       if (given?.startsWith(SESSION_PREFIX))
         return checkSession(given.slice(SESSION_PREFIX.length)).then(() => ({ isSession: true }));

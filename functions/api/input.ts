@@ -1,19 +1,34 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { isTopic, MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
+import { readJson, repeatedMember } from '../../shared/input/json.ts';
+import type { Reading } from '../../shared/input/reading.ts';
+import { readTopic } from '../../shared/input/topic.ts';
 import { parseJson } from '../../shared/json.ts';
 import { decodeText } from '../../shared/settings/text-file.ts';
 import type { Listing } from '../../shared/store/context.ts';
 import { Problem, tooLarge } from '../common/http.ts';
 
-const MAX_BODY_BYTES = 64 * 1024;
+export const MAX_BODY_BYTES = 64 * 1024;
 
-export const topicSchema = z
-  .string()
-  .refine(
-    (topic) => isTopic(topic) && !topic.endsWith(':*'),
-    `must look like page:410000000000001, in at most ${MAX_TOPIC_LENGTH} characters`,
-  );
+/** One of the readers of shared/input as a schema, so that a route gets the clean form of what a person typed. */
+export function readWith(read: (text: string) => Reading): z.ZodType<string, string> {
+  return z.string().transform((text, context) => {
+    const reading = read(text);
+    if ('value' in reading) return reading.value;
+    context.addIssue({ code: 'custom', message: reading.problem });
+    return z.NEVER;
+  });
+}
+
+export const topicSchema = readWith(readTopic);
+
+/** A list of topics, in which two spellings of one topic count once. */
+export const topicsSchema = (most: number): z.ZodType<string[], string[]> =>
+  z
+    .array(topicSchema)
+    .min(1)
+    .max(most)
+    .transform((topics) => [...new Set(topics)]);
 
 export const between = (least: number, most: number): z.ZodInt =>
   z.int(`must be a whole number from ${least} to ${most}`).min(least).max(most);
@@ -22,27 +37,38 @@ export const between = (least: number, most: number): z.ZodInt =>
 export function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T {
   const result = schema.safeParse(value, { error: (issue) => (issue.input === undefined ? 'is required' : undefined) });
   if (result.success) return result.data;
-  const errors = result.error.issues.map(({ path, message }) => ({ field: path.join('.') || name, message }));
-  throw new Problem(400, errors.map(({ field, message }) => `${field}: ${message}`).join('; '), {
-    members: { errors },
-  });
+  throw invalid(...result.error.issues.map(({ path, message }) => ({ field: path.join('.') || name, message })));
+}
+
+/** A 400 that names each field that is wrong. */
+export function invalid(...errors: { field: string; message: string }[]): Problem {
+  const detail = errors.map(({ field, message }) => `${field}: ${message}`).join('; ');
+  return new Problem(400, detail, { members: { errors } });
 }
 
 export async function textBody(c: Context): Promise<string> {
+  return (await decodedBody(c)).trim();
+}
+
+async function decodedBody(c: Context): Promise<string> {
   const bytes = new Uint8Array(await c.req.arrayBuffer());
   if (bytes.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
   try {
-    return decodeText(bytes, 'The body').trim();
+    return decodeText(bytes, 'The body');
   } catch (error) {
     throw new Problem(400, (error as Error).message);
   }
 }
 
-/** No body counts as `{}`. */
-export async function jsonBody<T>(c: Context, schema: z.ZodType<T>): Promise<T> {
-  const json = parseJson((await textBody(c)) || '{}');
-  if (json === undefined) throw new Problem(400, 'The body is not JSON.');
-  return check(schema, json, 'body');
+/** No body counts as `{}`. A body that people write by hand may not have a member twice. */
+export async function jsonBody<T>(c: Context, schema: z.ZodType<T>, isHandWritten = false): Promise<T> {
+  const body = (await decodedBody(c)).trimEnd() || '{}';
+  const reading = readJson(body);
+  if ('problem' in reading) throw new Problem(400, `The body ${reading.problem}.`);
+  const value = check(schema, reading.value, 'body');
+  const repeated = isHandWritten ? repeatedMember(body) : undefined;
+  if (repeated) throw invalid({ field: repeated, message: 'is given twice' });
+  return value;
 }
 
 /** A list's `limit` and `cursor`. A cursor only ever names a position inside the list that it is used on. */

@@ -23,6 +23,8 @@ export interface Route<Params extends Shape = Shape, Query extends Shape = Shape
   params?: Params;
   query?: Query;
   body?: z.ZodType<Body>;
+  /** People write this body by hand, so a member that it has twice is refused. */
+  isHandWritten?: boolean;
   /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
   response?: z.ZodType<Result> | string;
   /** For a browser: it redirects, and a refusal is a page. */
@@ -38,11 +40,21 @@ export function route<Params extends Shape, Query extends Shape, Body, Result = 
 
 export function mount(app: Hono, routes: Route[], authorize: (c: Context, access: Access) => Promise<Caller>): void {
   for (const spec of routes) {
-    const [params, query] = [z.object(spec.params), z.object(spec.query)];
+    const params = z.object(spec.params);
+    const query = z.object(spec.query);
+    const isPage =
+      typeof spec.response === 'string' && spec.response.startsWith('text/html') && /^\/\w+$/.test(spec.path);
     app.on(spec.method, spec.path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
+      // A page finds its scripts and the API by relative addresses, which a stray slash would lead astray.
+      if (isPage && new URL(c.req.url).pathname.endsWith('/')) return c.redirect(`..${spec.path}`, 308);
       const caller = await authorize(c, spec.access);
       const input = { params: check(params, c.req.param(), 'path'), query: check(query, c.req.query(), 'query') };
-      const result = await spec.handle({ ...input, body: spec.body && (await jsonBody(c, spec.body)), caller, c });
+      const result = await spec.handle({
+        ...input,
+        body: spec.body && (await jsonBody(c, spec.body, spec.isHandWritten)),
+        caller,
+        c,
+      });
       if (result instanceof Response) return result;
       return spec.response ? c.json(result as object) : c.body(null, 204);
     });

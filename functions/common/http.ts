@@ -1,6 +1,7 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import type { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import { handle } from 'hono/aws-lambda';
+import { getPath } from 'hono/utils/url';
 import { GraphError, type GraphErrorKind } from '../../shared/graph/graph-error.ts';
 import type { Telemetry } from '../../shared/telemetry.ts';
 import { describeError } from '../../shared/text.ts';
@@ -18,6 +19,8 @@ export type UrlHandler = (event: APIGatewayProxyEventV2) => Promise<UrlResult>;
 
 // Importing node:http instead would build all its lazy exports, a WebSocket client among them.
 const { STATUS_CODES } = process.getBuiltinModule('node:http');
+
+const METHODS = ['GET', 'PUT', 'POST', 'PATCH', 'DELETE'];
 
 /** A refusal, answered as RFC 9457 problem JSON. The detail says what was wrong and how to fix it. */
 export class Problem extends Error {
@@ -48,7 +51,7 @@ export class Problem extends Error {
 }
 
 export function tooLarge(maxBytes: number): Problem {
-  return new Problem(413, `A body may have at most ${maxBytes} bytes.`);
+  return new Problem(413, `A body for this route may have at most ${maxBytes} bytes.`);
 }
 
 export function notSetUp(what: string): Problem {
@@ -63,9 +66,28 @@ export function toProblem(error: unknown): Problem | undefined {
   return error instanceof Problem ? error : undefined;
 }
 
+/** A path without the slash that people leave at its end, or double at its start by adding it to a Function URL. */
+export function routePath(path: string): string {
+  return path.replace(/^\/+/, '/').replace(/(?<=[^/])\/$/, '');
+}
+
+export function createApp(): Hono {
+  return new Hono({ getPath: (request) => routePath(getPath(request)) });
+}
+
+/** A 405 if the path has routes for other methods, else a 404. */
+function noRoute(app: Hono, { req }: Context): Problem {
+  const allowed = METHODS.filter((method) =>
+    app.router.match(method, req.path)[0].some(([[, route]]) => route.method === method),
+  );
+  if (allowed.length === 0 || allowed.includes(req.method)) return new Problem(404, 'There is no such route.');
+  const allow = allowed.flatMap((method) => (method === 'GET' ? [method, 'HEAD'] : method)).join(', ');
+  return new Problem(405, `This route takes ${allow}.`, { headers: { allow } });
+}
+
 /** Serves an app as a Lambda handler. A fault is logged, and answered with a 503 that gives nothing away. */
 export function toUrlHandler(app: Hono, telemetry: Telemetry): UrlHandler {
-  app.notFound(() => new Problem(404, 'There is no such route.').toResponse());
+  app.notFound((c) => noRoute(app, c).toResponse());
   app.onError((error, c) => {
     const problem = toProblem(error);
     if (problem) return problem.toResponse();

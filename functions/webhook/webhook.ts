@@ -1,16 +1,16 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { type Context, Hono } from 'hono';
+import type { Context } from 'hono';
 import { isSigned, matchesSecret } from '../../shared/callbacks/signature.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { MAX_CALLBACK_BYTES } from '../../shared/wiring.ts';
-import { notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../common/http.ts';
+import { createApp, notSetUp, Problem, tooLarge, toUrlHandler, type UrlHandler } from '../common/http.ts';
 import { createIntake } from '../common/intake.ts';
 
 /** Receives Meta's callbacks. It answers 200 only once SQS has confirmed all of one. */
 export function createWebhook(runtime: Runtime): UrlHandler {
   const { settings, secrets, telemetry } = runtime;
   const intake = createIntake(runtime);
-  const app = new Hono();
+  const app = createApp();
 
   app.get('/webhook', async (c) => {
     const { verifyToken } = await secrets('meta');

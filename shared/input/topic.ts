@@ -13,7 +13,7 @@ const PHONE_NUMBER = /^(tel:)?([+(]|0\d)[\d\s().\p{Pd}]{6,}$/u;
 const BROKEN_NUMBER = /^[#+(]?\d[\d\s.,;'’()/\p{Pd}]*(e\+\d+)?$/iu;
 
 const WHERE_IDS_ARE = new Map([
-  ['page', "A Page's id is in Meta Business Suite, under Settings, Accounts, Pages"],
+  ['page', "A Page's id is on the Page, under About, Page transparency"],
   ['instagram', "An Instagram account's id is in Meta Business Suite, under Settings, Accounts, Instagram accounts"],
   [WHATSAPP_OBJECT, "The WhatsApp Business Account's id is in the app's dashboard, under WhatsApp, API Setup"],
 ]);

@@ -14,8 +14,18 @@ function feed(item: string, more: (facts: Facts) => JsonObject): Recipe {
   }));
 }
 
+/** A comment on the sample post. Its id starts with the post's own id, and the post's with the Page's. */
+function comment(more: (facts: Facts) => JsonObject): Recipe {
+  return feed('comment', (facts) => ({
+    post_id: `${facts.id}_${POST}`,
+    parent_id: `${facts.id}_${POST}`,
+    comment_id: `${POST}_${facts.unique}`,
+    ...more(facts),
+  }));
+}
+
 export const PAGE_SAMPLES = {
-  'page.comment': feed('comment', ({ id, unique, text }) => ({ comment_id: `${id}_${unique}`, message: text })),
+  'page.comment': comment(({ text }) => ({ message: text })),
   'page.post': feed('status', ({ text }) => ({ message: text, published: 1 })),
   'page.reaction': feed('reaction', () => ({ reaction_type: 'love' })),
   'page.lead': change('page', 'leadgen', ({ id, unique, seconds }) => ({
@@ -24,12 +34,8 @@ export const PAGE_SAMPLES = {
     page_id: id,
     created_time: seconds,
   })),
-  'page.edit': feed('comment', ({ id, unique, text }) => ({
-    verb: 'edited',
-    comment_id: `${id}_${unique}`,
-    message: text,
-  })),
-  'page.removal': feed('comment', ({ id, unique }) => ({ verb: 'remove', comment_id: `${id}_${unique}` })),
+  'page.edit': comment(({ text }) => ({ verb: 'edited', message: text })),
+  'page.removal': comment(() => ({ verb: 'remove' })),
   'page.mention': change('page', 'mention', ({ unique, text }) => ({
     item: 'post',
     verb: 'add',
@@ -45,23 +51,13 @@ export const PAGE_SAMPLES = {
     review_text: text,
     created_time: seconds,
   })),
-  'page.reply': feed('comment', ({ id, unique, text }) => ({
-    post_id: `${id}_${POST}`,
+  'page.reply': comment(({ id, text }) => ({
     parent_id: `${POST}_810000000000001`,
-    comment_id: `${POST}_${unique}`,
     message: text,
     post: { permalink_url: `https://www.facebook.com/${id}/posts/${POST}` },
   })),
-  'page.own-comment': feed('comment', ({ id, unique, text }) => ({
-    from: { id, name: 'Harbour Pottery' },
-    comment_id: `${POST}_${unique}`,
-    message: text,
-  })),
-  'page.hidden': feed('comment', ({ unique, text }) => ({
-    verb: 'hide',
-    comment_id: `${POST}_${unique}`,
-    message: text,
-  })),
+  'page.own-comment': comment(({ id, text }) => ({ from: { id, name: 'Harbour Pottery' }, message: text })),
+  'page.hidden': comment(({ text }) => ({ verb: 'hide', message: text })),
   'page.live-video': change('page', 'live_videos', ({ unique }) => ({ id: unique, status: 'live' })),
   'page.unknown': change('page', 'shop_review_update', ({ unique }) => ({
     review_id: unique,

@@ -1,5 +1,5 @@
 import { type KindCount, latestOf, total, withoutText } from '../batching/kind-counts.ts';
-import type { Presentation, Template } from '../batching/rule.ts';
+import type { Presentation } from '../batching/rule.ts';
 import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
 import { recordOf } from '../json.ts';
@@ -8,6 +8,7 @@ import { oneLine } from '../text.ts';
 import { defaultText, summaryOf, type Text } from './default-text.ts';
 import { mark } from './liquid/link-escaping.ts';
 import { type Purpose, renderLiquid } from './liquid/liquid.ts';
+import { templateFor } from './locales.ts';
 
 /** Who a text is for. */
 export interface Reader {
@@ -120,13 +121,4 @@ export function createRenderer(rule: Presentation): (subject: Subject, reader: R
       note: notes.join(' ') || undefined,
     };
   };
-}
-
-/** For `de-CH`: the title and the body each come from `de-CH`, else `de`, else `default`. */
-function templateFor(templates: Record<string, Template> = {}, locale = ''): Template {
-  const tags = locale.split('-').map((_part, index, parts) => parts.slice(0, index + 1).join('-'));
-  return Object.assign(
-    {},
-    ...['default', ...tags].filter((tag) => Object.hasOwn(templates, tag)).map((tag) => templates[tag]),
-  );
 }

@@ -1,14 +1,16 @@
 import * as z from 'zod';
+import { readTopic } from '../../../shared/input/topic.ts';
 import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { notSetUp, Problem } from '../../common/http.ts';
 import type { Caller } from '../callers.ts';
-import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import { check, found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import { notYours, takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
-import { deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
+import { checkZone, deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
+import { isMistyped, storedSpelling } from '../spellings.ts';
 
 const NO_DEVICE = 'There is no such device: none is registered under this id.';
 
@@ -19,12 +21,13 @@ export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
 }
 
 export function deviceRoutes(parts: ApiParts): Route[] {
-  const [devices, subscriptions] = [new Devices(parts.context), new Subscriptions(parts.context)];
+  const devices = new Devices(parts.context);
+  const subscriptions = new Subscriptions(parts.context);
   const one = { path: '/v1/devices/{id}', access: 'device', params: { id: deviceIdSchema } } as const;
   const subscription = {
     ...one,
     path: '/v1/devices/{id}/subscriptions/{topic}',
-    params: { ...one.params, topic: topicSchema },
+    params: { ...one.params, topic: z.string() },
   };
 
   /** The device, if it exists. Someone else's is refused. */
@@ -74,8 +77,10 @@ export function deviceRoutes(parts: ApiParts): Route[] {
         caller: { scope },
       }) {
         if (scope && !scope.owner) throw notYours();
+        const preferences = { locale, timeZone, quietHours, preview };
+        if (!timeZone && (quietHours || timeZone === null)) checkZone(preferences, await own(id, { scope }));
         await takeId({ devices, subscriptions }, { id, owner: scope?.owner, registration });
-        return present(await devices.register(id, registration, { locale, timeZone, quietHours, preview }));
+        return present(await devices.register(id, registration, preferences));
       },
     }),
     route({
@@ -84,8 +89,10 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       summary: "Change a device's locale, time zone, quiet hours or preview",
       body: preferencesSchema,
       response: responses.device,
-      handle: async ({ params: { id }, body, caller }) =>
-        present(found((await own(id, caller)) && (await devices.setPreferences(id, body)), NO_DEVICE)),
+      async handle({ params: { id }, body, caller }) {
+        checkZone(body, found(await own(id, caller), NO_DEVICE));
+        return present(found(await devices.setPreferences(id, body), NO_DEVICE));
+      },
     }),
     route({
       ...one,
@@ -124,7 +131,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       summary: 'Subscribe a device to a topic',
       body: filterSchema,
       response: responses.subscription,
-      async handle({ params: { id, topic }, body, caller, c }) {
+      async handle({ params: { id, topic: typed }, body, caller, c }) {
+        const topic = check(topicSchema, typed, 'topic');
         found(await own(id, caller), NO_DEVICE);
         checkTopic(topic, caller);
         let areas = caller.scope?.areas?.[topic];
@@ -140,6 +148,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
           if (error instanceof Problem) await subscriptions.delete(id, topic);
           throw error;
         }
+        if (isMistyped(typed, readTopic)) await subscriptions.delete(id, typed);
         return { topic, ...body, areas };
       },
     }),
@@ -149,7 +158,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       summary: 'Unsubscribe a device from a topic',
       async handle({ params: { id, topic }, caller }) {
         await own(id, caller);
-        await subscriptions.delete(id, topic);
+        const find = (spelling: string): Promise<boolean> => subscriptions.has(id, spelling);
+        await subscriptions.delete(id, await storedSpelling('topic', topic, readTopic, find));
       },
     }),
   ];

@@ -10,7 +10,7 @@ import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.t
 import { Problem } from '../../common/http.ts';
 import { repeatIn } from '../../common/timers.ts';
 import { DEVICE_TOKEN_SECONDS } from '../callers.ts';
-import { between, topicSchema } from '../input.ts';
+import { between, topicsSchema } from '../input.ts';
 import { page, showProblems } from '../pages.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
@@ -211,7 +211,7 @@ export function loginRoutes(parts: ApiParts): Route[] {
       summary: 'Mint a device token for chosen topics. Tokens with the same subject share their devices',
       access: 'key',
       body: z.strictObject({
-        topics: z.array(topicSchema).min(1).max(200),
+        topics: topicsSchema(200),
         subject: z.string().min(1).max(128).optional(),
         ttlSeconds: between(1, 86_400).default(DEVICE_TOKEN_SECONDS),
       }),

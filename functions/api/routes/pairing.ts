@@ -19,6 +19,7 @@ import type { Scope } from '../callers.ts';
 import { takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
+import { checkZone } from '../schemas/devices.ts';
 import { codeSchema, newPairingSchema, redemptionSchema } from '../schemas/pairing.ts';
 import * as responses from '../schemas/responses.ts';
 import { vapidKeyOf } from './devices.ts';
@@ -65,6 +66,7 @@ export function pairingRoutes(parts: ApiParts): Route[] {
   ): Promise<string> {
     const id = `paired-${fingerprint(addressOf(registration)).slice(0, 16)}`;
     const before = await devices.get(id);
+    checkZone({ timeZone, quietHours }, before?.owner === owner ? before : undefined);
     if (before && before.owner !== owner) await subscriptions.deleteAll(id).then(() => devices.delete(id));
     await takeId({ devices, subscriptions }, { id, owner, registration });
     await devices.register(id, registration, { locale, timeZone, quietHours, preview });

@@ -1,13 +1,19 @@
+import * as z from 'zod';
+import { MAX_TOPIC_LENGTH } from '../../../shared/callbacks/change.ts';
+import { readPattern } from '../../../shared/input/topic.ts';
 import { Rules } from '../../../shared/store/topics/rules.ts';
-import { found, listBody, paging } from '../input.ts';
+import { check, found, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 import { patternSchema, ruleSchema } from '../schemas/rules.ts';
+import { isMistyped, storedSpelling } from '../spellings.ts';
 
 export function ruleRoutes({ context }: ApiParts): Route[] {
   const rules = new Rules(context);
-  const one = { path: '/v1/rules/{pattern}', access: 'key', params: { pattern: patternSchema } } as const;
+  const one = { path: '/v1/rules/{pattern}', access: 'key', params: { pattern: z.string() } } as const;
+  const stored = (typed: string): Promise<string> =>
+    storedSpelling('pattern', typed, readPattern, (spelling) => rules.get(spelling));
 
   return [
     route({
@@ -15,7 +21,13 @@ export function ruleRoutes({ context }: ApiParts): Route[] {
       path: '/v1/rules',
       summary: 'List rules, by pattern',
       access: 'key',
-      query: paging(patternSchema),
+      query: paging(
+        z
+          .string()
+          .min(1)
+          .max(MAX_TOPIC_LENGTH)
+          .refine((pattern) => pattern.isWellFormed()),
+      ),
       response: responses.listOf(responses.rule),
       handle: async ({ query }) => listBody(await rules.list(query.limit, query.cursor)),
     }),
@@ -24,9 +36,12 @@ export function ruleRoutes({ context }: ApiParts): Route[] {
       method: 'PUT',
       summary: 'Save a rule',
       body: ruleSchema,
+      isHandWritten: true,
       response: responses.rule,
-      async handle({ params: { pattern }, body }) {
+      async handle({ params, body }) {
+        const pattern = check(patternSchema, params.pattern, 'pattern');
         await rules.put(pattern, body);
+        if (isMistyped(params.pattern, readPattern)) await rules.delete(params.pattern);
         return { pattern, ...body };
       },
     }),
@@ -35,8 +50,14 @@ export function ruleRoutes({ context }: ApiParts): Route[] {
       method: 'GET',
       summary: 'Show a rule',
       response: responses.rule,
-      handle: async ({ params }) => found(await rules.get(params.pattern), 'There is no rule with this very pattern.'),
+      handle: async ({ params }) =>
+        found(await rules.get(await stored(params.pattern)), 'There is no rule with this very pattern.'),
     }),
-    route({ ...one, method: 'DELETE', summary: 'Delete a rule', handle: ({ params }) => rules.delete(params.pattern) }),
+    route({
+      ...one,
+      method: 'DELETE',
+      summary: 'Delete a rule',
+      handle: async ({ params }) => rules.delete(await stored(params.pattern)),
+    }),
   ];
 }

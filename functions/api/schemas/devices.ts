@@ -2,9 +2,13 @@ import { ECDH } from 'node:crypto';
 import * as z from 'zod';
 import type { Filter } from '../../../shared/batching/filter.ts';
 import { KINDS } from '../../../shared/callbacks/change.ts';
+import { readLocale } from '../../../shared/input/locale.ts';
+import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
+import { readTimeZone } from '../../../shared/input/time-zone.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
-import type { PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
+import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/devices.ts';
+import { invalid, readWith } from '../input.ts';
 
 export const deviceIdSchema = z
   .string()
@@ -38,35 +42,13 @@ const fcmAddress = z
   .trim()
   .regex(/^[!-~]{1,4096}$/, 'must be as the Firebase SDK gave it');
 
-/** A BCP 47 tag in its usual spelling. Takes Android's and iOS's `pt_BR` too. */
-export function toLocale(text: string): string | undefined {
-  try {
-    return /^[a-z]{2,3}([-_][\w-]{2,60})?$/i.test(text)
-      ? new Intl.Locale(text.replaceAll('_', '-')).baseName
-      : undefined;
-  } catch {
-    return undefined;
-  }
-}
+export const localeSchema = readWith(readLocale);
 
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return new Intl.DateTimeFormat('en', { timeZone }) !== undefined;
-  } catch {
-    return false;
-  }
-}
-
-const time = z.string().regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time from 00:00 to 23:59');
-
-export const localeSchema = z
-  .string()
-  .refine(toLocale, 'must be a locale such as de or pt-BR')
-  .overwrite((text) => toLocale(text) ?? text);
+const time = readWith(readTimeOfDay);
 
 const preferences = {
   locale: localeSchema.nullish(),
-  timeZone: z.string().refine(isTimeZone, 'must be a time zone such as Europe/Berlin').nullish(),
+  timeZone: readWith(readTimeZone).nullish(),
   quietHours: z
     .strictObject({ start: time, end: time })
     .refine(({ start, end }) => start !== end, 'must end at another time than they start')
@@ -74,20 +56,28 @@ const preferences = {
   preview: z.boolean().nullish(),
 };
 
-/** Quiet hours in a guessed zone would wake people up. */
-function withZone<T extends z.ZodType<PreferenceChanges>>(schema: T): T {
-  return schema
-    .refine(({ quietHours, timeZone }) => !quietHours || timeZone, {
-      path: ['timeZone'],
-      message: 'must be given with quietHours',
-    })
-    .refine(({ quietHours, timeZone }) => timeZone !== null || quietHours === null, {
-      path: ['quietHours'],
-      message: 'must be null as well, to remove the timeZone',
-    });
-}
+/** Xcode and older versions of iOS print a token in groups, between angle brackets. */
+const apnsToken = z
+  .string()
+  .overwrite((text) =>
+    text
+      .replace(/\s/g, '')
+      .replace(/^<(.*)>$/, '$1')
+      .toLowerCase(),
+  )
+  .regex(/^([0-9a-f]{2}){16,200}$/, 'must be the whole device token in hex');
 
-export const preferencesSchema: z.ZodType<PreferenceChanges> = withZone(z.strictObject(preferences));
+export const preferencesSchema: z.ZodType<PreferenceChanges> = z.strictObject(preferences);
+
+/** Refuses changes that would leave a device with quiet hours and no time zone, since a guess would wake people up. */
+export function checkZone(changes: PreferenceChanges, before: Preferences = {}): void {
+  const { quietHours = before.quietHours, timeZone = before.timeZone } = changes;
+  if (!quietHours || timeZone) return;
+  if (changes.quietHours)
+    throw invalid({ field: 'timeZone', message: 'must be given with quietHours, unless the device has one' });
+  if (changes.timeZone === null)
+    throw invalid({ field: 'quietHours', message: 'must be null as well, to remove the timeZone' });
+}
 
 export function registrationSchema(extraOrigins: string[]): z.ZodType<Registration & PreferenceChanges> {
   const webPush = z.strictObject({
@@ -118,12 +108,8 @@ export function registrationSchema(extraOrigins: string[]): z.ZodType<Registrati
   const apns = z.strictObject({
     ...preferences,
     channel: z.literal('apns'),
-    token: z
-      .string()
-      .trim()
-      .toLowerCase()
-      .regex(/^([0-9a-f]{2}){16,200}$/, 'must be the device token in hex'),
+    token: apnsToken,
     environment: z.enum(['production', 'sandbox']).default('production'),
   });
-  return withZone(z.discriminatedUnion('channel', [webPush, fcm, apns], 'must be "webpush", "fcm" or "apns"'));
+  return z.discriminatedUnion('channel', [webPush, fcm, apns], 'must be "webpush", "fcm" or "apns"');
 }

@@ -1,24 +1,22 @@
 import * as z from 'zod';
 import { MAX_TTL_SECONDS, type Rule } from '../../../shared/batching/rule.ts';
-import { isTopic, KINDS } from '../../../shared/callbacks/change.ts';
+import { KINDS } from '../../../shared/callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../../../shared/callbacks/ref.ts';
+import { readLocale } from '../../../shared/input/locale.ts';
+import { cleanOf } from '../../../shared/input/reading.ts';
+import { readPattern } from '../../../shared/input/topic.ts';
 import { MAX_BATCH_CHANGES, MAX_WINDOW_SECONDS } from '../../../shared/settings/settings.ts';
 import { toLink } from '../../../shared/templates/render.ts';
-import { between } from '../input.ts';
-import { toLocale } from './devices.ts';
+import { between, readWith } from '../input.ts';
 import { pushOptionsShape } from './push-options.ts';
 import { template } from './templates.ts';
 
 const MAX_LOCALES = 50;
 
-export const patternSchema = z
-  .string()
-  .refine(
-    (pattern) => pattern === '*' || (isTopic(pattern) && !/\*./.test(pattern) && !/[^:]\*/.test(pattern)),
-    'must look like page:410000000000001, page:* or *',
-  );
+export const patternSchema = readWith(readPattern);
 
-const localeKey = (key: string): string | undefined => (key === 'default' ? key : toLocale(key));
+const localeKey = (key: string): string | undefined =>
+  /^default$/i.test(key.trim()) ? 'default' : cleanOf(readLocale(key));
 
 const templates = z
   .record(z.string(), z.strictObject({ title: template('text').optional(), body: template('text').optional() }))
@@ -26,8 +24,11 @@ const templates = z
     const keys = Object.keys(byLocale);
     if (keys.length > MAX_LOCALES)
       context.addIssue({ code: 'custom', message: `may have at most ${MAX_LOCALES} locales` });
-    for (const key of keys.filter((key) => !localeKey(key))) {
-      context.addIssue({ code: 'custom', path: [key], message: 'must be "default" or a locale such as de or pt-BR' });
+    for (const [locale, spellings] of Map.groupBy(keys, localeKey)) {
+      const message = locale
+        ? `is the same locale as "${spellings[0]}". Keep one of them`
+        : 'must be "default" or a locale such as de or pt-BR';
+      for (const key of spellings.slice(locale ? 1 : 0)) context.addIssue({ code: 'custom', path: [key], message });
     }
   })
   .overwrite((byLocale) =>

@@ -4,8 +4,9 @@ import {
   MAX_TEMPLATE_LENGTH,
   type Purpose,
   renderLiquid,
-  variablesUsedBy,
+  unknownNameIn,
 } from '../../../shared/templates/liquid/liquid.ts';
+import { ANYTHING } from '../../../shared/templates/liquid/variables.ts';
 import { type Subject, variablesOf } from '../../../shared/templates/render.ts';
 
 /** No real change has all of these, but a template may be meant for any one of them. */
@@ -50,12 +51,16 @@ export function renderSample(source: string, purpose: Purpose): string {
 
 /** A Liquid template that works on the sample. `check` says what is wrong with its result, if anything. */
 export function template(purpose: Purpose, check = (_text: string): string | undefined => undefined): z.ZodString {
-  const known = Object.keys(variablesOf(SAMPLE_SUBJECT, {}, purpose));
+  // Meta adds fields, so a template may count any.
+  const known = { ...variablesOf(SAMPLE_SUBJECT, {}, purpose), fields: ANYTHING };
   function problemWith(source: string): string | undefined {
     try {
-      const unknown = variablesUsedBy(source).find((name) => !known.includes(name));
-      if (unknown) return `has no variable "${unknown}"; there are: ${known.join(', ')}`;
-      return check(renderSample(source, purpose));
+      const unknown = unknownNameIn(source, known);
+      if (unknown) return unknown;
+      const text = renderSample(source, purpose);
+      if (/\[object( |%20)Object\]/.test(text))
+        return 'writes a whole list or object; name a member, such as latest[0].text';
+      return check(text);
     } catch (error) {
       return `is not a working Liquid template: ${(error as Error).message}`;
     }

@@ -43,6 +43,10 @@ export class Subscriptions {
     await this.#context.table.put({ ...byTopic(topic, deviceId), kinds, fields, areas });
   }
 
+  async has(deviceId: string, topic: string): Promise<boolean> {
+    return (await this.#context.table.get(byDevice(topic, deviceId))) !== undefined;
+  }
+
   async delete(deviceId: string, topic: string): Promise<void> {
     await this.#context.table.delete(byTopic(topic, deviceId));
     await this.#context.table.delete(byDevice(topic, deviceId));

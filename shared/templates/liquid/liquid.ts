@@ -2,6 +2,8 @@ import { Liquid, type LiquidOptions, toValue } from 'liquidjs';
 import { type Direction, directionOf, isolate } from '../../bidi.ts';
 import { keepCharactersWhole } from './characters.ts';
 import { encodeMarked, LINK_OPERATORS, seeThroughMarks } from './link-escaping.ts';
+import { limitSize, SIZE_LIMIT } from './size-limit.ts';
+import { findUnknownName } from './variables.ts';
 
 /** What a template makes: words for a screen, a value for an app, or a link. */
 export type Purpose = 'text' | 'data' | 'link';
@@ -11,7 +13,6 @@ type Dialect = Direction | 'data' | 'link';
 
 export const MAX_TEMPLATE_LENGTH = 2000;
 const RENDER_LIMIT_MS = 250;
-const MEMORY_LIMIT = 1_000_000;
 const FILE_TAGS = ['include', 'render', 'layout', 'block'];
 
 const engines = new Map<Dialect, Liquid>();
@@ -34,12 +35,13 @@ function createEngine(dialect: Dialect): Liquid {
     strictFilters: true,
     timezoneOffset: 0,
     renderLimit: RENDER_LIMIT_MS,
-    memoryLimit: MEMORY_LIMIT,
+    memoryLimit: SIZE_LIMIT,
     ...optionsOf(dialect),
   });
   for (const name of FILE_TAGS) delete liquid.tags[name];
   for (const name of Object.keys(liquid.filters)) if (name.endsWith('_exp')) delete liquid.filters[name];
   keepCharactersWhole(liquid);
+  limitSize(liquid);
   if (dialect === 'link') seeThroughMarks(liquid);
   return liquid;
 }
@@ -66,7 +68,7 @@ export function renderLiquid(template: string, variables: object, purpose: Purpo
   return (purpose === 'link' ? encodeMarked(text) : text).toWellFormed();
 }
 
-/** The top-level variables that a template reads. Throws if it is malformed. */
-export function variablesUsedBy(template: string): string[] {
-  return engineOf('data').globalVariablesSync(template);
+/** What is wrong with a name that the template reads and the sample lacks, if any. Throws if it is malformed. */
+export function unknownNameIn(template: string, sample: Record<string, unknown>): string | undefined {
+  return findUnknownName(engineOf('data'), template, sample);
 }

@@ -1,0 +1,23 @@
+// Version 0.1 stored topics and patterns as they were typed. Such an item never matches, but it can still be read and
+// deleted by its stored spelling, and saving under that spelling replaces it by the clean form.
+import { isTopic } from '../../shared/callbacks/change.ts';
+import { cleanOf, type Reading } from '../../shared/input/reading.ts';
+import { check, readWith } from './input.ts';
+
+/** Whether a text could be a stored spelling, and is not the clean form. */
+export function isMistyped(typed: string, read: (text: string) => Reading): boolean {
+  return isTopic(typed) && cleanOf(read(typed)) !== typed;
+}
+
+/**
+ * The spelling to look a path's parameter up by: as it was typed if something is stored under that, else its clean
+ * form. A clean one costs no request.
+ */
+export async function storedSpelling(
+  name: string,
+  typed: string,
+  read: (text: string) => Reading,
+  find: (spelling: string) => Promise<unknown>,
+): Promise<string> {
+  return isMistyped(typed, read) && (await find(typed)) ? typed : check(readWith(read), typed, name);
+}
