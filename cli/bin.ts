@@ -2,8 +2,7 @@
 // The installed command. This file has to run on Node 20; what it loads needs Node 24.
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-
-const RESTARTED = 'GRAPHPUSH_RESTARTED';
+import { RESTARTED, stopWithLauncher } from './common/launcher.ts';
 
 if (Number.parseInt(process.versions.node, 10) >= 24) {
   await import('./main.ts');
@@ -31,6 +30,7 @@ function restart(): void {
     env: { ...process.env, [RESTARTED]: 'true' },
   });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
+  stopWithLauncher();
   child.on('error', giveUp).on('exit', (code) => process.exit(code ?? 1));
 }
 

@@ -17,6 +17,8 @@ import { topics } from './commands/topics.ts';
 import { trace } from './commands/trace.ts';
 import { trigger } from './commands/trigger.ts';
 import { unreadable } from './commands/unreadable.ts';
+import { warnAboutSettings } from './common/environment.ts';
+import { stopWithLauncher } from './common/launcher.ts';
 import { run } from './common/run.ts';
 
 const GROUPS = {
@@ -28,7 +30,9 @@ const GROUPS = {
 const program = new Command('graphpush')
   .description('Meta webhooks in, batched push notifications out')
   .version(createRequire(import.meta.url)('graphpush/package.json').version)
-  .helpCommand(false);
+  .helpCommand(false)
+  // The doctor has the same warnings among its findings.
+  .hook('preSubcommand', (_program, command) => (command === doctor ? undefined : warnAboutSettings()));
 for (const [heading, commands] of Object.entries(GROUPS)) {
   for (const command of commands) program.addCommand(command.helpGroup(heading));
 }
@@ -36,4 +40,5 @@ for (const [heading, commands] of Object.entries(GROUPS)) {
 // A reader that has seen enough, such as "head", is no fault.
 process.stdout.on('error', () => process.exit());
 
+stopWithLauncher();
 await run(() => program.parseAsync());

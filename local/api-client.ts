@@ -28,14 +28,14 @@ export class ApiClient {
     throw new UserError(printable(`${detail} (${response.status} for ${method} /v1${path.split('?')[0]})`));
   }
 
-  /** Every item of a list. */
-  async list<T = unknown>(path: string): Promise<T[]> {
+  /** Every item of a list, or the first `most`. */
+  async list<T = unknown>(path: string, most = Number.POSITIVE_INFINITY): Promise<T[]> {
     const items: T[] = [];
-    for (let cursor: string | null = ''; cursor !== null; ) {
+    for (let cursor: string | null = ''; cursor !== null && items.length < most; ) {
       const page: { data: T[]; next: string | null } = await this.call('GET', `${path}?limit=1000&cursor=${cursor}`);
       items.push(...page.data);
       cursor = page.next;
     }
-    return items;
+    return items.slice(0, most);
   }
 }

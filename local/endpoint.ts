@@ -1,9 +1,8 @@
 import type { AwsOptions } from '../shared/aws/client.ts';
+import { ENDPOINT_VARIABLE } from '../shared/settings/names.ts';
 import { type Environment, toOrigin } from '../shared/settings/settings.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
-
-export const ENDPOINT_VARIABLE = 'GRAPHPUSH_AWS_ENDPOINT';
 
 /** The variables by which the AWS SDK is told where one service is. */
 export const SERVICE_VARIABLES = {

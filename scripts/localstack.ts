@@ -7,7 +7,8 @@ import { join } from 'node:path';
 import { setUp } from '../cli/commands/setup.ts';
 import { loadEnvironment } from '../cli/common/environment.ts';
 import { run } from '../cli/common/run.ts';
-import { checkEndpoint, ENDPOINT_VARIABLE, emulatedAws, readEndpoint } from '../local/endpoint.ts';
+import { checkEndpoint, emulatedAws, readEndpoint } from '../local/endpoint.ts';
+import { ENDPOINT_VARIABLE } from '../shared/settings/names.ts';
 import { generateSecret } from '../shared/settings/secrets.ts';
 import { UserError } from '../shared/user-error.ts';
 

@@ -15,7 +15,8 @@ const DEADLINE_MS = 5000;
 
 /** Whether the receiver echoes a challenge that comes with this token. */
 export async function echoesChallenge(url: string, verifyToken: string): Promise<{ status: number; echoed: boolean }> {
-  const [address, challenge] = [new URL(url), String(randomInt(1e8, 1e9))];
+  const address = new URL(url);
+  const challenge = String(randomInt(1e8, 1e9));
   const params = { 'hub.mode': 'subscribe', 'hub.challenge': challenge, 'hub.verify_token': verifyToken };
   for (const [name, value] of Object.entries(params)) address.searchParams.set(name, value);
   const response = await reach(address.href);

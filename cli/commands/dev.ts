@@ -4,9 +4,11 @@ import { ApiClient } from '../../local/api-client.ts';
 import { SECRETS_FILE, URL_FILE } from '../../local/data-folder.ts';
 import type { Service, ServiceEndpoints } from '../../local/endpoint.ts';
 import { readSecrets } from '../../shared/settings/secrets.ts';
+import { withHome } from '../../shared/settings/text-file.ts';
 import { printable } from '../../shared/text.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
 import { loadEnvironment } from '../common/environment.ts';
+import { shellWord } from '../common/output.ts';
 import { DEFAULT_DATA_DIR } from '../common/target.ts';
 
 interface DevOptions {
@@ -17,7 +19,7 @@ interface DevOptions {
 export const dev = new Command('dev')
   .description('run the whole pipeline on this machine, with no AWS account')
   .option('--port <number>', 'the port on 127.0.0.1; 0 takes a free one', numberFrom(0, 65_535), 8787)
-  .option('--data-dir <folder>', 'where queues, table and generated secrets are kept', DEFAULT_DATA_DIR)
+  .option('--data-dir <folder>', 'where queues, table and generated secrets are kept', withHome, DEFAULT_DATA_DIR)
   .addHelpText('after', examples('dev', 'dev --port 9000 --data-dir /tmp/other'))
   .action(run);
 
@@ -69,7 +71,7 @@ function describeOutside(outside: ServiceEndpoints): string {
 }
 
 function whatToTry(topic: string, dataDir: string): string {
-  const folder = dataDir === DEFAULT_DATA_DIR ? '' : ` --data-dir '${printable(dataDir).replaceAll("'", "'\\''")}'`;
+  const folder = dataDir === DEFAULT_DATA_DIR ? '' : ` --data-dir ${shellWord(printable(dataDir))}`;
   return `
 What to try next: open the console link above, or in another terminal
 

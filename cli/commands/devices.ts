@@ -1,13 +1,15 @@
+import { InvalidArgumentError } from 'commander';
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { Filter } from '../../shared/batching/filter.ts';
+import type { QuietHours } from '../../shared/batching/quiet-hours.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print, table, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
+import { spellingAmong, toTopic } from '../common/topics.ts';
 
 type Device = z.output<typeof responses.device>;
 type Subscription = z.output<typeof responses.subscription>;
@@ -29,6 +31,26 @@ function rowsOf(devices: Device[]): string[] {
   );
 }
 
+function describe(device: Device): string[] {
+  const { owner, locale, timeZone, quietHours, preview } = device;
+  return [
+    ...rowsOf([device]),
+    '',
+    `Owner        ${owner ?? 'none; only the API key manages it'}`,
+    `Locale       ${locale ?? 'none; it gets the default texts'}`,
+    `Time zone    ${timeZone ?? 'none'}`,
+    `Quiet hours  ${quietHours ? `from ${quietHours.start} to ${quietHours.end}` : 'none'}`,
+    `Preview      ${preview ? "on; a count of changes comes with the newest one's words" : 'off'}`,
+  ];
+}
+
+/** The API reads the two times. */
+function toQuietHours(text: string): QuietHours {
+  const [start, end, ...more] = text.split(/\s*(?:\p{Pd}|\bto\b)\s*/u);
+  if (!start || !end || more.length > 0) throw new InvalidArgumentError('It must be two times, such as 22:00-7:00.');
+  return { start, end };
+}
+
 const list = targeted('list')
   .description('list devices')
   .action(async (options: TargetOptions) => {
@@ -41,20 +63,15 @@ const show = targeted('show')
   .argument('<id>')
   .action(async (id: string, options: TargetOptions) => {
     const api = await connect(options);
-    const [device, subscriptions] = [
-      await api.call<Device>('GET', pathOf(id)),
-      await api.list<Subscription>(`${pathOf(id)}/subscriptions`),
-    ];
-    const { quietHours, timeZone, preview } = device;
+    const device = await api.call<Device>('GET', pathOf(id));
+    const subscriptions = await api.list<Subscription>(`${pathOf(id)}/subscriptions`);
     const rows = subscriptions.map(({ topic, kinds, fields, areas }) => [
       topic,
       `${kinds ?? 'all but the quiet ones'}${areas ? `; its user's tasks cover only ${areas.join(' and ')}` : ''}`,
       fields ?? 'all',
     ]);
     print(options, { ...device, subscriptions }, [
-      ...rowsOf([device]),
-      ...(quietHours ? [`Quiet from ${quietHours.start} to ${quietHours.end} in ${timeZone}`] : []),
-      ...(preview ? ["A count of changes comes with the newest one's words"] : []),
+      ...describe(device),
       '',
       ...table(
         ['TOPIC', 'KINDS', 'FIELDS'],
@@ -64,13 +81,42 @@ const show = targeted('show')
     ]);
   });
 
+interface SetOptions extends TargetOptions {
+  /** Each of these is false after its `--no-` flag. */
+  locale?: string | false;
+  timeZone?: string | false;
+  quietHours?: QuietHours | false;
+  preview?: boolean;
+}
+
+const set = targeted('set')
+  .description("change a device's locale, time zone, quiet hours or preview")
+  .argument('<id>')
+  .option('--locale <locale>', 'such as de-CH')
+  .option('--no-locale', 'remove it')
+  .option('--time-zone <zone>', 'such as Europe/Zurich')
+  .option('--no-time-zone', 'remove it')
+  .option('--quiet-hours <times>', 'such as 22:00-7:00', toQuietHours)
+  .option('--no-quiet-hours', 'remove them')
+  .option('--preview', "follow a count of changes with the newest one's words")
+  .option('--no-preview', 'send only the count')
+  .action(async (id: string, { locale, timeZone, quietHours, preview, ...options }: SetOptions) => {
+    const orNull = <T>(value: T | false): T | null => (value === false ? null : value);
+    const changes = { locale: orNull(locale), timeZone: orNull(timeZone), quietHours: orNull(quietHours), preview };
+    if (Object.values(changes).every((value) => value === undefined))
+      throw new UserError('Say what to change, such as --quiet-hours 22:00-7:00. --help lists the flags.');
+    const device = await (await connect(options)).call<Device>('PATCH', pathOf(id), changes);
+    print(options, device, describe(device));
+  });
+
 const subscribe = targeted('subscribe')
   .description('subscribe a device to a topic')
-  .arguments('<id> <topic>')
+  .argument('<id>')
+  .argument('<topic>', 'such as page:410000000000001', toTopic)
   .option('--kinds <list>', 'only these kinds, or * for the quiet ones too', toList)
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
-    print(options, await (await connect(options)).call('PUT', pathOf(id, remarkOnObject(topic)), { kinds, fields }), [
+    print(options, await (await connect(options)).call('PUT', pathOf(id, topic), { kinds, fields }), [
       `${id} is subscribed to ${topic}.`,
     ]);
   });
@@ -78,21 +124,26 @@ const subscribe = targeted('subscribe')
 const remove = targeted('remove')
   .description('delete a device, or only its subscription to a topic')
   .arguments('<id> [topic]')
-  .action(async (id: string, topic: string | undefined, options: TargetOptions) => {
+  .action(async (id: string, typed: string | undefined, options: TargetOptions) => {
     const api = await connect(options);
-    const subscriptions = await api.list<Subscription>(`${pathOf(id)}/subscriptions`);
-    if (topic && !subscriptions.some((subscription) => subscription.topic === topic)) {
+    const topics = (await api.list<Subscription>(`${pathOf(id)}/subscriptions`)).map(({ topic }) => topic);
+    const topic = typed === undefined ? undefined : spellingAmong(topics, typed);
+    if (typed !== undefined && !topic) {
       throw new UserError(
-        printable(`${id} is not subscribed to ${topic}. "graphpush devices show ${id}" lists its topics.`),
+        printable(`${id} is not subscribed to ${typed}. "graphpush devices show ${id}" lists its topics.`),
       );
     }
     await api.call('DELETE', pathOf(id, topic));
     print(options, { id, topic }, [topic ? `${id} is not subscribed to ${topic} any more.` : `${id} is deleted.`]);
   });
 
-export const devices = group('devices', list, show, subscribe, remove)
+export const devices = group('devices', list, show, set, subscribe, remove)
   .description('list and change devices and their subscriptions')
   .addHelpText(
     'after',
-    examples('devices', 'devices subscribe demo-browser page:410000000000001 --kinds lead,message'),
+    examples(
+      'devices',
+      'devices set demo-browser --quiet-hours 22:00-7:00 --time-zone Europe/Zurich',
+      'devices subscribe demo-browser page:410000000000001 --kinds lead,message',
+    ),
   );

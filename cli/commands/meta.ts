@@ -8,10 +8,10 @@ import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList, toUrl } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print, table } from '../common/output.ts';
 import { askSecretly, confirm } from '../common/prompt.ts';
 import { apiOf, connect, findTarget, type TargetOptions, targeted } from '../common/target.ts';
+import { toTarget, toTopic } from '../common/topics.ts';
 import { findingsOf, type TokenReport } from './doctor/meta.ts';
 
 type Subscription = z.output<typeof responses.metaSubscription>;
@@ -77,7 +77,7 @@ const list = targeted('list')
 
 const subscribe = targeted('subscribe')
   .description('add fields to a subscription, and keep it switched on')
-  .argument('<target>', TARGET, remarkOnObject)
+  .argument('<target>', TARGET, toTarget)
   .option('--fields <list>', 'such as feed,messages', toList)
   .option('--callback-url <url>', "where Meta is to send, if not to the target's own callback URL", toUrl)
   .option('--values', 'have Meta send the changed values, as it does at first')
@@ -87,7 +87,8 @@ const subscribe = targeted('subscribe')
   .action(
     async (target: string, options: ChangeOptions & { callbackUrl?: string; values?: boolean; takeOver?: boolean }) => {
       const ours = await findTarget(options);
-      const [api, { fields = [] }] = [await apiOf(ours), options];
+      const api = await apiOf(ours);
+      const { fields = [] } = options;
       const before = await current(api, target);
       const callbackUrl = isTopic(target) ? undefined : (options.callbackUrl ?? ours.callbackUrl);
       const takeOver = before.status !== 'missing' && before.callbackUrl !== callbackUrl;
@@ -158,14 +159,14 @@ const unsubscribe = targeted('unsubscribe')
 
 const token = targeted('token')
   .description("store a Page's or account's access token, from a prompt or standard input")
-  .argument('<topic>', 'such as page:123', remarkOnObject)
+  .argument('<topic>', 'such as page:123')
   .option('--simulated', 'take one from the simulated Meta instead')
   .option('--remove', 'delete it instead, so that a login can bring one')
   // Commander's own error would quote a token that was given as an argument.
   .allowExcessArguments()
   .action(
     async (
-      topic: string,
+      typed: string,
       options: TargetOptions & { remove?: boolean; simulated?: boolean },
       { args }: { args: string[] },
     ) => {
@@ -173,7 +174,10 @@ const token = targeted('token')
         throw new UserError(
           "Give the token at the prompt or on standard input, so that it stays out of your shell's history.",
         );
-      const [api, path] = [await connect(options), `/topics/${encodeURIComponent(topic)}/token`];
+      // The API finds a token that an earlier version stored under a mistyped topic by that very spelling.
+      const topic = options.remove ? typed : toTopic(typed);
+      const api = await connect(options);
+      const path = `/topics/${encodeURIComponent(topic)}/token`;
       if (options.remove) {
         await api.call('DELETE', path);
         return print(options, { topic }, [`No token is stored for ${topic} any more.`]);

@@ -1,9 +1,9 @@
 import { styleText } from 'node:util';
 import { renderUnicodeCompact } from 'uqr';
 import { examples, numberFrom } from '../common/arguments.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print } from '../common/output.ts';
 import { makeLink, type TargetOptions, targeted } from '../common/target.ts';
+import { toTopic } from '../common/topics.ts';
 
 export const pair = targeted('pair')
   .description('print a link and a QR code that subscribe one browser to topics')
@@ -15,7 +15,7 @@ export const pair = targeted('pair')
   )
   .action(async (topics: string[], options: TargetOptions & { seconds: number }) => {
     const link = await makeLink(options, '/pairings', {
-      topics: topics.map(remarkOnObject),
+      topics: topics.map(toTopic),
       ttlSeconds: options.seconds,
     });
     if (!options.json) printQrCode(link.url);

@@ -1,10 +1,14 @@
+import { privacyWarnings } from '../../shared/batching/privacy.ts';
+import { repeatedMember } from '../../shared/input/json.ts';
 import type { StoredRule } from '../../shared/store/topics/rules.ts';
+import { printable } from '../../shared/text.ts';
+import { UserError } from '../../shared/user-error.ts';
 import { examples } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
 import { readJsonFile } from '../common/json-file.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print, table } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
+import { toPattern } from '../common/topics.ts';
 
 const pathOf = (pattern: string): string => `/rules/${encodeURIComponent(pattern)}`;
 
@@ -20,15 +24,32 @@ const list = targeted('list')
     );
   });
 
+const show = targeted('show')
+  .description('print a rule as JSON, which "rules set" takes')
+  .argument('<pattern>')
+  .action(async (pattern: string, options: TargetOptions) => {
+    const rule = await (await connect(options)).call('GET', pathOf(pattern));
+    print(options, rule, JSON.stringify(rule, null, 2).split('\n'));
+  });
+
 const set = targeted('set')
   .description('save a rule')
-  .argument('<pattern>', 'page:123, page:* or *')
+  .argument('<pattern>', 'page:123, page:* or *', toPattern)
   .argument('<file>', 'its JSON, or - for standard input')
   .action(async (pattern: string, file: string, options: TargetOptions) => {
-    const rule: unknown = JSON.parse(await readJsonFile(file));
-    print(options, await (await connect(options)).call('PUT', pathOf(remarkOnObject(pattern)), rule), [
-      `The rule for ${pattern} applies from the next batch.`,
+    const text = await readJsonFile(file);
+    const repeated = repeatedMember(text);
+    if (repeated) throw new UserError(printable(`The rule has ${repeated} twice. Keep one of them.`));
+    const api = await connect(options);
+    const before = await api.list<StoredRule>('/rules');
+    const rule = await api.call<StoredRule>('PUT', pathOf(pattern), JSON.parse(text));
+    const replaced = before.find((one) => one.pattern === pattern);
+    print(options, rule, [
+      `The rule for ${pattern} ${replaced ? 'is replaced, and the new one ' : ''}applies from the next batch.`,
     ]);
+    if (replaced?.private && !rule.private)
+      console.error('Warning: The rule that it replaces was private, and this one is not.');
+    for (const warning of privacyWarnings(rule, before)) console.error(printable(`Warning: ${warning}`));
   });
 
 const remove = targeted('remove')
@@ -36,11 +57,11 @@ const remove = targeted('remove')
   .argument('<pattern>')
   .action(async (pattern: string, options: TargetOptions) => {
     const api = await connect(options);
-    const rule = await api.call('GET', pathOf(pattern));
-    await api.call('DELETE', pathOf(pattern));
-    print(options, rule, [`The rule for ${pattern} is deleted.`]);
+    const rule = await api.call<StoredRule>('GET', pathOf(pattern));
+    await api.call('DELETE', pathOf(rule.pattern));
+    print(options, rule, [`The rule for ${rule.pattern} is deleted.`]);
   });
 
-export const rules = group('rules', list, set, remove)
+export const rules = group('rules', list, show, set, remove)
   .description('list and change batching rules')
   .addHelpText('after', examples('rules', "rules set 'page:*' rule.json"));

@@ -1,7 +1,7 @@
 import { unicodeEscape } from '../../shared/text.ts';
 import { examples } from '../common/arguments.ts';
 import { readJsonFile } from '../common/json-file.ts';
-import { postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
+import { findRepeats, postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
 
 export const send = posting('send')
   .description('sign and post a callback from a file')
@@ -10,5 +10,5 @@ export const send = posting('send')
   .action(async (file: string, options: ReceiverOptions) => {
     // Escaped as Meta does it, but never parsed and written again: that would round big ids.
     const body = (await readJsonFile(file)).replace(/[\u007f-\uffff]/g, unicodeEscape);
-    await postAll(options, 1, () => body);
+    await postAll(options, 1, () => body, await findRepeats(options, body));
   });

@@ -70,7 +70,8 @@ export async function setUp(
 
   console.log(`Secrets of ${stack.stackName} (running functions see a change within ${SECRET_CACHE_SECONDS} s)`);
   for (const [name, secretOf, ifMissing] of ITEMS) {
-    const [old, now] = [secretOf(before), secretOf(after)];
+    const old = secretOf(before);
+    const now = secretOf(after);
     const change = old && canonicalJson(old) === canonicalJson(now) ? 'kept' : old ? 'replaced' : 'stored';
     console.log(`  ${name.padEnd(15)}${now ? change : `none; ${ifMissing}`}`);
   }

@@ -3,9 +3,9 @@ import type { ApiClient } from '../../local/api-client.ts';
 import type { Change } from '../../local/trace.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print, topicWithName, when, words } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
+import { toTopic } from '../common/topics.ts';
 
 const PAGE = 100;
 const MOST_AT_ONCE = 10_000;
@@ -27,12 +27,13 @@ async function unseen(api: ApiClient, path: string, seen: Set<string>): Promise<
 
 export const tail = targeted('tail')
   .description('show changes as they arrive')
-  .argument('[topic]', 'only those of this topic', remarkOnObject)
+  .argument('[topic]', 'only those of this topic', toTopic)
   .option('-n, --lines <number>', 'how many earlier ones to start with', numberFrom(0, PAGE), 10)
   .option('--no-follow', 'show those and stop')
   .addHelpText('after', examples('tail', 'tail page:410000000000001 --json'))
   .action(async (topic: string | undefined, options: TargetOptions & { lines: number; follow: boolean }) => {
-    const [api, path] = [await connect(options), topic ? `/topics/${encodeURIComponent(topic)}/changes` : '/changes'];
+    const api = await connect(options);
+    const path = topic ? `/topics/${encodeURIComponent(topic)}/changes` : '/changes';
     const show = (change: Change): void =>
       print(options, change, [
         `${when(change.receivedAt)}  ${change.id}  ${topicWithName(change.topic, change.topicName)}  ${change.kind}  ${words(change)}`.trimEnd(),

@@ -3,9 +3,9 @@ import type * as responses from '../../functions/api/schemas/responses.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
-import { remarkOnObject } from '../common/objects.ts';
 import { print, table, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
+import { toTopic } from '../common/topics.ts';
 
 type Topic = z.output<typeof responses.topic>;
 type Activity = z.output<typeof responses.activity>;
@@ -30,12 +30,12 @@ const list = targeted('list')
 async function setName(topic: string, name: string | null, options: TargetOptions): Promise<void> {
   const named = await (await connect(options)).call<Topic>('PUT', `/topics/${encodeURIComponent(topic)}`, { name });
   const source = named.namedBy === 'meta' ? ', as Meta calls it' : '';
-  print(options, named, [named.name ? `${topic} is called ${named.name}${source}.` : `${topic} has no name.`]);
+  print(options, named, [`${named.topic} ${named.name ? `is called ${named.name}${source}` : 'has no name'}.`]);
 }
 
 const name = targeted('name')
   .description("name a topic, for its pushes' titles")
-  .argument('<topic>', 'such as page:410000000000001', remarkOnObject)
+  .argument('<topic>', 'such as page:410000000000001', toTopic)
   .argument('<name...>')
   .action((topic: string, words: string[], options: TargetOptions) => {
     const name = words.join(' ').trim();
@@ -45,7 +45,7 @@ const name = targeted('name')
 
 const unname = targeted('unname')
   .description("take your name for a topic away, so that Meta's applies")
-  .argument('<topic>', 'such as page:410000000000001', remarkOnObject)
+  .argument('<topic>', 'such as page:410000000000001')
   .action((topic: string, options: TargetOptions) => setName(topic, null, options));
 
 export const topics = group('topics', list, name, unname)

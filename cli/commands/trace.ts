@@ -1,32 +1,84 @@
+import type { ApiClient } from '../../local/api-client.ts';
 import { type Batch, type Change, type Delivery, describeBatch, describeDelivery } from '../../local/trace.ts';
+import { isCallbackId } from '../../shared/batching/part.ts';
+import { tidy } from '../../shared/input/reading.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
 import { examples } from '../common/arguments.ts';
 import { print, when, words } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
 
+interface TraceOptions extends TargetOptions {
+  device?: string;
+}
+
+interface Outcome {
+  batch: Batch;
+  deliveries: Delivery[];
+}
+
+/** A callback can hold a thousand changes. `--json` has them all. */
+const CHANGES_SHOWN = 10;
+
+const callbackLine = ({ callbackId, receivedAt }: Change): string =>
+  `Callback  ${callbackId}  received ${when(receivedAt)}`;
+const changeLine = (change: Change): string =>
+  `Change    ${change.id}  ${change.kind} in ${change.field}  ${words(change)}`;
+
+async function outcomeOf(api: ApiClient, batchId: string, device: string | undefined): Promise<Outcome> {
+  const batch = await api.call<Batch>('GET', `/batches/${batchId}`);
+  const all = await api.list<Delivery>(`/batches/${batch.id}/deliveries`);
+  return { batch, deliveries: all.filter(({ deviceId }) => deviceId === (device ?? deviceId)) };
+}
+
+function outcomeLines({ batch, deliveries }: Outcome, unfetched: string[] = [], device?: string): string[] {
+  const isAbsent = device && deliveries.length === 0 && batch.status === 'done';
+  return [
+    `Batch     ${batch.id}  ${batch.topic}: ${describeBatch(batch, Date.now())}`,
+    ...unfetched.map((problem) => `Value     not fetched. ${problem}`),
+    ...deliveries.map((delivery) => `Device    ${delivery.deviceId}  ${describeDelivery(delivery, Date.now())}`),
+    ...(isAbsent ? [`Device    ${device}  was not among the topic's subscribers when the batch closed`] : []),
+  ];
+}
+
+async function traceCallback(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
+  const changes = await api.list<Change>(`/callbacks/${id}`);
+  const batches: Outcome[] = [];
+  const lines = changes.slice(0, 1).map(callbackLine);
+  for (const [batchId, own] of Map.groupBy(changes, (change) => change.batchId)) {
+    const outcome = await outcomeOf(api, batchId, options.device);
+    batches.push(outcome);
+    lines.push(
+      ...own.slice(0, CHANGES_SHOWN).map(changeLine),
+      ...(own.length > CHANGES_SHOWN ? [`          and ${own.length - CHANGES_SHOWN} more`] : []),
+      ...outcomeLines(outcome, outcome.batch.fetchProblems, options.device),
+    );
+  }
+  print(options, { changes, batches }, lines);
+}
+
+async function traceChange(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
+  const change = await api.call<Change>('GET', `/changes/${encodeURIComponent(id)}`);
+  const outcome = await outcomeOf(api, change.batchId, options.device);
+  print(options, { change, ...outcome }, [
+    callbackLine(change),
+    changeLine(change),
+    ...outcomeLines(outcome, change.fetchProblem ? [change.fetchProblem] : [], options.device),
+  ]);
+}
+
+async function traceBatch(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
+  const outcome = await outcomeOf(api, id, options.device);
+  print(options, outcome, outcomeLines(outcome, outcome.batch.fetchProblems, options.device));
+}
+
 export const trace = targeted('trace')
   .description("follow a change from its callback, through its batch, to each device's outcome")
-  .argument('<id>', "a change's id, as tail and trigger print it, or a push's batchId")
+  .argument('<id>', "a change's id, as tail and trigger print it, a callback's id, or a push's batchId", tidy)
   .option('--device <id>', 'only this device')
   .addHelpText('after', examples('trace 4f1c0e8a9b7d4c21a3e5f60718293a4b'))
-  .action(async (id: string, options: TargetOptions & { device?: string }) => {
+  .action(async (id: string, options: TraceOptions) => {
     const api = await connect(options);
-    const change = isBatchId(id) ? undefined : await api.call<Change>('GET', `/changes/${encodeURIComponent(id)}`);
-    const batch = await api.call<Batch>('GET', `/batches/${change?.batchId ?? id}`);
-    const all = await api.list<Delivery>(`/batches/${batch.id}/deliveries`);
-    const deliveries = all.filter(({ deviceId }) => deviceId === (options.device ?? deviceId));
-    const absent = options.device && deliveries.length === 0 && batch.status === 'done';
-    const unfetched = (change ? change.fetchProblem && [change.fetchProblem] : batch.fetchProblems) || [];
-    print(options, { change, batch, deliveries }, [
-      ...(change
-        ? [
-            `Callback  ${change.callbackId}  received ${when(change.receivedAt)}`,
-            `Change    ${change.id}  ${change.kind} in ${change.field}  ${words(change)}`,
-          ]
-        : []),
-      `Batch     ${batch.id}  ${batch.topic}: ${describeBatch(batch, Date.now())}`,
-      ...unfetched.map((problem) => `Value     not fetched. ${problem}`),
-      ...deliveries.map((delivery) => `Device    ${delivery.deviceId}  ${describeDelivery(delivery, Date.now())}`),
-      ...(absent ? [`Device    ${options.device}  was not among the topic's subscribers when the batch closed`] : []),
-    ]);
+    if (isCallbackId(id)) await traceCallback(api, id, options);
+    else if (isBatchId(id)) await traceBatch(api, id, options);
+    else await traceChange(api, id, options);
   });

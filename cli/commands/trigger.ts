@@ -1,4 +1,6 @@
 import { closest } from 'fastest-levenshtein';
+import { idOf, objectOf } from '../../shared/callbacks/change.ts';
+import { readTopic } from '../../shared/input/topic.ts';
 import { SAMPLE_NAMES, type SampleName, type SampleOptions, sample } from '../../shared/samples/samples.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
@@ -7,6 +9,15 @@ import { postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
 
 /** Meta's own limit. */
 const PER_CALLBACK = 1000;
+
+/** Takes an id, or a whole topic of the event's object. */
+function idFor(event: SampleName, typed: string): string {
+  const object = objectOf(sample(event).topic);
+  const reading = readTopic(/^[\w\s]+:(?!\/)/.test(typed) ? typed : `${object}:${typed}`);
+  if ('problem' in reading) throw new UserError(printable(`--id ${reading.problem}`));
+  if (objectOf(reading.value) === object) return idOf(reading.value);
+  throw new UserError(`${event} is about ${object}:<id>, so --id takes such a topic, or the part after its colon.`);
+}
 
 export const trigger = posting('trigger')
   .description('send signed sample callbacks')
@@ -28,12 +39,11 @@ export const trigger = posting('trigger')
         `There is no event "${printable(event)}". Did you mean ${closest(event, SAMPLE_NAMES)}? --help lists them all.`,
       );
     }
-    if (options.id?.includes(':'))
-      throw new UserError('--id takes the part of a topic after the colon, such as 410000000000001.');
+    const id = options.id === undefined ? undefined : idFor(event, options.id);
     const countAt = (index: number): number => Math.min(options.count - index * PER_CALLBACK, PER_CALLBACK);
     await postAll(
       options,
       Math.ceil(options.count / PER_CALLBACK),
-      (index) => sample(event, { ...options, count: countAt(index) }).body,
+      (index) => sample(event, { ...options, id, count: countAt(index) }).body,
     );
   });

@@ -47,3 +47,8 @@ export function topicWithName(topic: string, name: string | undefined): string {
 export function progress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
+
+/** A word as it has to be typed into a shell, for a command that is printed. */
+export function shellWord(text: string): string {
+  return /^[\w.:,@=+/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -2,16 +2,19 @@ import type { Command } from 'commander';
 import { postCallback } from '../../local/post-callback.ts';
 import { toParts } from '../../shared/batching/part.ts';
 import { changesOf } from '../../shared/batching/part-changes.ts';
-import { splitCallback } from '../../shared/callbacks/callback.ts';
+import { DASHBOARD_TOPIC, splitCallback } from '../../shared/callbacks/callback.ts';
+import type { Change } from '../../shared/callbacks/change.ts';
 import { asObject, asText, parseJson } from '../../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
 import { cutText, printable } from '../../shared/text.ts';
-import { UserError } from '../../shared/user-error.ts';
+import { asUserError, UserError } from '../../shared/user-error.ts';
 import { toUrl } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
-import { remarkOnObject } from './objects.ts';
 import { print, progress } from './output.ts';
-import { findTarget, type TargetOptions, targeted } from './target.ts';
+import { connect, findTarget, type TargetOptions, targeted } from './target.ts';
+import { remarkOn } from './topics.ts';
+
+const IDS_AT_ONCE = 1000;
 
 export interface ReceiverOptions extends TargetOptions {
   url?: string;
@@ -43,17 +46,50 @@ async function findReceiver(options: ReceiverOptions): Promise<{ url: string; ap
   return { url: target.callbackUrl, appSecret };
 }
 
+function read(body: string): { changes: Change[]; problems: string[] } {
+  const { topics, problems } = splitCallback(Buffer.from(body));
+  return { changes: toParts(topics, Date.now()).flatMap(changesOf), problems };
+}
+
+/**
+ * The ids of a callback's changes that graphpush already has. There are none for another receiver, or if the API
+ * cannot be asked, since sending needs only the app secret.
+ */
+export async function findRepeats(options: ReceiverOptions, body: string): Promise<Set<string>> {
+  const ids = options.url ? [] : read(body).changes.map(({ id }) => id);
+  const repeats: string[] = [];
+  try {
+    while (ids.length > 0) {
+      const api = await connect(options);
+      repeats.push(...(await api.call<{ ids: string[] }>('POST', '/repeats', { ids: ids.splice(0, IDS_AT_ONCE) })).ids);
+    }
+  } catch (error) {
+    asUserError(error);
+  }
+  return new Set(repeats);
+}
+
+function summaryOf(changes: number, repeats: number, topics: string[], url: string): string[] {
+  const what = `${changes} ${changes === 1 ? 'change' : 'changes'}${changes > 0 ? ` of ${topics.join(', ')}` : ''}`;
+  if (repeats === 0) return [`Sent ${what} to ${url}`];
+  const advice = 'A change counts once. To send a new one, give it another id and time, or use "graphpush trigger".';
+  if (repeats === changes) return [`Nothing is new, so nothing is pushed: ${url} already has the ${what}.`, advice];
+  return [`Sent ${what} to ${url}, which already has ${repeats} of them.`, advice];
+}
+
 /** Posts the bodies one after another, and stops at the first that is not answered with a 200. */
 export async function postAll(
   options: ReceiverOptions,
   count: number,
   bodyAt: (index: number) => string,
+  repeats = new Set<string>(),
 ): Promise<void> {
   const { url, appSecret } = await findReceiver(options);
   const sent = {
     url,
     callbacks: count,
     changes: 0,
+    repeats: 0,
     topics: new Set<string>(),
     problems: [] as string[],
     changeId: undefined as string | undefined,
@@ -72,19 +108,25 @@ export async function postAll(
         ),
       );
     }
-    const { topics, problems } = splitCallback(Buffer.from(body));
-    for (const change of toParts(topics, Date.now()).flatMap(changesOf)) {
+    const { changes, problems } = read(body);
+    for (const change of changes) {
       sent.changes++;
+      if (repeats.has(change.id)) sent.repeats++;
       sent.topics.add(change.topic);
       if (!change.test) sent.changeId = change.id;
     }
     sent.problems.push(...problems);
   }
 
-  for (const topic of sent.topics) remarkOnObject(topic);
+  for (const topic of sent.topics) remarkOn(topic);
   const where = options.stack ? ` --stack ${options.stack}` : '';
   print(options, { ...sent, topics: [...sent.topics] }, [
-    `Sent ${sent.changes} ${sent.changes === 1 ? 'change' : 'changes'} ${sent.changes > 0 ? `of ${[...sent.topics].join(', ')} ` : ''}to ${url}`,
+    ...summaryOf(sent.changes, sent.repeats, [...sent.topics], url),
+    ...(sent.topics.has(DASHBOARD_TOPIC) && !options.url
+      ? [
+          `A sample from Meta's dashboard names no Page or account, so only devices that are subscribed to ${DASHBOARD_TOPIC} get it.`,
+        ]
+      : []),
     ...sent.problems.map((problem) => `Unreadable: ${problem}`),
     ...(sent.changeId && !options.url ? [`To follow it: graphpush trace ${sent.changeId}${where}`] : []),
   ]);

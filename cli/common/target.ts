@@ -4,6 +4,7 @@ import { ApiClient } from '../../local/api-client.ts';
 import { readDataFile, SECRETS_FILE, URL_FILE } from '../../local/data-folder.ts';
 import { readApnsCredentials, readFcmCredentials } from '../../shared/settings/push-credentials.ts';
 import { readSecrets, SECRET_VARIABLES, type SecretSource, type Secrets } from '../../shared/settings/secrets.ts';
+import { withHome } from '../../shared/settings/text-file.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { awsOptions, loadEnvironment } from './environment.ts';
@@ -37,7 +38,7 @@ export function targeted(name: string): Command {
     .optionsGroup('Which graphpush:')
     .option('--stack <name>', 'a deployed stack, instead of the one that runs here')
     .option('--region <region>', "its region, if not your AWS profile's")
-    .option('--data-dir <folder>', 'the data folder of the one that runs here', DEFAULT_DATA_DIR)
+    .option('--data-dir <folder>', 'the data folder of the one that runs here', withHome, DEFAULT_DATA_DIR)
     .optionsGroup('Options:')
     .option('--json', 'print JSON');
 }
@@ -52,7 +53,8 @@ export async function findTarget({ stack, region, dataDir }: TargetOptions): Pro
       `No graphpush is running on ${printable(dataDir)}. Start one with "npx graphpush dev", or name a deployed one with --stack.`,
     );
   }
-  const [given, generated] = [readSecrets(env), readSecrets(parseEnv(readDataFile(dataDir, SECRETS_FILE) ?? ''))];
+  const given = readSecrets(env);
+  const generated = readSecrets(parseEnv(readDataFile(dataDir, SECRETS_FILE) ?? ''));
   const secrets: Secrets = {
     meta: {
       appSecrets: given.appSecrets ?? generated.appSecrets,

@@ -26,7 +26,8 @@ const shown = z.object({
 
 /** The routes that only the local runtime has, for the console and the command line. */
 export function simulationRoutes({ pushServices: services, meta }: Surroundings, context: StoreContext): Route[] {
-  const [devices, subscriptions] = [new Devices(context), new Subscriptions(context)];
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
   const pushes: z.output<typeof shown>[] = [];
   services.events.on('push', (channel, { batchId, topic, title, body, link, receivedAt }) => {
     pushes.unshift({ channel, batchId, topic, title, body, link, receivedAt });

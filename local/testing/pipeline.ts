@@ -1,7 +1,8 @@
 import type { Filter } from '../../shared/batching/filter.ts';
 import type { ChannelName } from '../../shared/push/channel.ts';
 import type { Sample } from '../../shared/samples/samples.ts';
-import type { Environment } from '../../shared/settings/settings.ts';
+import { unknownSettings } from '../../shared/settings/names.ts';
+import { type Environment, overlay } from '../../shared/settings/settings.ts';
 import type { Preferences } from '../../shared/store/audiences/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
@@ -58,11 +59,11 @@ export async function startPipeline(options: PipelineOptions = {}): Promise<Test
     throw new TypeError(
       `There is no option "${unknown}". There are: windowSeconds, maxChanges, env, dataDir, intercept`,
     );
-  const env = {
-    GRAPHPUSH_WINDOW_SECONDS: windowSeconds?.toString(),
-    GRAPHPUSH_MAX_CHANGES: maxChanges?.toString(),
-    ...variables,
-  };
+  const env = overlay(
+    { GRAPHPUSH_WINDOW_SECONDS: windowSeconds?.toString(), GRAPHPUSH_MAX_CHANGES: maxChanges?.toString() },
+    variables,
+  );
+  for (const warning of unknownSettings(env, "startPipeline's env")) process.emitWarning(warning);
   const log: LogEntry[] = [];
   const timeline = new Timeline();
   const { clock, watch: wrap } = timeline;

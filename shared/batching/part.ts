@@ -27,6 +27,10 @@ export function toParts(topics: Map<string, RawChange[]>, receivedAt: number): P
   return parts;
 }
 
+export function isCallbackId(text: string): boolean {
+  return /^[0-9a-f]{20}$/.test(text);
+}
+
 export function callbackIdOf(partId: string): string {
   return partId.split('-')[0] ?? partId;
 }

@@ -11,6 +11,9 @@ export interface Callback {
   problems: string[];
 }
 
+/** The topic of a sample that was copied from Meta's dashboard, which names no object or id. */
+export const DASHBOARD_TOPIC = 'dashboard:0';
+
 const MAX_FIELD_LENGTH = 128;
 const ENTRY_LISTS = ['changes', 'messaging', 'standby', 'changed_fields', 'calls'] as const;
 const TOO_DEEP = `is nested deeper than ${MAX_DEPTH} levels`;
@@ -56,7 +59,7 @@ class Splitter {
       this.#threads(asObject(envelope), path);
     } else if (entry === undefined && (field !== undefined || sample !== undefined)) {
       // The dashboard's preview of a test: a change with no envelope.
-      this.#change('dashboard:0', sample ?? envelope, undefined, path);
+      this.#change(DASHBOARD_TOPIC, sample ?? envelope, undefined, path);
     } else {
       this.#problem(path, 'has no "object" with an "entry" list');
     }

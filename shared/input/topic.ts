@@ -1,11 +1,12 @@
 // The one reader of topics and of rules' patterns, for the API, the command line, the console and the test kit.
 import { isTopic, MAX_TOPIC_LENGTH } from '../callbacks/change.ts';
 import { knownObject, nearestObject, objectMeantBy, WHATSAPP_OBJECT } from './objects.ts';
-import { type Reading, tidy } from './reading.ts';
+import { cleanOf, type Reading, tidy } from './reading.ts';
 
 const EXAMPLE = 'page:410000000000001';
 const TOPIC_FORM = `must look like ${EXAMPLE}, in at most ${MAX_TOPIC_LENGTH} characters`;
 const PATTERN_FORM = `must look like ${EXAMPLE}, page:* or *`;
+const TARGET_FORM = `must be an object such as page, or a topic such as ${EXAMPLE}`;
 
 const WEB_ADDRESS = /^(https?:\/\/|www\.|([\w-]+\.)?(facebook|fb|instagram|threads|whatsapp|wa|m)\.(com|net|me)\b)/i;
 const PHONE_NUMBER = /^(tel:)?([+(]|0\d)[\d\s().\p{Pd}]{6,}$/u;
@@ -36,10 +37,21 @@ export function readPattern(text: string): Reading {
   return 'value' in reading && /\*.|[^:]\*/s.test(reading.value) ? { problem: PATTERN_FORM } : reading;
 }
 
-/** Why a clean topic or pattern may still never match, although it is too possible to refuse. */
+/** Reads what a subscription at Meta is for: a topic, or an object alone for the app's own subscription. */
+export function readTarget(text: string): Reading {
+  const word = tidy(text);
+  const topic = /^[a-z][\w -]*$/i.test(word) ? undefined : readTopic(text);
+  if (topic && 'problem' in topic && topic.problem !== TOPIC_FORM) return topic;
+  const meant = topic || knownObject(word) ? undefined : objectMeantBy(word);
+  if (meant) return { problem: `is an object that Meta does not send. Did you mean ${meant}?` };
+  const value = topic ? (cleanOf(topic) ?? '') : (knownObject(word) ?? word);
+  return /^\w{1,64}(:\w{1,64})?$/.test(value) ? { value } : { problem: TARGET_FORM };
+}
+
+/** Why a clean topic, pattern or object may still never match. These are not refused, as each of them could be right. */
 export function doubtAbout(topic: string): string | undefined {
   if (topic === '*') return undefined;
-  const { object, id } = split(topic);
+  const { object, id } = split(topic.includes(':') ? topic : `${topic}:*`);
   if (!knownObject(object))
     return `"${object}" is not one of Meta's usual objects. Did you mean ${nearestObject(object)}?`;
   if (!/^(\d+|\*)$/.test(id)) return `Meta's ids are digits, and "${id}" is not. ${whereToFindId(object)}`;

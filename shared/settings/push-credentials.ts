@@ -24,6 +24,11 @@ export interface ApnsCredentials {
 
 export const FCM_VARIABLE = 'GRAPHPUSH_FCM_SERVICE_ACCOUNT';
 export const APNS_VARIABLE = 'GRAPHPUSH_APNS_KEY';
+export const APNS_ID_VARIABLES = [
+  'GRAPHPUSH_APNS_KEY_ID',
+  'GRAPHPUSH_APNS_TEAM_ID',
+  'GRAPHPUSH_APNS_BUNDLE_ID',
+] as const;
 
 const GET_FCM = 'Get one in the Firebase console: Project settings, Service accounts, Generate new private key.';
 const GET_APNS = 'Get one at developer.apple.com: Certificates, Identifiers & Profiles, Keys.';
@@ -48,7 +53,7 @@ export function readFcmCredentials(env: Environment): FcmCredentials | undefined
 }
 
 export function readApnsCredentials(env: Environment): ApnsCredentials | undefined {
-  const ids = ['GRAPHPUSH_APNS_KEY_ID', 'GRAPHPUSH_APNS_TEAM_ID', 'GRAPHPUSH_APNS_BUNDLE_ID'] as const;
+  const ids = APNS_ID_VARIABLES;
   const missing = [APNS_VARIABLE, ...ids].filter((name) => !env[name]?.trim());
   if (missing.length > 0 && missing.length <= ids.length)
     throw new UserError(`APNs also needs ${missing.join(' and ')}.`);

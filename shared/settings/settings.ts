@@ -86,6 +86,11 @@ export function readSettings(
   };
 }
 
+/** The variables of `base`, overridden by those of `top`. An empty variable is not set, so it overrides nothing. */
+export function overlay(base: Environment, top: Environment = {}): Environment {
+  return { ...base, ...Object.fromEntries(Object.entries(top).filter(([, value]) => String(value ?? '').trim())) };
+}
+
 export function splitList(text: string | undefined): string[] {
   return (text ?? '').split(',').flatMap((item) => item.trim() || []);
 }

@@ -1,5 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { printable } from '../text.ts';
 import { UserError } from '../user-error.ts';
 
@@ -14,9 +16,14 @@ export function readTextFile(path: string, what: string): string {
   return decodeText(readBytes(path, what), printable(path));
 }
 
+/** Only a shell replaces `~` by the home folder, so a path from `.env` or after `=` still has it. */
+export function withHome(path: string): string {
+  return /^~([/\\]|$)/.test(path) && !existsSync(path) ? join(homedir(), path.slice(1)) : path;
+}
+
 export function readBytes(path: string, what: string): Buffer {
   try {
-    return readFileSync(path);
+    return readFileSync(withHome(path));
   } catch (error) {
     const { code = 'unknown error' } = error as NodeJS.ErrnoException;
     throw new UserError(`Cannot read ${what} at ${printable(path)}: ${CAUSES.get(code) ?? code}.`);

@@ -6,17 +6,19 @@ import { postCallback } from '../../../local/post-callback.ts';
 import { SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
 import { asUserError, UserError } from '../../../shared/user-error.ts';
 import { examples, numberFrom } from '../../common/arguments.ts';
-import { awsOptions, loadEnvironment } from '../../common/environment.ts';
+import { awsOptions, loadEnvironment, settingWarnings, warnAboutSettings } from '../../common/environment.ts';
 import { type Check, type Finding, note, ok, problem, runChecks } from '../../common/findings.ts';
 import { apiOf, findTarget, type Target, type TargetOptions, targeted } from '../../common/target.ts';
 import { echoesChallenge } from '../check.ts';
 import { checkSubscriptions, checkTokens, PUBLISH } from './meta.ts';
 import { checkPipeline } from './probe.ts';
 import { checkApns, checkFcm, checkWebPush } from './providers.ts';
+import { checkSpellings } from './spellings.ts';
 
 interface DoctorOptions extends TargetOptions {
   live?: boolean;
   wait: number;
+  devices: number;
   account?: boolean;
 }
 
@@ -67,7 +69,12 @@ async function anyOf(api: ApiClient, path: string): Promise<boolean> {
   return (await api.call<{ data: unknown[] }>('GET', `${path}?limit=1`)).data.length > 0;
 }
 
-function checksOf(target: Target, { live, wait }: DoctorOptions): Check[] {
+async function settings(): Promise<Finding[]> {
+  const warnings = settingWarnings();
+  return warnings.length > 0 ? warnings.map((warning) => note(warning)) : [ok('none is misspelled')];
+}
+
+function checksOf(target: Target, { live, wait, devices }: DoctorOptions): Check[] {
   const api = (): Promise<ApiClient> => apiOf(target);
   const status = async (): Promise<Status> => (await api()).call('GET', '/status');
   const ifLive = (check: Check): Check[] => (live ? [check] : []);
@@ -96,6 +103,7 @@ function checksOf(target: Target, { live, wait }: DoctorOptions): Check[] {
           ? ok('some are registered')
           : note('none is registered', '"graphpush pair <topic>" adds a browser.'),
     ],
+    ['Spellings', async () => checkSpellings(await api(), devices)],
   ];
 }
 
@@ -105,24 +113,32 @@ async function account({ region }: DoctorOptions, target?: Target): Promise<Find
 }
 
 async function run(options: DoctorOptions): Promise<void> {
-  if (options.account) return runChecks(options, [['AWS account', () => account(options)]]);
+  if (options.account)
+    return runChecks(options, [
+      ['AWS account', () => account(options)],
+      ['Settings', settings],
+    ]);
   const target = await findTarget(options).catch(asUserError);
   if (options.stack === undefined) {
-    if (target instanceof UserError) throw new UserError(`${target.message} Before a first deploy, use --account.`);
-    return runChecks(options, checksOf(target, options));
+    if (!(target instanceof UserError))
+      return runChecks(options, [['Settings', settings], ...checksOf(target, options)]);
+    warnAboutSettings();
+    throw new UserError(`${target.message} Before a first deploy, use --account.`);
   }
   const deployed = target instanceof UserError ? undefined : target;
   await runChecks(options, [
     // Whoever may operate a stack need not be allowed to read the account.
     ['AWS account', () => account(options, deployed).catch((error) => note(asUserError(error).message))],
+    ['Settings', settings],
     ...(deployed ? checksOf(deployed, options) : [['Stack', () => Promise.reject(target)] satisfies Check]),
   ]);
 }
 
 export const doctor = targeted('doctor')
-  .description("check the secrets, the push credentials, Meta's subscriptions and the queues")
+  .description("check the settings, the secrets, the push credentials, Meta's subscriptions and the queues")
   .option('--live', 'also follow a callback through the pipeline, and ask Meta about each token')
   .option('--wait <seconds>', 'how long --live waits for its callback', numberFrom(1, 900), 60)
+  .option('--devices <number>', "how many devices' subscriptions to check, the newest first", numberFrom(0, 1e7), 500)
   .addOption(
     new Option('--account', "only say what the AWS account's quota allows, as before a first deploy").conflicts([
       'live',

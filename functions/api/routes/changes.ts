@@ -1,14 +1,19 @@
 import * as z from 'zod';
+import { isCallbackId } from '../../../shared/batching/part.ts';
+import { readTopic } from '../../../shared/input/topic.ts';
+import { Claims } from '../../../shared/store/batches/claims.ts';
 import type { Listing } from '../../../shared/store/context.ts';
 import { type ChangePosition, Changes, type StoredChange } from '../../../shared/store/history/changes.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { RETENTION_DAYS } from '../../../shared/wiring.ts';
-import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import { found, keyPosition, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
+import { storedSpelling } from '../spellings.ts';
 
 type Shown = z.output<typeof responses.change>;
+type Source = AsyncIterable<[StoredChange, ChangePosition]>;
 type Listed = Omit<StoredChange, 'value'> & Pick<Shown, 'value' | 'valueOmitted'>;
 
 const MAX_LISTED_VALUE_BYTES = 64 * 1024;
@@ -29,14 +34,10 @@ export function changeRoutes({ context }: ApiParts): Route[] {
     response: responses.listOf(responses.change),
   } as const;
 
-  async function page(
-    topic: string | undefined,
-    limit: number,
-    from?: ChangePosition,
-  ): Promise<Listing<Listed, ChangePosition>> {
+  async function page(source: Source, limit: number): Promise<Listing<Listed, ChangePosition>> {
     const items: Listed[] = [];
     let bytes = 0;
-    for await (const [change, position] of changes.list(topic, limit, from)) {
+    for await (const [change, position] of source) {
       if (items.length === limit || bytes > MAX_PAGE_BYTES) return { items, next: position };
       const omit =
         Buffer.byteLength(JSON.stringify([change.value, change.context, change.fetched])) > MAX_LISTED_VALUE_BYTES;
@@ -57,11 +58,8 @@ export function changeRoutes({ context }: ApiParts): Route[] {
     }));
   }
 
-  async function listOf(
-    topic: string | undefined,
-    query: { limit: number; cursor?: ChangePosition },
-  ): Promise<{ data: Shown[]; next: string | null }> {
-    const { items, next } = await page(topic, query.limit, query.cursor);
+  async function listOf(source: Source, limit: number): Promise<{ data: Shown[]; next: string | null }> {
+    const { items, next } = await page(source, limit);
     return listBody({ items: await withTopicNames(items), next });
   }
 
@@ -70,14 +68,38 @@ export function changeRoutes({ context }: ApiParts): Route[] {
       ...list,
       path: '/v1/changes',
       summary: 'List the changes of all topics, by arrival',
-      handle: ({ query }) => listOf(undefined, query),
+      handle: ({ query: { limit, cursor } }) => listOf(changes.list(undefined, limit, cursor), limit),
     }),
     route({
       ...list,
       path: '/v1/topics/{topic}/changes',
       summary: "List a topic's changes, by arrival",
-      params: { topic: topicSchema },
-      handle: ({ params, query }) => listOf(params.topic, query),
+      params: { topic: z.string() },
+      async handle({ params, query: { limit, cursor } }) {
+        // A callback that a test made can have a topic that no person should type.
+        const hasChanges = async (spelling: string): Promise<boolean> => !(await changes.list(spelling, 1).next()).done;
+        const topic = await storedSpelling('topic', params.topic, readTopic, hasChanges);
+        return listOf(changes.list(topic, limit, cursor), limit);
+      },
+    }),
+    route({
+      ...list,
+      path: '/v1/callbacks/{id}',
+      summary: 'List the changes that a callback brought, without those that were repeats',
+      params: anyId,
+      async handle({ params: { id }, query: { limit, cursor } }) {
+        const listed = isCallbackId(id) ? await listOf(changes.ofCallback(id, cursor), limit) : undefined;
+        return found(listed?.data.length || cursor ? listed : undefined, missing('callback'));
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/repeats',
+      summary: 'Say which of these changes have arrived already, and so would not count again',
+      access: 'key',
+      body: z.strictObject({ ids: z.array(anyId.id).max(1000) }),
+      response: z.object({ ids: z.array(z.string()) }),
+      handle: async ({ body }) => ({ ids: await new Claims(context).claimedAmong(body.ids) }),
     }),
     route({
       method: 'GET',

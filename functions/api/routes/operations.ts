@@ -24,7 +24,8 @@ export const testEventSchema = z.strictObject({
 
 /** For whoever runs it: the queues, what has gone wrong, and ways to put it right. */
 export function operationRoutes({ runtime, context }: ApiParts, simulated: string[]): Route[] {
-  const [unreadable, intake] = [new Unreadable(context), createIntake(runtime)];
+  const unreadable = new Unreadable(context);
+  const intake = createIntake(runtime);
   const queues = recordOf(QUEUE_NAMES, (name) => new DeadLetters(runtime.resources.queues[name], runtime.aws.sqs));
   const bodyOf = async (id: string): Promise<Buffer> => found(await unreadable.body(id), missing('callback'));
   const { windowSeconds, maxChanges, fcmOrigin, apnsOrigin } = runtime.settings;

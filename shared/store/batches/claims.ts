@@ -39,6 +39,12 @@ export class Claims {
     await this.#context.table.delete(keyOf(changeId));
   }
 
+  /** Those of the ids that are claimed, so that their changes would be dropped as repeats. */
+  async claimedAmong(changeIds: string[]): Promise<string[]> {
+    const claims = await this.#context.table.getAll<Key & Claim>([...new Set(changeIds)].map(keyOf));
+    return claims.filter((claim) => this.#context.unexpired(claim)).map(({ pk }) => pk.slice(KEYS.claims.length));
+  }
+
   async partOf(changeId: string): Promise<string | undefined> {
     const claim = this.#context.unexpired(await this.#context.table.get<Claim>(keyOf(changeId)));
     return claim && partIdFor(claim.lane, claim.part);

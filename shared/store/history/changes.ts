@@ -1,4 +1,5 @@
 import { firstToReach, shorten } from '../../batching/kind-counts.ts';
+import { partIdFor, SEND_MODES } from '../../batching/part.ts';
 import { missingValueOf, withFetchedWords } from '../../callbacks/missing-values.ts';
 import type { Ref } from '../../callbacks/ref.ts';
 import { oneLine } from '../../text.ts';
@@ -28,6 +29,8 @@ type CountedJoin = ListedJoin & InBatch;
 
 /** The next change of a list: the position of its join, and how many of that join's changes come before it. */
 export type ChangePosition = [join: string, skip: number];
+
+const PARTS_PER_STEP = 100;
 
 /** Reads changes back. They are stored with their parts, and found through claims and joins. */
 export class Changes {
@@ -77,6 +80,33 @@ export class Changes {
       }
       start = next;
     } while (start !== undefined);
+  }
+
+  /**
+   * The changes that a callback brought first, each with its position. A callback's parts are numbered, but one that
+   * held only repeats is not stored. So the search goes on until a whole step of numbers has none.
+   */
+  async *ofCallback(callbackId: string, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
+    const complete = this.#completer();
+    const idsOf = (number: number): string[] => SEND_MODES.map((mode) => partIdFor(mode, `${callbackId}-${number}`));
+    for (let start = Number(from?.[0]) || 0; ; start += PARTS_PER_STEP) {
+      const numbers = Array.from({ length: PARTS_PER_STEP }, (_, at) => start + at);
+      const parts = await this.#parts.getAll(numbers.flatMap(idsOf));
+      if (parts.size === 0) return;
+      const batches = await this.#batches.getAll([...parts.values()].map(({ batchId }) => batchId));
+      for (const number of numbers) {
+        let at = 0;
+        const skip = String(number) === from?.[0] ? from[1] : 0;
+        for (const { batchId, changes } of idsOf(number).flatMap((id) => parts.get(id) ?? [])) {
+          const { accountName, pages } = batches.get(batchId) ?? {};
+          for (const change of await changes()) {
+            if (at >= skip)
+              yield [await complete(change, { batchId, accountName, planned: Boolean(pages) }), [String(number), at]];
+            at++;
+          }
+        }
+      }
+    }
   }
 
   /** Reads each batch's fetched values at most once. */
