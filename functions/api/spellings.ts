@@ -1,12 +1,12 @@
 // Version 0.1 stored topics and patterns as they were typed. Such an item never matches, but it can still be read and
 // deleted by its stored spelling, and saving under that spelling replaces it by the clean form.
-import { isTopic } from '../../shared/callbacks/change.ts';
+import { MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
 import { cleanOf, type Reading } from '../../shared/input/reading.ts';
 import { check, readWith } from './input.ts';
 
 /** Whether a text could be a stored spelling, and is not the clean form. */
 export function isMistyped(typed: string, read: (text: string) => Reading): boolean {
-  return isTopic(typed) && cleanOf(read(typed)) !== typed;
+  return typed.length <= MAX_TOPIC_LENGTH && typed.isWellFormed() && cleanOf(read(typed)) !== typed;
 }
 
 /**

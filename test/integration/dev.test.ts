@@ -12,7 +12,7 @@ import { startPipeline } from '../../local/testing/index.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { graphpush } from '../support/cli.ts';
 import { scratchFolder } from '../support/pipeline.ts';
-import { freePort } from '../support/process.ts';
+import { freePort, launch, ROOT } from '../support/process.ts';
 
 const dev = (cwd, env, port = 0) => graphpush(cwd, ['dev', '--port', port], env);
 const urlOf = async (run) => (await run.printed(/(http:\S+)\/webhook/))[1];
@@ -111,4 +111,22 @@ test.each([
     AWS_ENDPOINT_URL_SQS: await listen(server),
   }).exited;
   expect([code, output]).toEqual([1, expect.stringMatching(`^graphpush: AWS_ENDPOINT_URL_SQS is .*${cause}.*\n$`)]);
+});
+
+test('a mistyped setting is a warning at the start, and an empty variable does not hide .env', async () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, '.env'), 'GRAPHPUSH_APP_SECRET=from-file\nGRAPHPUSH_WINDOW_SECONDS: 1\n');
+  const run = dev(cwd, { GRAPHPUSH_APP_SECRET: '', GRAPHPUSH_NOTHING: '1' });
+  const url = await urlOf(run);
+  expect(run.output).toMatch(/Warning: \.env, line 2, is ignored.*\nWarning: The environment has GRAPHPUSH_NOTHING/);
+  expect((await postCallback(`${url}/webhook`, sample('page.comment').body, 'from-file')).status).toBe(200);
+});
+
+test('a SIGTERM to "npm start" alone stops the server', async () => {
+  const args = ['start', '--', '--port', 0, '--data-dir', scratchFolder()];
+  const run = launch('npm', args, { cwd: ROOT, env: { ...process.env, GRAPHPUSH_APP_SECRET: 'a' } });
+  onTestFinished(() => run.output.includes('has stopped') || process.kill(-run.child.pid, 'SIGKILL'));
+  await urlOf(run);
+  run.child.kill('SIGTERM');
+  expect((await run.exited).output).toMatch(/has stopped\.\n/);
 });

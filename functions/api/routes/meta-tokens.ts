@@ -3,15 +3,17 @@ import * as z from 'zod';
 import { isTopic } from '../../../shared/callbacks/change.ts';
 import { isInstagramToken } from '../../../shared/graph/client.ts';
 import { asGraphError } from '../../../shared/graph/graph-error.ts';
+import { readTopic } from '../../../shared/input/topic.ts';
 import { type MetaSubscription, SavedMetaSubscriptions } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { Problem } from '../../common/http.ts';
 import { namesReachedBy } from '../../common/meta/names.ts';
 import { inspectToken, instagramTopicOf } from '../../common/meta/tokens.ts';
-import { found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import { check, found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
+import { storedSpelling } from '../spellings.ts';
 
 /** Meta is asked about a page's tokens all at once, so that one page fits in an invocation. */
 const MAX_PAGE = 25;
@@ -24,7 +26,9 @@ export const accessTokenSchema = z
 /** The tokens with which to call Meta. No route returns one. */
 export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
   const savedSubscriptions = new SavedMetaSubscriptions(context);
-  const one = { path: '/v1/topics/{topic}/token', access: 'key', params: { topic: topicSchema } } as const;
+  const one = { path: '/v1/topics/{topic}/token', access: 'key', params: { topic: z.string() } } as const;
+  const spellingOf = (typed: string): Promise<string> =>
+    storedSpelling('topic', typed, readTopic, (spelling) => app.accessTokens.read(spelling));
 
   async function inspect(
     topic: string,
@@ -70,9 +74,12 @@ export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
       method: 'PUT',
       summary: "Store the access token with which to read a topic's object. No route returns it",
       body: z.strictObject({ accessToken: accessTokenSchema }),
-      async handle({ params: { topic }, body: { accessToken } }) {
+      async handle({ params, body: { accessToken } }) {
+        const topic = check(topicSchema, params.topic, 'topic');
         await tryOut(topic, accessToken);
-        await app.accessTokens.put(topic, accessToken);
+        // A token under a mistyped topic is renewed too, since a subscription at Meta of that spelling uses it.
+        for (const spelling of new Set([await spellingOf(params.topic), topic]))
+          await app.accessTokens.put(spelling, accessToken);
         await new TopicNames(context).learn(await namesReachedBy(await app.graph(accessToken), topic));
       },
     }),
@@ -81,14 +88,16 @@ export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
       method: 'GET',
       summary: "Ask Meta whether a topic's access token is valid, and has the permissions that it needs",
       response: responses.metaToken,
-      handle: async ({ params: { topic } }) =>
-        found(await inspect(topic, await savedSubscriptions.all()), `No access token is stored for ${topic}.`),
+      async handle({ params }) {
+        const topic = await spellingOf(params.topic);
+        return found(await inspect(topic, await savedSubscriptions.all()), `No access token is stored for ${topic}.`);
+      },
     }),
     route({
       ...one,
       method: 'DELETE',
       summary: "Delete a topic's access token",
-      handle: ({ params }) => app.accessTokens.delete(params.topic),
+      handle: async ({ params }) => app.accessTokens.delete(await spellingOf(params.topic)),
     }),
     route({
       method: 'GET',

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
 import { WHATSAPP } from '../../../shared/callbacks/whatsapp.ts';
 import { GraphError } from '../../../shared/graph/graph-error.ts';
+import { readTarget } from '../../../shared/input/topic.ts';
 import { CHECK_SUBSCRIPTION, CHECK_SUBSCRIPTION_MS } from '../../../shared/message-codes.ts';
 import {
   hasAppFields,
@@ -15,19 +16,19 @@ import { repeatIn } from '../../common/timers.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
+import { storedSpelling } from '../spellings.ts';
 
 type Shown = z.output<typeof responses.metaSubscription>;
 
-const targetSchema = z
-  .string()
-  .regex(/^\w{1,64}(:\w{1,64})?$/, 'must be an object such as page, or a topic such as page:410000000000001');
 const fieldSchema = z.string().regex(/^[\w-]{1,128}$/, 'must be the name of a field');
 
 /** The subscriptions at Meta. */
 export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[] {
   const savedSubscriptions = new SavedMetaSubscriptions(context);
   const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
-  const one = { path: '/v1/meta/subscriptions/{target}', access: 'key', params: { target: targetSchema } } as const;
+  const one = { path: '/v1/meta/subscriptions/{target}', access: 'key', params: { target: z.string() } } as const;
+  const targetOf = (typed: string): Promise<string> =>
+    storedSpelling('target', typed, readTarget, (spelling) => savedSubscriptions.get(spelling));
 
   async function save(subscription: MetaSubscription): Promise<void> {
     await savedSubscriptions.put(subscription);
@@ -71,8 +72,10 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
       method: 'GET',
       summary: 'Show a subscription as Meta has it',
       response: responses.metaSubscription,
-      handle: async ({ params: { target } }) =>
-        show(target, await atMeta.find(target), await savedSubscriptions.get(target)),
+      async handle({ params }) {
+        const target = await targetOf(params.target);
+        return show(target, await atMeta.find(target), await savedSubscriptions.get(target));
+      },
     }),
     route({
       ...one,
@@ -85,7 +88,8 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
         takeOver: z.boolean().optional(),
       }),
       response: responses.metaSubscription,
-      async handle({ params: { target }, body }) {
+      async handle({ params, body }) {
+        const target = await targetOf(params.target);
         const [before, known] = await Promise.all([atMeta.find(target), savedSubscriptions.get(target)]);
         const fields = [...new Set([...(before?.fields ?? []), ...body.fields])];
         if (fields.length === 0 && !target.startsWith(WHATSAPP))
@@ -118,7 +122,8 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
           .pipe(z.array(fieldSchema))
           .optional(),
       },
-      async handle({ params: { target }, query }) {
+      async handle({ params, query }) {
+        const target = await targetOf(params.target);
         if (query.fields && hasAppFields(target)) {
           const fix = `To end a field for every account, unsubscribe "${objectOf(target)}" from it.`;
           throw new Problem(422, `Meta sends ${target} every field that the app has. ${fix}`);
