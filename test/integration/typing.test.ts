@@ -129,7 +129,7 @@ describe('what version 0.1 stored as it was typed', () => {
     await raw('PUT', '/v1/devices/annas', JSON.stringify(registration), `gpd_${code}`);
     expect((await raw('PUT', '/v1/devices/annas/subscriptions/Page:10', '{}', `gpd_${code}`)).status).toBe(200);
 
-    const tokens = new AccessTokens(context, local.runtime.secrets);
+    const tokens = new AccessTokens(context, async () => local.secrets.meta.tokenKey);
     for (const topic of ['Page:10', 'page:10']) await tokens.put(topic, 'EAA');
     await api.call('DELETE', '/topics/Page:10/token');
     expect([await tokens.get('Page:10'), await tokens.get('page:10')]).toEqual([undefined, 'EAA']);

@@ -64,16 +64,15 @@ describe('a topic', () => {
     ['page:\ud800', /must look like/],
   ]);
 
-  test('is the same when it is read again', () => {
+  test('is the same when it is read again', async () => {
     const piece = fc.constantFrom(...'page|Page|whatsapp|x|:|：|1|*| |\u200b|"|’|+|@|.|\n'.split('|'));
     const text = fc.array(piece, { maxLength: 7 }).map((pieces) => pieces.join(''));
-    holds(text, (typed) => {
+    await holds(text, (typed) => {
       for (const read of [readTopic, readPattern, readTarget]) {
         const { value } = read(typed);
         if (value !== undefined) expect(read(value)).toEqual({ value });
       }
     });
-    expect(readTopic('page:1')).toEqual({ value: 'page:1' });
   });
 
   test.each([

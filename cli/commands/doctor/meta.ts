@@ -3,8 +3,10 @@ import type * as z from 'zod';
 import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
 import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
+import { cleanOf } from '../../../shared/input/reading.ts';
+import { readTopic } from '../../../shared/input/topic.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
-import { when } from '../../common/output.ts';
+import { shellWord, when } from '../../common/output.ts';
 
 type Subscription = z.output<typeof responses.metaSubscription>;
 export type TokenReport = z.output<typeof responses.metaToken>;
@@ -84,6 +86,10 @@ export function findingsOf({ topic, from, status, problems, expiresAt, dataAcces
   const isExpected = status === 'unknown' || (from === 'login' && objectOf(topic) === 'user');
   const findings = problems.map(({ detail, fix }) => (isExpected ? note : problem)(`${topic}: ${detail}`, fix));
   if (from === 'login') return findings;
+  if (cleanOf(readTopic(topic)) !== topic) {
+    const fix = `Store it again under the topic as Meta spells it, then: graphpush meta token ${shellWord(topic)} --remove`;
+    findings.push(problem(`${JSON.stringify(topic)}: No callback has this topic, so its token fetches nothing`, fix));
+  }
   if (dataAccessExpiresAt) {
     const fix = 'Authorize the app again by then, and store the new token.';
     findings.push(note(`${topic}: Its access to leads and Instagram lasts until ${when(dataAccessExpiresAt)}`, fix));

@@ -11,7 +11,7 @@ import { shellWord } from '../../common/output.ts';
 
 type Device = z.output<typeof responses.device>;
 type Rule = z.output<typeof responses.rule>;
-type WithTopic = { topic: string };
+type Topic = z.output<typeof responses.topic>;
 
 const SHOWN = 20;
 
@@ -34,8 +34,12 @@ function checkRule({ pattern, private: isPrivate }: Rule): Finding[] {
   );
 }
 
-function checkName({ topic }: WithTopic): Finding[] {
-  return judge('the name of', topic, readTopic(topic), () => `graphpush topics unname ${shellWord(topic)}`);
+function checkName({ topic, name = '', namedBy }: Topic): Finding[] {
+  if (namedBy !== 'user') return [];
+  const remove = `graphpush topics unname ${shellWord(topic)}`;
+  return judge('the name of', topic, readTopic(topic), (clean) =>
+    clean ? `graphpush topics name ${shellWord(clean)} ${shellWord(name)} && ${remove}` : remove,
+  );
 }
 
 async function checkDevice(api: ApiClient, { id, timeZone }: Device): Promise<Finding[]> {
@@ -63,7 +67,7 @@ async function checkDevice(api: ApiClient, { id, timeZone }: Device): Promise<Fi
 export async function checkSpellings(api: ApiClient, mostDevices: number): Promise<Finding[]> {
   const [rules, names, devices] = await Promise.all([
     api.list<Rule>('/rules'),
-    api.list<WithTopic>('/topic-names'),
+    api.list<Topic>('/topic-names'),
     api.list<Device>('/devices', mostDevices + 1),
   ]);
   const ofDevices = await pMap(devices.slice(0, mostDevices), (device) => checkDevice(api, device), { concurrency: 4 });

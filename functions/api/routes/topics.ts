@@ -1,12 +1,14 @@
 import * as z from 'zod';
 import { total } from '../../../shared/batching/kind-counts.ts';
+import { readTopic } from '../../../shared/input/topic.ts';
 import { type Batch, Batches } from '../../../shared/store/batches/batches.ts';
 import { nameOf, type TopicName, TopicNames } from '../../../shared/store/topics/topic-names.ts';
-import { keyPosition, listBody, paging, topicSchema } from '../input.ts';
+import { check, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 import { namingSchema } from '../schemas/topics.ts';
+import { storedSpelling } from '../spellings.ts';
 
 type Activity = z.output<typeof responses.activity>['topics'];
 
@@ -20,9 +22,12 @@ export function topicRoutes({ context }: ApiParts): Route[] {
   const one = {
     path: '/v1/topics/{topic}',
     access: 'key',
-    params: { topic: topicSchema },
+    params: { topic: z.string() },
     response: responses.topic,
   } as const;
+
+  const spellingOf = (typed: string): Promise<string> =>
+    storedSpelling('topic', typed, readTopic, async (spelling) => (await names.get(spelling))?.set);
 
   async function show(topic: string): Promise<z.output<typeof responses.topic>> {
     const [stored, { accountName }] = await Promise.all([names.get(topic), batches.next(topic)]);
@@ -61,14 +66,22 @@ export function topicRoutes({ context }: ApiParts): Route[] {
         return listBody({ items: items.map((stored) => present(stored)), next });
       },
     }),
-    route({ ...one, method: 'GET', summary: "Show a topic's name", handle: ({ params }) => show(params.topic) }),
+    route({
+      ...one,
+      method: 'GET',
+      summary: "Show a topic's name",
+      handle: async ({ params }) => show(await spellingOf(params.topic)),
+    }),
     route({
       ...one,
       method: 'PUT',
       summary: "Name a topic. Null takes your name away, and Meta's applies again",
       body: namingSchema,
-      async handle({ params: { topic }, body }) {
-        await names.set(topic, body.name);
+      async handle({ params, body: { name } }) {
+        const stored = await spellingOf(params.topic);
+        const topic = name === null ? stored : check(topicSchema, params.topic, 'topic');
+        await names.set(topic, name);
+        if (stored !== topic) await names.set(stored, null);
         return show(topic);
       },
     }),

@@ -1,12 +1,12 @@
 // What the pairing routes take.
 import * as z from 'zod';
-import { between, topicSchema } from '../input.ts';
+import { between, topicsSchema } from '../input.ts';
 import { registrationSchema } from './devices.ts';
 
 const code = z.string().max(100);
 
 export const newPairingSchema = z.strictObject({
-  topics: z.array(topicSchema).min(1).max(50),
+  topics: topicsSchema(50),
   ttlSeconds: between(1, 3600).default(120),
 });
 
