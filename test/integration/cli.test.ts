@@ -66,7 +66,8 @@ test('a file in a code page is refused, not garbled', async () => {
 });
 
 test('a mistyped object gets a suggestion', async () => {
-  expect(await run('pair whatsapp:1')).toMatchObject(ends(0, /Did you mean whatsapp_business_account/));
+  expect(await run('pair whats:1')).toMatchObject(ends(0, /Did you mean whatsapp_business_account/));
+  expect(await run('pair instgram:1')).toMatchObject(ends(1, /Did you mean instagram:1/));
 });
 
 test.each([
@@ -78,7 +79,7 @@ test.each([
   ['send missing.json', /missing.json/],
   ['trace nothing', /no such change/],
   ['tail --data-dir elsewhere', /No graphpush is running/],
-  ['trigger page.comment --id page:1', /after the colon/],
+  ['trigger page.comment --id instagram:1', /is about page:<id>/],
   ['meta token page:1', /must be an access token/],
   ['meta token page:1 EAAsecret', /^(?!.*EAA).*standard input/s],
   ['devices --region eu-west-1', /--stack/],

@@ -95,7 +95,7 @@ test.each([
   [{ timeZone: 'Berlin' }, 'timeZone: must be a time zone'],
   [{ locale: 'German!' }, 'locale: must be a locale'],
   [{ quietHours: night.quietHours }, 'timeZone: must be given with quietHours'],
-  [{ ...night, quietHours: { start: '10pm', end: '07:00' } }, 'quietHours.start: must be a time'],
+  [{ ...night, quietHours: { start: '10', end: '07:00' } }, 'quietHours.start: must be a time'],
   [{ ...night, quietHours: { start: '07:00', end: '07:00' } }, 'quietHours: must end at another time'],
 ])('%j is refused, naming the field', async (preferences, problem) => {
   await expect(api.call('PUT', '/devices/a', { channel: 'fcm', token: 't', ...preferences })).rejects.toThrow(problem);

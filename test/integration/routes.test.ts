@@ -29,6 +29,7 @@ const registration = { channel: 'fcm', token: 'abc' };
 const PARAMETERS = {
   'devices/{id}': owner.device.id,
   'changes/{id}': change.id,
+  'callbacks/{id}': change.callbackId,
   'batches/{id}': change.batchId,
   'unreadable/{id}': unreadable.id,
   'topics/{topic}': topic,
@@ -75,6 +76,8 @@ const ROUTES = [
   ['DELETE /v1/devices/{id}', ITS_OWNER],
   ['GET /v1/changes', THE_KEY],
   ['GET /v1/changes/{id}', THE_KEY],
+  ['GET /v1/callbacks/{id}', THE_KEY],
+  ['POST /v1/repeats', THE_KEY, { ids: [change.id] }],
   ['PUT /v1/topics/{topic}', THE_KEY, { name: 'Orla' }],
   ['GET /v1/topics/{topic}', THE_KEY],
   ['GET /v1/topic-names', THE_KEY],

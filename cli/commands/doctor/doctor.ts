@@ -113,11 +113,10 @@ async function account({ region }: DoctorOptions, target?: Target): Promise<Find
 }
 
 async function run(options: DoctorOptions): Promise<void> {
-  if (options.account)
-    return runChecks(options, [
-      ['AWS account', () => account(options)],
-      ['Settings', settings],
-    ]);
+  if (options.account) {
+    warnAboutSettings();
+    return runChecks(options, [['AWS account', () => account(options)]]);
+  }
   const target = await findTarget(options).catch(asUserError);
   if (options.stack === undefined) {
     if (!(target instanceof UserError))

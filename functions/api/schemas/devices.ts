@@ -65,7 +65,7 @@ const apnsToken = z
       .replace(/^<(.*)>$/, '$1')
       .toLowerCase(),
   )
-  .regex(/^([0-9a-f]{2}){16,200}$/, 'must be the whole device token in hex');
+  .regex(/^([0-9a-f]{2}){16,200}$/, 'must be the device token in hex');
 
 export const preferencesSchema: z.ZodType<PreferenceChanges> = z.strictObject(preferences);
 
