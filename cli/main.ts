@@ -37,7 +37,7 @@ for (const [heading, commands] of Object.entries(GROUPS)) {
   for (const command of commands) program.addCommand(command.helpGroup(heading));
 }
 
-// A reader that has seen enough, such as "head", is no fault.
+// A program such as "head" closes the pipe once it has read enough, which is no reason for an error.
 process.stdout.on('error', () => process.exit());
 
 stopWithLauncher();

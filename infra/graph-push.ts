@@ -41,7 +41,7 @@ import { MessageQueue } from './queue.ts';
 export class GraphPush extends Construct {
   /** What to paste into Meta's dashboard. */
   readonly callbackUrl: string;
-  /** Ends in a slash. The routes are under `v1/`. */
+  /** The API's address, which ends in a slash. The routes are under `v1/`. */
   readonly apiUrl: string;
   readonly functions: Record<FunctionName, LambdaFunction>;
   readonly table: ITable;
@@ -102,7 +102,7 @@ export class GraphPush extends Construct {
       grantAccess(name, functions[name], { loopers, queues, bucket, secretArns });
     }
 
-    // Both check their callers themselves: Meta's signature, and the API key.
+    // Both URLs are public, as each function checks its callers itself: by Meta's signature, or by the API key.
     const urlOf = (name: FunctionName): string =>
       functions[name].addFunctionUrl({ authType: FunctionUrlAuthType.NONE }).url;
     this.callbackUrl = `${urlOf('webhook')}webhook`;
@@ -130,7 +130,7 @@ export class GraphPush extends Construct {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
-      // A day longer than the items that point to the objects.
+      // Objects are kept a day longer than the table's items that point to them.
       lifecycleRules: [{ expiration: Duration.days(RETENTION_DAYS + 1) }],
       removalPolicy,
       autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
@@ -142,7 +142,7 @@ export class GraphPush extends Construct {
     return bucket;
   }
 
-  /** It has no value in the template, so no deploy can overwrite what setup has stored. */
+  /** Makes a secret that has no value in the template, so that no deploy can overwrite what setup has stored. */
   #createSecret(group: SecretGroup, removalPolicy: RemovalPolicy): CfnSecret {
     const description = `graphpush's ${group} secrets. "graphpush setup" fills it.`;
     const secret = new CfnSecret(this, `${capitalized(group)}Secret`, { description });

@@ -27,7 +27,10 @@ export function functionUrl(
   };
 }
 
-/** Undefined as soon as the body is known to be too long. The rest is read and dropped, so the client sees the reply. */
+/**
+ * Reads a request's body, or gives undefined as soon as it is too long. The rest is still read and dropped, so that the
+ * client sees the reply.
+ */
 function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer | undefined> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];

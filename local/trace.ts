@@ -1,4 +1,4 @@
-// The API's history, in words.
+// Describes batches and deliveries in words, for "graphpush trace" and the test kit.
 import type * as z from 'zod';
 import type * as responses from '../functions/api/schemas/responses.ts';
 

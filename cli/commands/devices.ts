@@ -44,7 +44,7 @@ function describe(device: Device): string[] {
   ];
 }
 
-/** The API reads the two times. */
+/** Splits a range into its two times, which the API then reads. */
 function toQuietHours(text: string): QuietHours {
   const [start, end, ...more] = text.split(/\s*(?:\p{Pd}|\bto\b)\s*/u);
   if (!start || !end || more.length > 0) throw new InvalidArgumentError('It must be two times, such as 22:00-7:00.');

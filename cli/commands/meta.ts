@@ -22,7 +22,7 @@ interface ChangeOptions extends TargetOptions {
 }
 
 const TARGET = "an object for the app's own subscription (page), or a Page or account (page:123)";
-/** What an object's subscription does not do by itself. */
+/** The step that is still needed after the app has subscribed to an object. */
 const ALSO_NEEDED: Record<string, string> = {
   page: 'Each Page also has to subscribe the app: graphpush meta subscribe page:<id> --fields …',
   instagram:
@@ -43,14 +43,14 @@ async function current(api: ApiClient, target: string): Promise<Subscription> {
   return api.call('GET', pathOf(target));
 }
 
-/** Shows the difference, and goes on only with the user's word. */
+/** Shows what would change at Meta, and throws unless the user agrees. */
 async function agree(target: string, difference: string[], agreed: boolean | undefined, flag: string): Promise<void> {
   console.error([`At Meta, for ${target}:`, ...difference.map((line) => `  ${line}`)].map(printable).join('\n'));
   if (!agreed && !(await confirm('Go ahead?')))
     throw new UserError(`Nothing was changed. To go ahead without being asked, add ${flag}.`);
 }
 
-/** What was asked for is done by now, so a stack that cannot answer this is no failure. */
+/** Prints what is wrong with a topic's token. The command has already succeeded, so a failed check is ignored. */
 async function warnAboutToken(api: ApiClient, topic: string): Promise<void> {
   const response = await api.request('GET', `/topics/${encodeURIComponent(topic)}/token`);
   if (!response.ok) return;
@@ -137,7 +137,7 @@ const unsubscribe = targeted('unsubscribe')
     const api = await connect(options);
     const before = await current(api, target).catch((error): Subscription => {
       if (options.fields || !(error instanceof UserError)) throw error;
-      // The API can still end a Page's, and at least stops checking any other.
+      // Meta could not be asked. The API can still end a Page's subscription, and stops checking any other kind.
       return { target, status: 'unknown', fields: [], watched: true };
     });
     const kept = before.fields.filter((field) => options.fields && !options.fields.includes(field));
@@ -145,7 +145,7 @@ const unsubscribe = targeted('unsubscribe')
     const difference = before.fields.map((field) => `${kept.includes(field) ? ' ' : '-'} ${field}`);
     if (ends)
       difference.push(`- the whole subscription${before.callbackUrl ? `, which sends to ${before.callbackUrl}` : ''}`);
-    // Nothing is asked where the API will refuse, and say what to do instead.
+    // The API refuses to end single fields of such an account and says what to do, so the user is not asked first.
     if (!(options.fields && hasAppFields(target)))
       await agree(target, difference, options.yes || !difference.some((line) => line.startsWith('-')), '--yes');
     await api.call(

@@ -25,7 +25,7 @@ export const pair = targeted('pair')
     print(options, link, [link.url, `Open it on the device within ${options.seconds} s. It works once.`, ...hint]);
   });
 
-/** In colours of its own, so that it scans on a light terminal as well as on a dark one. */
+/** Prints the code in fixed colours, so that it scans on a light terminal as well as on a dark one. */
 function printQrCode(text: string): void {
   for (const line of renderUnicodeCompact(text, { border: 2 }).split('\n'))
     console.log(styleText(['whiteBright', 'bgBlack'], line));

@@ -8,7 +8,7 @@ export const send = posting('send')
   .argument('<file>', 'its JSON, or - for standard input')
   .addHelpText('after', examples('send payload.json', 'send payload.json --url http://localhost:3000/webhook'))
   .action(async (file: string, options: ReceiverOptions) => {
-    // Escaped as Meta does it, but never parsed and written again: that would round big ids.
+    // The text is escaped as Meta escapes it. It is not parsed and written again, since that would round big ids.
     const body = (await readJsonFile(file)).replace(/[\u007f-\uffff]/g, unicodeEscape);
     await postAll(options, 1, () => body, await findRepeats(options, body));
   });

@@ -14,7 +14,7 @@ interface SetupOptions {
   newApiKey?: boolean;
 }
 
-/** What setup looks after: its name, where it is, and what to do if it is missing. */
+/** The secrets that setup reports on, each with its name, how to read it, and what to do if it is missing. */
 const ITEMS: [name: string, valueOf: (secrets: Secrets) => unknown, ifMissing?: string][] = [
   [
     'App secret',
@@ -45,7 +45,7 @@ Examples:
   )
   .action((options: SetupOptions) => setUp(options, loadEnvironment(), askForAppSecret));
 
-/** `findAppSecrets` is asked if there is no app secret, stored or given. */
+/** Stores a stack's secrets. It calls `findAppSecrets` only if no app secret is stored or set. */
 export async function setUp(
   options: SetupOptions,
   env: Environment,

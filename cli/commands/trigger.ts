@@ -7,7 +7,7 @@ import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
 import { postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
 
-/** Meta's own limit. */
+/** Meta puts at most this many changes into one callback. */
 const PER_CALLBACK = 1000;
 
 /** Takes an id, or a whole topic of the event's object. */

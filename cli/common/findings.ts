@@ -13,7 +13,7 @@ export const ok = (detail: string): Finding => ({ status: 'ok', detail });
 export const note = (detail: string, fix?: string): Finding => ({ status: 'note', detail, fix });
 export const problem = (detail: string, fix?: string): Finding => ({ status: 'problem', detail, fix });
 
-/** For a `catch`: what the user can put right is a finding, and a fault is thrown again. */
+/** Turns an error that the user can put right into a finding. Any other error is thrown again. */
 export function toProblem(error: unknown): Finding {
   return problem(asUserError(error).message);
 }

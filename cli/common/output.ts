@@ -5,12 +5,14 @@ export interface OutputOptions {
   json?: boolean;
 }
 
-/** One line of JSON. What JSON leaves raw and a terminal would obey is escaped too. */
+/**
+ * Prints one line of JSON. It also escapes the control characters that JSON allows, since a terminal would obey them.
+ */
 function printJson(value: unknown): void {
   console.log(JSON.stringify(value).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape));
 }
 
-/** With `--json` the value, else the lines for a person. Neither can send escape codes to a terminal. */
+/** Prints the value if `--json` was given, and otherwise the lines. Neither can send escape codes to a terminal. */
 export function print({ json }: OutputOptions, value: unknown, lines: string[]): void {
   if (json) printJson(value);
   else for (const line of lines) console.log(printable(line));
@@ -29,12 +31,12 @@ export function table(heading: string[], rows: unknown[][], ifEmpty: string): st
   );
 }
 
-/** Local time. */
+/** Formats a time in this machine's zone, as `2026-01-31 14:05:00`. */
 export function when(time: number): string {
   return new Date(time).toLocaleString('sv');
 }
 
-/** A stack that is older than this command gives no summary. */
+/** Describes a change in one short line. An older stack gives no summary, so its sender and text are used instead. */
 export function words({ summary, from, text }: { summary?: string; from?: string; text?: string }): string {
   return cutText(withoutIsolates(summary ?? [from, text].filter(Boolean).join(': ')).replace(/\s+/g, ' '), 160);
 }

@@ -10,7 +10,7 @@ async function ask(question: string, output: Writable): Promise<string> {
   return answer.trim();
 }
 
-/** What is typed is not shown. */
+/** Asks a question, without showing the answer as it is typed. */
 export async function askSecretly(question: string): Promise<string> {
   process.stderr.write(question);
   const answer = await ask('', new Writable({ write: (_chunk, _encoding, done) => done() }));
@@ -18,7 +18,7 @@ export async function askSecretly(question: string): Promise<string> {
   return answer;
 }
 
-/** No, unless a person at a terminal says yes. */
+/** Asks for a yes. Without a terminal the answer is no. */
 export async function confirm(question: string): Promise<boolean> {
   return process.stdin.isTTY === true && /^y(es)?$/i.test(await ask(`${question} [y/N] `, process.stderr));
 }

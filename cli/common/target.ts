@@ -21,12 +21,12 @@ export interface TargetOptions extends OutputOptions {
 /** The graphpush that a command works on. */
 export interface Target {
   callbackUrl: string;
-  /** Without a slash at the end. */
+  /** The API's address, without a slash at the end. */
   apiUrl: string;
   secrets: SecretSource;
-  /** That of a deployed stack. */
+  /** A deployed stack's `maxConcurrency` prop. */
   maxConcurrency?: number;
-  /** An address that it gave, as this machine reaches it. */
+  /** Turns an address that the API gave into one that this machine can reach, which differs on an emulator. */
   reachable?(url: string): string;
   /** What to do about a missing secret. */
   howToSet(variable: string): string;

@@ -18,7 +18,7 @@ export interface Scope extends Rights {
   owner?: string;
 }
 
-/** `scope` is set for a device token. A console's session counts as the API key. */
+/** Who made a request. Only a device token has a `scope`; a console's session has the rights of the API key. */
 export interface Caller {
   scope?: Scope;
   isSession?: boolean;
@@ -27,9 +27,9 @@ export interface Caller {
 export interface Callers {
   authorize(c: Context, access: Access): Promise<Caller>;
   apiKey(): Promise<string>;
-  /** What ties a console's session or link to the API key that it came from. */
+  /** The API key's hash. A console's session or link holds it, and so ends when the key is replaced. */
   keyHash(): Promise<string>;
-  /** Undefined once the user's access has ended. */
+  /** What a token or pairing allows now, or undefined once its user's access has ended. */
   scopeOf(grant: Grant): Promise<Scope | undefined>;
   issueDeviceToken(
     grant: Grant,
@@ -84,7 +84,7 @@ export function createCallers(secrets: SecretSource, context: StoreContext, user
     keyHash,
     scopeOf,
     async authorize(c, access) {
-      // It may do nothing to any device, should a public route ever ask.
+      // An anonymous caller gets an empty scope, so that no public route can mistake it for the API key.
       if (access === 'public') return { scope: { topics: [] } };
       const key = await apiKey();
       const given = /^Bearer +(.+)$/i.exec(c.req.header('authorization') ?? '')?.[1];

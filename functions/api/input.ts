@@ -60,7 +60,7 @@ async function decodedBody(c: Context): Promise<string> {
   }
 }
 
-/** No body counts as `{}`. A body that people write by hand may not have a member twice. */
+/** Reads and checks a JSON body. A missing body counts as `{}`, and one that people write may not repeat a member. */
 export async function jsonBody<T>(c: Context, schema: z.ZodType<T>, isHandWritten = false): Promise<T> {
   const body = (await decodedBody(c)).trimEnd() || '{}';
   const reading = readJson(body);

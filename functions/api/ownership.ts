@@ -3,20 +3,20 @@ import type { Devices } from '../../shared/store/audiences/devices.ts';
 import type { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Problem } from '../common/http.ts';
 
-/** Ending someone's access has to get through all their devices in one invocation. */
+/** One owner's devices are limited, because ending their access has to visit all of them in one invocation. */
 export const MAX_OWNED_DEVICES = 100;
 
 export const notYours = (): Problem =>
   new Problem(403, "This device is not this token's. Register yours under another id.");
 
-/** Settles whose an id is, before a device is registered under it. Without an owner, the caller has the API key. */
+/** Decides who owns a device id before it is registered. `owner` is undefined if the caller has the API key. */
 export async function takeId(
   { devices, subscriptions }: { devices: Devices; subscriptions: Subscriptions },
   { id, owner, registration }: { id: string; owner?: string; registration: Registration },
 ): Promise<void> {
   const before = await devices.get(id);
   if (owner === undefined) {
-    // Whoever had guessed the id must not be able to point it back at their own phone.
+    // The API key gives this id to another phone. Its former owner may have guessed the id, and so loses it.
     if (!before?.owner || String(addressOf(before.registration)) === String(addressOf(registration))) return;
     await devices.disown(before);
     return subscriptions.keepGrantedTo(id);

@@ -16,7 +16,7 @@ interface Input<Params extends Shape, Query extends Shape, Body> {
 /** One route: what is checked before it runs, and what the OpenAPI document says of it. */
 export interface Route<Params extends Shape = Shape, Query extends Shape = Shape, Body = unknown, Result = unknown> {
   method: 'GET' | 'PUT' | 'POST' | 'PATCH' | 'DELETE';
-  /** With parameters in braces. */
+  /** The path, with its parameters in braces, as in `/v1/devices/{id}`. */
   path: string;
   summary: string;
   access: Access;
@@ -27,7 +27,7 @@ export interface Route<Params extends Shape = Shape, Query extends Shape = Shape
   isHandWritten?: boolean;
   /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
   response?: z.ZodType<Result> | string;
-  /** For a browser: it redirects, and a refusal is a page. */
+  /** Set for a route that a browser opens: it answers with a redirect, and a refusal is an HTML page. */
   redirects?: boolean;
   handle(input: Input<Params, Query, Body>): Promise<NoInfer<Result> | Response>;
 }

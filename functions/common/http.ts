@@ -60,7 +60,7 @@ export function notSetUp(what: string): Problem {
 
 const GRAPH_STATUSES: Partial<Record<GraphErrorKind, number>> = { rateLimit: 429, unavailable: 502 };
 
-/** Undefined for a fault. Meta's refusals are passed on, in its own words. */
+/** The refusal that an error stands for, or undefined for an unexpected error. Meta's refusals keep Meta's words. */
 export function toProblem(error: unknown): Problem | undefined {
   if (error instanceof GraphError) return new Problem(GRAPH_STATUSES[error.kind] ?? 422, error.message);
   return error instanceof Problem ? error : undefined;

@@ -22,7 +22,7 @@ export class TestDevice {
     return this.#device.registration;
   }
 
-  /** The sends that its push service has seen, refused ones included. */
+  /** How many sends its push service has seen, refused ones included. */
   get attempts(): number {
     return this.#device.attempts;
   }

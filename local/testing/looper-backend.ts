@@ -6,7 +6,9 @@ import { createQueue, createTable } from '../provision.ts';
 
 const VISIBILITY_SECONDS = 60;
 
-/** Spread this into the options of a `DurableLoopers`. Its members but `stop` are JSON, for other processes. */
+/**
+ * Spread this into the options of a `DurableLoopers`. All members except `stop` can be sent to another process as JSON.
+ */
 export interface LooperBackend extends LooperResources {
   aws: { sqs: AwsOptions; dynamodb: AwsOptions };
   stop(): Promise<void>;

@@ -2,7 +2,7 @@ import { type Clock, ManualClock, systemClock } from '../../shared/messaging/clo
 
 /** Runs like the wall clock, and can also jump ahead. */
 export class MovableClock implements Clock {
-  /** Its time is how far this clock is ahead. */
+  /** A manual clock whose time is the number of milliseconds that this clock is ahead of the wall clock. */
   readonly #offset = new ManualClock(0);
 
   get offset(): number {

@@ -15,9 +15,9 @@ import { explainSilence } from './explain.ts';
 import { Timeline } from './timeline.ts';
 
 export interface PipelineOptions {
-  /** Defaults to 5. */
+  /** A batch closes this long after its first change. Defaults to 5. */
   windowSeconds?: number;
-  /** Defaults to 1000. */
+  /** A batch closes at once when it holds this many changes. Defaults to 1000. */
   maxChanges?: number;
   /** Other settings, as `graphpush dev` takes them. The process's own environment is never read. */
   env?: Environment;

@@ -10,7 +10,7 @@ import { MovableClock } from './movable-clock.ts';
 
 const SETTLE_TIMEOUT_MS = 120_000;
 
-/** A pipeline's time. It knows when the pipeline has nothing to do, and skips ahead to the next thing that it has. */
+/** Controls a test pipeline's clock. It can wait until the pipeline is idle, and move time on to its next timer. */
 export class Timeline {
   readonly clock = new MovableClock();
   /** Receives that have failed. Their messages are still held in the queue, but nobody is working on them. */

@@ -11,7 +11,9 @@ export interface SampleOptions {
   id?: string;
   /** How many distinct changes it holds. Defaults to 1. */
   count?: number;
-  /** These two go only where Meta has them: a Messenger message names nobody, and a receipt has no text. */
+  /**
+   * `from` and `text` are used only where Meta sends them: a Messenger message names nobody, and a receipt has no text.
+   */
   from?: string;
   text?: string;
   /** When they happened, in milliseconds. Defaults to now. */
@@ -61,7 +63,7 @@ export function sample(name: SampleName, options: SampleOptions = {}): Sample {
   };
 }
 
-/** Meta escapes slashes and everything beyond ASCII. */
+/** Writes JSON as Meta does, with slashes and everything beyond ASCII escaped. */
 export function toMetaJson(value: unknown): string {
   return JSON.stringify(value)
     .replaceAll('/', '\\/')

@@ -89,7 +89,7 @@ function readKeyFile(
   const refuse = (cause: string): UserError =>
     new UserError(`${variable}: ${printable(path)} is not ${wanted}; ${cause}. ${fix}`);
   const bytes = readBytes(path, variable);
-  // A DER sequence of more than 127 bytes.
+  // A binary certificate starts with these bytes, which open a DER sequence of more than 127 bytes.
   if (bytes[0] === 0x30 && (bytes[1] ?? 0) >= 0x80) throw refuse('it is a binary certificate (.p12 or .cer)');
   return { text: decodeText(bytes, printable(path)), refuse };
 }

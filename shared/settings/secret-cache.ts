@@ -5,10 +5,10 @@ import { SECRET_GROUPS, type SecretGroup } from '../wiring.ts';
 import type { SecretSource, Secrets } from './secrets.ts';
 
 export const SECRET_CACHE_SECONDS = 60;
-/** While a group is empty, setup may be about to fill it. */
+/** An empty group of secrets is kept only this long, since "graphpush setup" may be about to fill it. */
 const EMPTY_CACHE_SECONDS = 2;
 
-/** An outage of the source leaves a warm function working with the secrets that it has. */
+/** Caches secrets. While their source is down, a running function goes on with the secrets that it has. */
 export function cacheSecrets(
   source: SecretSource,
   { clock, telemetry }: Pick<Runtime, 'clock' | 'telemetry'>,

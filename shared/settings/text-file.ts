@@ -30,7 +30,10 @@ export function readBytes(path: string, what: string): Buffer {
   }
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. A code page cannot be told from its bytes, so it is refused. */
+/**
+ * Decodes UTF-8 or UTF-16, with or without a byte-order mark. Any other encoding is refused, since its bytes do not say
+ * which one it is.
+ */
 export function decodeText(bytes: Uint8Array, name: string): string {
   const [first, second] = bytes;
   let encoding = 'utf-8';

@@ -60,7 +60,7 @@ export function defaultText(topic: string, kindCounts: KindCount[], { name, prev
   return { title, body: countOf(kindCounts) + (newest && preview ? SEPARATOR + oneLine(summaryOf(newest)) : '') };
 }
 
-/** A preview that an earlier version stored has no summary, and is told by its kind. */
+/** A change's one line. An earlier version stored none, so for its changes the line is made from their kind. */
 export function summaryOf({ summary, kind, field, from, text }: Latest): string {
   if (summary !== undefined) return summary;
   const [one, , did] = WORDS[kind];
@@ -91,7 +91,7 @@ function countOf(kindCounts: KindCount[]): string {
   return new Intl.ListFormat('en-GB').format(phrases);
 }
 
-/** Takes the counts of one kind. */
+/** Words the counts of one kind, as in "12 comments". */
 function phraseOf(alike: KindCount[]): string {
   const { kind } = alike[0] as KindCount;
   const areActions = kind === 'echo' && !alike.every(({ field }) => field.endsWith('echoes'));

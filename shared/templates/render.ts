@@ -10,7 +10,7 @@ import { mark } from './liquid/link-escaping.ts';
 import { type Purpose, renderLiquid } from './liquid/liquid.ts';
 import { templateFor } from './locales.ts';
 
-/** Who a text is for. */
+/** The preferences of the device that a text is for. */
 export interface Reader {
   locale?: string;
   timeZone?: string;

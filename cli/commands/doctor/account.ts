@@ -5,19 +5,22 @@ import { eventSourceOf, LEAST_MEMORY_MB, QUEUE_NAMES } from '../../../shared/wir
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { awsProblem, regionOf } from '../../common/stack.ts';
 
-/** An account that has less than this is a new one. */
+/** Lambda's usual quota of concurrent invocations. New accounts start with less. */
 const USUAL_QUOTA = 1000;
-/** The least that Lambda lets a queue's function be limited to. */
+/** The lowest concurrency limit that Lambda accepts for a function that reads a queue. */
 const LEAST = 2;
 /** Each queue's function may take a fifth of the quota, which leaves the webhook and the API two fifths. */
 const SHARES = 5;
 /** Lambda takes this many requests a second for each unit of concurrency. */
 const REQUESTS_PER_UNIT = 10;
-/** From Lambda's guide and CloudFormation's regional schemas. AWS adds them to regions over time, so this gives only a note. */
+/**
+ * The regions without Function URLs, by Lambda's guide and CloudFormation's regional schemas. AWS adds Function URLs to
+ * regions over time, so the doctor gives only a note.
+ */
 const WITHOUT_FUNCTION_URLS =
   /^(ap-south-2|ap-southeast-[4-7]|ap-east-2|ca-west-1|eu-south-2|eu-central-2|il-central-1|me-central-1|mx-central-1|us-gov-\w+-1|cn-northwest-1)$/;
 
-/** The most that the queues' functions take together. */
+/** The highest concurrency that the queues' functions can reach together. */
 function takenBy(maxConcurrency: number): number {
   const feeds = QUEUE_NAMES.map((queue) => eventSourceOf(queue, { maxConcurrency, highVolume: true }));
   return feeds.reduce((sum, feed) => sum + (feed.maxConcurrency ?? 0), 0);

@@ -126,7 +126,7 @@ async function run(options: DoctorOptions): Promise<void> {
   }
   const deployed = target instanceof UserError ? undefined : target;
   await runChecks(options, [
-    // Whoever may operate a stack need not be allowed to read the account.
+    // Someone who operates a stack may lack the right to read the account's quota, so a refusal is only a note.
     ['AWS account', () => account(options, deployed).catch((error) => note(asUserError(error).message))],
     ['Settings', settings],
     ...(deployed ? checksOf(deployed, options) : [['Stack', () => Promise.reject(target)] satisfies Check]),

@@ -11,7 +11,7 @@ import { shellWord, when } from '../../common/output.ts';
 type Subscription = z.output<typeof responses.metaSubscription>;
 export type TokenReport = z.output<typeof responses.metaToken>;
 
-/** Their callbacks need the app's subscription and the account's. */
+/** Meta sends callbacks of these objects only if both the app and the account are subscribed. */
 const TWO_SIDED = ['page', 'whatsapp_business_account'];
 
 export const PUBLISH = note(
@@ -62,7 +62,7 @@ function checkOne(one: Subscription, all: Subscription[], ownUrl: string): Findi
   );
 }
 
-/** `ifNone` is what no subscription at all counts as. */
+/** Checks the subscriptions at Meta. If there is none, `ifNone` makes that a note or a problem. */
 export async function checkSubscriptions(
   api: ApiClient,
   callbackUrl: string,
@@ -82,7 +82,7 @@ export async function checkSubscriptions(
 
 /** What is wrong with one token, or will be. */
 export function findingsOf({ topic, from, status, problems, expiresAt, dataAccessExpiresAt }: TokenReport): Finding[] {
-  // A user's own token ends after 60 days. Their Pages' tokens go on.
+  // A user's own token expires after 60 days while their Pages' tokens go on working, so its end is only a note.
   const isExpected = status === 'unknown' || (from === 'login' && objectOf(topic) === 'user');
   const findings = problems.map(({ detail, fix }) => (isExpected ? note : problem)(`${topic}: ${detail}`, fix));
   if (from === 'login') return findings;

@@ -15,7 +15,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 /** Where the callback is waiting, and the function that has to move it on. */
 type Stop = { where: string; next: 'aggregate' | 'fanout' | 'deliver' };
 
-/** Undefined while it is not there. */
+/** Reads a resource of the API, and gives undefined if it does not exist yet. */
 async function read<T>(api: ApiClient, path: string): Promise<T | undefined> {
   const response = await api.request('GET', path);
   if (response.ok) return (await response.json()) as T;
@@ -74,13 +74,13 @@ async function prepareAndFollow(
 export async function checkPipeline(api: ApiClient, target: Target, seconds: number): Promise<Finding[]> {
   const interrupted = new AbortController();
   const interrupt = (): void => interrupted.abort();
-  // Ctrl-C ends the wait, and not the erasing.
+  // Ctrl-C ends the wait, but the callback is still erased.
   for (const signal of SIGNALS) process.on(signal, interrupt);
   const finding = await prepareAndFollow(api, target, seconds, interrupted.signal).catch(toProblem);
   const erasing = await api.request('DELETE', '/probe').catch(() => undefined);
   for (const signal of SIGNALS) process.off(signal, interrupt);
   if (interrupted.signal.aborted) process.exit(130);
-  // What refuses the key or lacks the route has prepared nothing.
+  // If the API refused the key or lacks this route, nothing was stored and nothing needs erasing.
   if (erasing && (erasing.ok || [401, 404].includes(erasing.status))) return [finding];
   return [finding, problem(`${PROBE_TOPIC} could not be erased`, 'Run this again once the API answers.')];
 }

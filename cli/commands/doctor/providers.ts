@@ -13,7 +13,7 @@ import type { Target } from '../../common/target.ts';
 
 type Status = z.output<typeof responses.status>;
 
-/** No device has it. */
+/** A token that no device has, so that the check reaches nobody. */
 const token = '0'.repeat(64);
 const NOT_SET_UP = 'not set up, so its devices get nothing';
 

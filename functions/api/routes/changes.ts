@@ -17,7 +17,7 @@ type Source = AsyncIterable<[StoredChange, ChangePosition]>;
 type Listed = Omit<StoredChange, 'value'> & Pick<Shown, 'value' | 'valueOmitted'>;
 
 const MAX_LISTED_VALUE_BYTES = 64 * 1024;
-/** Lambda's reply may have 6 MB, and escaping can double a page. */
+/** A list ends at this size, because Lambda's reply may have 6 MB and escaping can double the size. */
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 
 /** An id of the wrong form is just one that is not found, so this only keeps it short enough for a key. */

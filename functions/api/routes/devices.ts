@@ -107,7 +107,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       summary: 'Delete a device with its subscriptions',
       async handle({ params: { id }, caller }) {
         await own(id, caller);
-        // Before and after: whoever takes the id next must inherit nothing, whatever fails or races here.
+        // The subscriptions are deleted before and after the device, so that whoever takes the id next inherits none,
+        // even if this request fails halfway or races with a subscribe.
         await subscriptions.deleteAll(id);
         await devices.delete(id);
         await subscriptions.deleteAll(id);
@@ -138,7 +139,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
         let areas = caller.scope?.areas?.[topic];
         await subscriptions.put(id, { topic, ...body, areas }, { granted: caller.scope !== undefined });
         try {
-          // Again, for a device that was deleted, or a user whose access ended or changed, while this was being written.
+          // The checks are made again, since the device may have been deleted, or its user's access may have changed,
+          // while the subscription was being written.
           found(await own(id, caller), NO_DEVICE);
           const again = await parts.callers.authorize(c, 'device');
           checkTopic(topic, again);
@@ -165,7 +167,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
   ];
 }
 
-/** Never includes the token or the keys. */
+/** A device as the API shows it, without its push token or keys. */
 function present(device: Device): z.output<typeof responses.device> {
   const { id, registration, status, reason, registeredAt, owner, locale, timeZone, quietHours, preview } = device;
   return {

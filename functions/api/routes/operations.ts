@@ -22,7 +22,7 @@ export const testEventSchema = z.strictObject({
   text: z.string().max(2000).optional(),
 });
 
-/** For whoever runs it: the queues, what has gone wrong, and ways to put it right. */
+/** The routes for operators: the queues' depths, dead letters, unreadable callbacks and test events. */
 export function operationRoutes({ runtime, context }: ApiParts, simulated: string[]): Route[] {
   const unreadable = new Unreadable(context);
   const intake = createIntake(runtime);

@@ -44,7 +44,7 @@ export const SAMPLE_SUBJECT: Subject = {
   ],
 };
 
-/** Throws if the template does not work. */
+/** Runs a template on the sample, and throws if it does not work. */
 export function renderSample(source: string, purpose: Purpose): string {
   return renderLiquid(source, variablesOf(SAMPLE_SUBJECT, { locale: 'en' }, purpose), purpose);
 }

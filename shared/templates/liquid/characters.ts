@@ -2,7 +2,7 @@ import type { Liquid } from 'liquidjs';
 import { charactersOf } from '../../text.ts';
 import { type Filter, wrapFilter } from './filters.ts';
 
-/** Longer than anything that a push can hold. Splitting more could use up a template's time. */
+/** Longer texts are not split into characters. No push holds that much, and it could use up a template's time. */
 const MAX_LENGTH = 5000;
 
 const pick = (original: Filter, characters: string[], args: unknown[]): string =>

@@ -8,7 +8,7 @@ import { findUnknownName } from './variables.ts';
 /** What a template makes: words for a screen, a value for an app, or a link. */
 export type Purpose = 'text' | 'data' | 'link';
 
-/** A text's engine depends on the direction of the template's own words. */
+/** Which Liquid engine runs a template. Text has one for each writing direction, to isolate people's words from it. */
 type Dialect = Direction | 'data' | 'link';
 
 export const MAX_TEMPLATE_LENGTH = 2000;
@@ -27,7 +27,7 @@ function optionsOf(dialect: Dialect): LiquidOptions {
   return { outputEscape: (value) => isolated(toValue(value)) as string };
 }
 
-/** Has no files, and none of the filters that take a string and run it as an expression. */
+/** Makes an engine that can read no files, and has none of the filters that run a string as an expression. */
 function createEngine(dialect: Dialect): Liquid {
   const liquid = new Liquid({
     templates: {},
@@ -52,7 +52,7 @@ function engineOf(dialect: Dialect): Liquid {
   return engine;
 }
 
-/** A template with no words of its own has none that people's text could disturb. */
+/** A template without words of its own needs no isolation, since people's text has nothing to turn round. */
 function dialectOfText(template: string): Dialect {
   const ownWords = template.replace(/\{\{.*?\}\}|\{%.*?%\}/gs, '').trim();
   return ownWords ? directionOf(ownWords) : 'data';
