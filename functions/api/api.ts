@@ -17,7 +17,10 @@ import { previewRoutes } from './routes/previews.ts';
 import { privacyRoutes } from './routes/privacy.ts';
 import { probeRoutes } from './routes/probe.ts';
 import { ruleRoutes } from './routes/rules.ts';
+import { searchRoutes } from './routes/search.ts';
+import { testPushRoutes } from './routes/test-pushes.ts';
 import { topicRoutes } from './routes/topics.ts';
+import { unreadableRoutes } from './routes/unreadable.ts';
 import { webRoutes } from './routes/web.ts';
 
 /** What the local runtime adds. */
@@ -47,6 +50,9 @@ export function createApi(runtime: Runtime, simulation: Simulation = { services:
     batchRoutes,
     ruleRoutes,
     previewRoutes,
+    testPushRoutes,
+    searchRoutes,
+    unreadableRoutes,
     metaRoutes,
     metaTokenRoutes,
     probeRoutes,

@@ -111,7 +111,7 @@ export async function checkLeads(cloud, isCalm) {
   }
 }
 
-async function outcomesOf({ store }, batchId) {
+export async function outcomesOf({ store }, batchId) {
   const batch = await new Batches(store).get(batchId);
   const outcomes = new Map();
   assert.ok(batch && isFannedOut(batch), `Batch ${batchId} was not fanned out`);
@@ -127,7 +127,7 @@ async function outcomesOf({ store }, batchId) {
 }
 
 /** The record has to agree with what the push service saw. */
-function checkDelivery(cloud, { batchId, id, count, outcome, isCalm }) {
+export function checkDelivery(cloud, { batchId, id, count, outcome, isCalm }) {
   const what = `${id}, with ${count} changes of ${batchId} and the record ${JSON.stringify(outcome)},`;
   const sends = cloud.sends.filter((send) => send.token === id && send.batchId === batchId);
   if (isCalm) assert.ok(sends.length <= 1, `${what} got a repeat without a fault`);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { reseed } from './cloud/chance.ts';
+import { simulateDirectPush } from './direct-push.ts';
 import { simulateLooper } from './looper.ts';
 import { simulatePipeline } from './pipeline.ts';
 
@@ -10,6 +11,7 @@ export function* seededRuns(first, count) {
   for (let seed = first; seed < first + count; seed++) {
     yield { name: `the pipeline with seed ${seed}`, seed, story: simulatePipeline };
     yield { name: `the Looper with seed ${seed}`, seed, story: simulateLooper };
+    yield { name: `a direct push with seed ${seed}`, seed, story: simulateDirectPush };
   }
 }
 

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { isBatchId } from '../../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches, isFannedOut } from '../../../shared/store/batches/batches.ts';
 import { Deliveries, type DeliveryCounts, UNTRIED } from '../../../shared/store/history/deliveries.ts';
@@ -7,13 +8,20 @@ import { found, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
+import { sentPushesOf } from '../sent-pushes.ts';
 import { anyId, missing } from './changes.ts';
 
 const PROBLEMS_SHOWN = 5;
 const FILTERED = { status: 'filtered', reason: 'Its subscription matches none of the changes' } as const;
 
+/** The number of one of a batch's pages, and how many of that page's devices come before the position. */
+const position = z.tuple([z.int().min(0), z.int().min(0)]);
+type Position = z.output<typeof position>;
+
 export function batchRoutes({ context }: ApiParts): Route[] {
-  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
+  const batches = new Batches(context);
+  const deliveries = new Deliveries(context);
+  const devices = new Devices(context);
   const fetched = new FetchedValues(context);
   const batchOf = async (id: string): Promise<Batch> =>
     found(isBatchId(id) ? await batches.get(id) : undefined, missing('batch'));
@@ -44,7 +52,7 @@ export function batchRoutes({ context }: ApiParts): Route[] {
       summary: "List what became of each subscriber's push",
       access: 'key',
       params: anyId,
-      query: paging(z.tuple([z.int().min(0), z.int().min(0)])),
+      query: paging(position),
       response: responses.listOf(responses.delivery),
       async handle({ params: { id }, query: { limit, cursor: [number, skip] = [0, 0] } }) {
         const { pages = 0 } = await batchOf(id);
@@ -55,14 +63,38 @@ export function batchRoutes({ context }: ApiParts): Route[] {
             .map((deviceId, at) => ({ deviceId, ...(progress?.deliveries[at] ?? UNTRIED) })),
           ...(page?.filtered ?? []).map((deviceId) => ({ deviceId, ...FILTERED })),
         ];
-        const nextPage = number + 1 < pages ? [number + 1, 0] : undefined;
+        const end: Position = [number, skip + limit];
+        return listBody({ items: all.slice(skip, skip + limit), next: nextFrom(end, all.length, pages) });
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/batches/{id}/pushes',
+      summary:
+        'List what was pushed, made again from what was stored. It pages through the devices as the deliveries do',
+      access: 'key',
+      params: anyId,
+      query: paging(position),
+      response: responses.listOf(responses.sentPush),
+      async handle({ params: { id }, query: { limit, cursor: [number, skip] = [0, 0] } }) {
+        const { pages = 0 } = await batchOf(id);
+        const read = await deliveries.get(id, number);
+        const { groups = [], filtered = [] } = read?.page ?? {};
+        const size = groups.flatMap((group) => group.devices).length + filtered.length;
         return listBody({
-          items: all.slice(skip, skip + limit),
-          next: skip + limit < all.length ? [number, skip + limit] : nextPage,
+          items: read ? await sentPushesOf(devices, id, read, { skip, limit }) : [],
+          next: nextFrom([number, skip + limit], size, pages),
         });
       },
     }),
   ];
+}
+
+/** Where a list goes on that has been read up to `end`, in a page of `size` devices. */
+function nextFrom(end: Position, size: number, pages: number): Position | undefined {
+  const [number, skip] = end;
+  if (skip < size) return end;
+  return number + 1 < pages ? [number + 1, 0] : undefined;
 }
 
 function present(batch: Batch, counts: DeliveryCounts): z.output<typeof responses.batch> {

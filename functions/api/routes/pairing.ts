@@ -1,21 +1,14 @@
 import type { Context } from 'hono';
 import type * as z from 'zod';
-import { WELCOME_FIELD } from '../../../shared/batching/filter.ts';
 import { fingerprint } from '../../../shared/json.ts';
-import { DELIVER_PAGE } from '../../../shared/message-codes.ts';
-import { Message } from '../../../shared/messaging/message.ts';
 import { addressOf, type Registration } from '../../../shared/push/channel.ts';
 import { Devices, type PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
-import { immediateBatchId, toBatchId } from '../../../shared/store/batches/batch-id.ts';
-import { Batches } from '../../../shared/store/batches/batches.ts';
-import { topicKey } from '../../../shared/store/context.ts';
 import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.ts';
-import { Deliveries, type Page } from '../../../shared/store/history/deliveries.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { Problem } from '../../common/http.ts';
-import { createQueues } from '../../common/queues.ts';
 import type { Scope } from '../callers.ts';
+import { createDirectPusher } from '../direct-push.ts';
 import { takeId } from '../ownership.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
@@ -43,13 +36,10 @@ export async function issuePairing(
 
 export function pairingRoutes(parts: ApiParts): Route[] {
   const { runtime, context, callers } = parts;
-  const [pairings, devices, subscriptions] = [
-    new Tickets(context, 'pairing'),
-    new Devices(context),
-    new Subscriptions(context),
-  ];
-  const [batches, deliveries] = [new Batches(context), new Deliveries(context)];
-  const deliver = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
+  const pairings = new Tickets(context, 'pairing');
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
+  const push = createDirectPusher(parts);
 
   async function open(code: string): Promise<{ grant: Grant; scope: Scope }> {
     const ticket = await pairings.read(code);
@@ -73,29 +63,6 @@ export function pairingRoutes(parts: ApiParts): Route[] {
     for (const topic of topics)
       await subscriptions.put(id, { topic, areas: areas?.[topic] }, { granted: owner !== undefined });
     return id;
-  }
-
-  /** The first push takes the real way, as a batch for one device, so it can be traced like any other. */
-  async function welcome(deviceId: string, topic: string): Promise<string> {
-    const now = context.clock.now();
-    const batchId = immediateBatchId(toBatchId({ topicKey: topicKey(topic), sequence: now }));
-    const groups: Page['groups'] = [
-      { tallies: [{ field: WELCOME_FIELD, kind: 'other', count: 1, latest: [] }], devices: [deviceId] },
-    ];
-    await batches.startClosed(batchId, topic);
-    await deliveries.plan(batchId, 0, {
-      topic,
-      accountName: (await batches.next(topic)).accountName,
-      rule: { templates: { default: WELCOME } },
-      urgent: true,
-      openedAt: now,
-      closedAt: now,
-      groups,
-      filtered: [],
-    });
-    await batches.checkpoint(batchId, 0, { audience: 1, filtered: 0 });
-    await deliver.send(Message.obtain(null, DELIVER_PAGE, batchId));
-    return batchId;
   }
 
   return [
@@ -134,12 +101,12 @@ export function pairingRoutes(parts: ApiParts): Route[] {
         if (!(await pairings.use(body.code))) throw refused('used');
         try {
           const deviceId = await enrol(scope, body.device);
-          // Again, for a user whose access ended or changed while that was being written.
+          // The user's access may have ended or changed while the device was being written, so it is read again.
           const again = await callers.scopeOf(grant);
           await subscriptions.keepGrantedTo(deviceId, again);
           for (const topic of scope.topics)
             await subscriptions.limit(deviceId, topic, again?.areas?.[topic], scope.areas?.[topic]);
-          return { deviceId, batchId: await welcome(deviceId, scope.topics.at(-1) ?? '') };
+          return { deviceId, batchId: await push({ deviceId, topic: scope.topics.at(-1) ?? '', template: WELCOME }) };
         } catch (error) {
           await pairings.restore(body.code);
           throw error;

@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { total } from '../../../shared/batching/kind-counts.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
+import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { type Batch, Batches } from '../../../shared/store/batches/batches.ts';
+import { Rules } from '../../../shared/store/topics/rules.ts';
 import { nameOf, type TopicName, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { check, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
@@ -15,10 +17,12 @@ type Activity = z.output<typeof responses.activity>['topics'];
 const ACTIVITY_BATCHES = 1000;
 const BUCKETS = 48;
 
-/** Topics' activity and names. A topic needs no creating: it is there once a change or a name is. */
+/** Topics' activity, names, subscribers and rules. A topic needs no creating: it is there once a change or a name is. */
 export function topicRoutes({ context }: ApiParts): Route[] {
   const batches = new Batches(context);
   const names = new TopicNames(context);
+  const subscriptions = new Subscriptions(context);
+  const rules = new Rules(context);
   const one = {
     path: '/v1/topics/{topic}',
     access: 'key',
@@ -43,7 +47,8 @@ export function topicRoutes({ context }: ApiParts): Route[] {
       query: { hours: z.coerce.number().int().min(1).max(360).default(24) },
       response: responses.activity,
       async handle({ query }) {
-        const [{ items, next }, until] = [await batches.list(ACTIVITY_BATCHES), context.clock.now()];
+        const { items, next } = await batches.list(ACTIVITY_BATCHES);
+        const until = context.clock.now();
         const since = Math.max(until - query.hours * 3_600_000, (next && items.at(-1)?.openedAt) || 0);
         const topics = activityOf(items, since, until);
         const stored = await names.getAll(topics.map(({ topic }) => topic));
@@ -84,6 +89,26 @@ export function topicRoutes({ context }: ApiParts): Route[] {
         if (stored !== topic) await names.set(stored, null);
         return show(topic);
       },
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/topics/{topic}/subscribers',
+      summary: "List a topic's subscribers, by device id",
+      access: 'key',
+      params: { topic: topicSchema },
+      query: paging(keyPosition),
+      response: responses.listOf(responses.subscriber),
+      handle: async ({ params, query }) =>
+        listBody(await subscriptions.ofTopic(params.topic, query.limit, query.cursor)),
+    }),
+    route({
+      method: 'GET',
+      path: '/v1/topics/{topic}/rule',
+      summary: 'Show the rule that applies to a topic, if one does',
+      access: 'key',
+      params: { topic: topicSchema },
+      response: responses.topicRule,
+      handle: async ({ params }) => ({ rule: await rules.applyingTo(params.topic) }),
     }),
   ];
 }

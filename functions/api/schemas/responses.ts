@@ -43,6 +43,8 @@ export const subscription = z.object({
   areas: z.array(z.enum(AREAS)).optional(),
 });
 
+export const subscriber = subscription.omit({ topic: true }).extend({ deviceId: text });
+
 export const topic = z.object({ topic: text, name: text.optional(), namedBy: z.enum(['user', 'meta']).optional() });
 
 const ref = z.object(recordOf([...REF_IDS, 'url' as const], () => text.optional()));
@@ -116,6 +118,9 @@ export const intake = z.object({ changes: count, unreadable: count });
 
 export const rule = z.object({ pattern: text, ...ruleShape });
 
+/** The rule that applies to a topic. It is missing if none does. */
+export const topicRule = z.object({ rule: rule.optional() });
+
 export const notification = z.object({
   title: text,
   body: text,
@@ -124,6 +129,9 @@ export const notification = z.object({
   data: z.record(text, text).optional(),
   note: text.optional(),
 });
+
+/** A push, made again from what its batch stored, with the devices that were sent this very text. */
+export const sentPush = notification.extend({ private: z.boolean(), deviceIds: z.array(text) });
 
 export const preview = z.object({ one: notification, several: notification });
 
@@ -165,6 +173,13 @@ export const metaToken = z.object({
   /** When Meta may stop giving leads or Instagram's data, if the token is for those and that is still to come. */
   dataAccessExpiresAt: time.optional(),
   problems: z.array(z.object({ detail: text, fix: text })),
+});
+
+export const searchResult = z.object({
+  type: z.enum(['topic', 'device', 'change', 'batch', 'callback', 'unreadable']),
+  id: text,
+  /** A topic's name, a device's owner, a change's summary, a batch's topic, or why a callback is unreadable. */
+  detail: text.optional(),
 });
 
 export const deadLetter = z.object({ id: text, queue: z.enum(QUEUE_NAMES), sentAt: time, reason: text, bytes: count });

@@ -43,6 +43,18 @@ export class Unreadable {
     return id;
   }
 
+  /** The summary is kept in the list, at the time that the callback's own item gives. */
+  async get(id: string): Promise<UnreadableSummary | undefined> {
+    const { table } = this.#context;
+    const item = this.#context.unexpired(await table.get<BodyItem>(keyOf(id)));
+    if (!item) return undefined;
+    const listed = await table.get<{ summary: UnreadableSummary }>({
+      pk: LIST,
+      sk: `${sortable(item.receivedAt)}#${id}`,
+    });
+    return listed?.summary;
+  }
+
   async body(id: string): Promise<Buffer | undefined> {
     const item = this.#context.unexpired(await this.#context.table.get<BodyItem>(keyOf(id)));
     return item && Buffer.from(await this.#context.unpack<string>(item.body), 'base64');

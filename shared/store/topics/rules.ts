@@ -29,6 +29,12 @@ export class Rules {
     return items.sort((a, b) => patterns.indexOf(a.sk) - patterns.indexOf(b.sk))[0]?.rule ?? {};
   }
 
+  /** The rule that `of` gives, with its pattern. It is undefined if no rule applies. */
+  async applyingTo(topic: string): Promise<StoredRule | undefined> {
+    const rules = await Promise.all(patternsOf(topic).map((pattern) => this.get(pattern)));
+    return rules.find((rule) => rule !== undefined);
+  }
+
   async get(pattern: string): Promise<StoredRule | undefined> {
     const item = await this.#context.table.get<RuleItem>(keyOf(pattern));
     return item && { pattern, ...item.rule };

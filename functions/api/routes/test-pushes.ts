@@ -1,0 +1,35 @@
+import { Devices } from '../../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import { Problem } from '../../common/http.ts';
+import { createDirectPusher } from '../direct-push.ts';
+import { found } from '../input.ts';
+import type { ApiParts } from '../parts.ts';
+import { type Route, route } from '../route.ts';
+import { deviceIdSchema } from '../schemas/devices.ts';
+import * as responses from '../schemas/responses.ts';
+
+const TEST = { title: 'Test push', body: 'Pushes from graphpush reach this device.' };
+
+export function testPushRoutes(parts: ApiParts): Route[] {
+  const devices = new Devices(parts.context);
+  const subscriptions = new Subscriptions(parts.context);
+  const push = createDirectPusher(parts);
+
+  return [
+    route({
+      method: 'POST',
+      path: '/v1/devices/{id}/test-push',
+      summary: 'Send a test push to one device, even in its quiet hours. Its batch tells what became of it',
+      access: 'key',
+      params: { id: deviceIdSchema },
+      response: responses.directPush,
+      async handle({ params: { id: deviceId } }) {
+        found(await devices.get(deviceId), 'There is no such device: none is registered under this id.');
+        // Every push names a topic, and an app may rely on that being one of its own.
+        const [subscription] = (await subscriptions.ofDevice(deviceId, 1)).items;
+        if (!subscription) throw new Problem(409, 'This device gets no pushes. Subscribe it to a topic first.');
+        return { deviceId, batchId: await push({ deviceId, topic: subscription.topic, template: TEST }) };
+      },
+    }),
+  ];
+}
