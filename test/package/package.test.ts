@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { launch, ROOT, succeed } from '../support/process.ts';
+import { INSTALLATION_VARIABLE, QUEUE_NAMES } from '../../shared/wiring.ts';
+import { freePort, launch, ROOT, succeed } from '../support/process.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'graphpush-package-'));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -21,6 +22,8 @@ function newProject(name, manifest = {}) {
   writeFileSync(join(cwd, 'package.json'), JSON.stringify({ private: true, ...manifest }));
   return cwd;
 }
+
+const PAGES = ['/console', '/pair', '/sw.js', '/web/console.js', '/web/pair.js', '/web/base.css', '/web/icon.svg'];
 
 const nodes = { 24: join(ROOT, 'node_modules/node/bin') };
 const sources = {};
@@ -76,6 +79,8 @@ describe.each(['tarball', 'git'])('installed from a %s', (source) => {
     const run = launch('npx', ['graphpush', 'dev', '--port', '0'], on(version));
     onTestFinished(() => run.kill());
     await run.printed(/│ 12 comments and 3 messages/, 120_000);
+    const [origin] = await run.printed(/http:\/\/127\.0\.0\.1:\d+(?=\/console)/);
+    for (const path of PAGES) expect((await fetch(origin + path)).status, path).toBe(200);
     expect(run.output.includes('Restarting it')).toBe(version === 20);
     expect((await run.kill('SIGINT')).output).toContain('graphpush has stopped');
   });
@@ -90,6 +95,21 @@ describe.each(['tarball', 'git'])('installed from a %s', (source) => {
     const { Resources } = JSON.parse(readFileSync(join(outdir, 'Push.template.json'), 'utf8'));
     expect(Object.values(Resources).filter(({ Type }) => Type === 'AWS::Lambda::Function')).toHaveLength(5);
     expect(readdirSync(join(cwd, 'node_modules'))).not.toContain('esbuild');
+  });
+
+  test("the api function's bundle serves the web pages", async () => {
+    // The pages need nothing of AWS, so its endpoint is a port of this machine on which nothing listens.
+    const nowhere = `http://127.0.0.1:${await freePort()}`;
+    const queues = QUEUE_NAMES.map((name) => [name, { queueUrl: nowhere, deadLetterQueueUrl: nowhere }]);
+    const resources = { tableName: 'table', bucketName: 'bucket', queues: Object.fromEntries(queues) };
+    const env = {
+      ...on(24).env,
+      AWS_REGION: 'us-east-1',
+      AWS_ENDPOINT_URL: nowhere,
+      [INSTALLATION_VARIABLE]: JSON.stringify({ stackName: 'Test', resources, secretArns: {} }),
+    };
+    const output = await succeed('node', ['lambda-page.mjs', ...PAGES], { cwd, env });
+    for (const path of PAGES) expect(output).toContain(`${path} 200 `);
   });
 
   test("the docs' example of the test kit passes", async () => {

@@ -4,6 +4,7 @@ import type * as z from 'zod';
 import type { testEventSchema } from '../../functions/api/routes/operations.ts';
 import type { filterSchema, preferencesSchema } from '../../functions/api/schemas/devices.ts';
 import type { codeSchema, newPairingSchema, redemptionSchema } from '../../functions/api/schemas/pairing.ts';
+import type { previewQuery } from '../../functions/api/schemas/previews.ts';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ruleSchema } from '../../functions/api/schemas/rules.ts';
 import type { namingSchema } from '../../functions/api/schemas/topics.ts';
@@ -13,6 +14,8 @@ export type Reply<Name extends keyof typeof responses> = z.output<(typeof respon
 
 /** One page of a list. */
 export type List<Item> = z.output<ReturnType<typeof responses.listOf<z.ZodType<Item>>>>;
+
+export type PreviewQuery = z.input<z.ZodObject<typeof previewQuery>>;
 
 /** The bodies of requests. */
 export interface Bodies {

@@ -16,12 +16,12 @@ export type Bind<Draft> = <Name extends keyof Draft & string>(name: Name) => Bin
  * const [draft, bind] = useDraft({ topic: '' });
  * <TextField {...bind('topic')} />;
  */
-export function useDraft<Draft extends object>(initial: Draft): [Draft, Bind<Draft>] {
+export function useDraft<Draft extends object>(initial: Draft): [Draft, Bind<Draft>, (draft: Draft) => void] {
   const [draft, setDraft] = useState(initial);
   const bind: Bind<Draft> = (name) => ({
     name,
     value: draft[name],
     onChange: (value) => setDraft((before) => ({ ...before, [name]: value })),
   });
-  return [draft, bind];
+  return [draft, bind, setDraft];
 }

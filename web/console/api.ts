@@ -1,16 +1,16 @@
 // Every route that the console calls. What reads gives a source, and what writes gives a promise.
 import { path } from '../common/request.ts';
-import type { Bodies, List, Reply } from '../common/schemas.ts';
+import type { Bodies, List, PreviewQuery, Reply } from '../common/schemas.ts';
 import { signedRequest } from './session.ts';
-import { listSource, source } from './source.ts';
+import { listSource, type Source, source } from './source.ts';
 
 /** What a simulated device has received. Only the local runtime has this route. */
 export type SimulatedPush = Reply<'notification'> &
   Pick<Reply<'device'>, 'channel'> &
   Pick<Reply<'change'>, 'batchId' | 'receivedAt'>;
 
-async function post<Answer>(route: string, body?: object): Promise<Answer> {
-  return (await signedRequest('POST', route, body)).json();
+async function send<Answer>(method: string, route: string, body?: object): Promise<Answer> {
+  return (await signedRequest(method, route, body)).json();
 }
 
 export const topics = {
@@ -18,24 +18,32 @@ export const topics = {
   named: listSource<Reply<'topic'>>('/topic-names'),
   one: (topic: string) => source<Reply<'topic'>>(path`/topics/${topic}`),
   changes: (topic: string) => listSource<Reply<'change'>>(path`/topics/${topic}/changes`),
+  subscribers: (topic: string) => listSource<Reply<'subscriber'>>(path`/topics/${topic}/subscribers`, 10),
+  rule: (topic: string) => source<Reply<'topicRule'>>(path`/topics/${topic}/rule`),
   name: (topic: string, body: Bodies['naming']) => signedRequest('PUT', path`/topics/${topic}`, body),
 };
 
 export const changes = {
   list: listSource<Reply<'change'>>('/changes'),
   one: (id: string) => source<Reply<'change'>>(path`/changes/${id}`),
+  ofCallback: (id: string) => listSource<Reply<'change'>>(path`/callbacks/${id}`),
   sendSample: (body: Bodies['testEvent']) => signedRequest('POST', '/test-events', body),
 };
 
 export const batches = {
   one: (id: string) => source<Reply<'batch'>>(path`/batches/${id}`),
   deliveries: (id: string) => listSource<Reply<'delivery'>>(path`/batches/${id}/deliveries`),
+  pushes: (id: string) => listSource<Reply<'sentPush'>>(path`/batches/${id}/pushes`),
 };
 
 export const devices = {
   list: listSource<Reply<'device'>>('/devices'),
   one: (id: string) => source<Reply<'device'>>(path`/devices/${id}`),
   delete: (id: string) => signedRequest('DELETE', path`/devices/${id}`),
+  setPreferences: (id: string, body: Bodies['preferences']) =>
+    send<Reply<'device'>>('PATCH', path`/devices/${id}`, body),
+  sendTestPush: (id: string) => send<Reply<'directPush'>>('POST', path`/devices/${id}/test-push`),
+  newPairing: (body: Bodies['newPairing']) => send<Reply<'link'>>('POST', '/pairings', body),
   subscriptions: (id: string) => listSource<Reply<'subscription'>>(path`/devices/${id}/subscriptions`),
   subscribe: (id: string, topic: string, body: Bodies['filter']) =>
     signedRequest('PUT', path`/devices/${id}/subscriptions/${topic}`, body),
@@ -46,8 +54,9 @@ export const rules = {
   list: listSource<Reply<'rule'>>('/rules'),
   save: (pattern: string, body: Bodies['rule']) => signedRequest('PUT', path`/rules/${pattern}`, body),
   delete: (pattern: string) => signedRequest('DELETE', path`/rules/${pattern}`),
-  preview: (query: { pattern?: string; locale?: string }, body: Bodies['rule']) =>
-    post<Reply<'preview'>>(
+  preview: (query: PreviewQuery, body: Bodies['rule']) =>
+    send<Reply<'preview'>>(
+      'POST',
       `/previews?${new URLSearchParams(Object.entries(query).filter(([, value]) => value))}`,
       body,
     ),
@@ -61,8 +70,19 @@ export const queues = {
 
 export const unreadable = {
   list: listSource<Reply<'unreadable'>>('/unreadable'),
-  replay: (id: string) => post<Reply<'intake'>>(path`/unreadable/${id}/replay`),
+  one: (id: string) => source<Reply<'unreadable'>>(path`/unreadable/${id}`),
+  body: (id: string): Source<string> => ({
+    key: id,
+    load: async () => (await signedRequest('GET', path`/unreadable/${id}/body`)).text(),
+  }),
+  delete: (id: string) => signedRequest('DELETE', path`/unreadable/${id}`),
+  replay: (id: string) => send<Reply<'intake'>>('POST', path`/unreadable/${id}/replay`),
 };
+
+/** Each page of results comes from looking through this many topics and devices. */
+const SEARCHED = 1000;
+
+export const search = (query: string) => listSource<Reply<'searchResult'>>(path`/search?q=${query}`, SEARCHED);
 
 export const simulated = {
   pushes: source<List<SimulatedPush>>('/simulated/pushes'),

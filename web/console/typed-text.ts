@@ -5,9 +5,12 @@ import type { Reply } from '../common/schemas.ts';
 
 type Kind = Reply<'change'>['kind'];
 
-/** The words between commas. They are not checked here: the API refuses a word that is no kind, and lists the kinds. */
+/** The words between commas. */
+export const wordsIn = (text: string): string[] => text.split(',').flatMap((word) => word.trim() || []);
+
+/** The words are not checked here. The API refuses one that is no kind, and lists the kinds. */
 export function kindsIn(text: string): Kind[] | undefined {
-  const words = text.split(',').flatMap((word) => word.trim() || []);
+  const words = wordsIn(text.toLowerCase());
   return words.length > 0 ? (words as Kind[]) : undefined;
 }
 

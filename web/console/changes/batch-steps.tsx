@@ -6,6 +6,7 @@ import { DeviceLink, TopicLink } from '../widgets/links.tsx';
 import { Live, Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { Badge, Time } from '../widgets/values.tsx';
+import { SentPushes } from './sent-pushes.tsx';
 
 const EVERY_MS = 1500;
 
@@ -19,7 +20,16 @@ export function BatchSteps({ id }: { id: string }) {
         <>
           <BatchCard {...batch} />
           <Paged list={api.batches.deliveries(id)} everyMs={isDone(batch) ? undefined : EVERY_MS}>
-            {(deliveries) => <Deliveries deliveries={deliveries} batch={batch} />}
+            {(deliveries, { cursor }) => {
+              const sent = deliveries.filter(({ status }) => status === 'sent').length;
+              // The key has the pushes load again when another device has got one, and at no other time.
+              return (
+                <>
+                  {sent > 0 && <SentPushes key={sent} batchId={id} cursor={cursor} />}
+                  <Deliveries deliveries={deliveries} batch={batch} />
+                </>
+              );
+            }}
           </Paged>
         </>
       )}
@@ -43,7 +53,9 @@ function BatchCard({ id, topic, status, count, openedAt, closesAt, closedAt, del
         <Fact name="Status">
           <Badge word={status} />
         </Fact>
-        <Fact name="Changes">{count.toLocaleString()}</Fact>
+        <Fact name="Changes">
+          {count > 0 ? count.toLocaleString() : 'None of its own: it is a summary, a first push or a test'}
+        </Fact>
         <Fact name="Opened">
           <Time at={openedAt} />
         </Fact>
@@ -68,7 +80,7 @@ function Deliveries({ deliveries, batch }: { deliveries: Reply<'delivery'>[]; ba
       ]}
       empty={
         isDone(batch)
-          ? 'No device was subscribed to this topic. Subscribe one under Devices.'
+          ? 'No device was subscribed to this topic. Its page has a button to pair one.'
           : "Once the batch has closed, each subscriber's outcome is listed here."
       }
     />

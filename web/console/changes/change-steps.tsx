@@ -1,3 +1,4 @@
+import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
 import { Card, Fact } from '../widgets/layout.tsx';
 import { Badge, TheirText, Time } from '../widgets/values.tsx';
@@ -10,7 +11,9 @@ export function ChangeSteps({ change }: { change: Reply<'change'> }) {
       <Card title="Callback">
         <dl>
           <Fact name="Id">
-            <code>{callbackId}</code>
+            <a href={path`#/callbacks/${callbackId}`}>
+              <code>{callbackId}</code>
+            </a>
           </Fact>
           <Fact name="Received">
             <Time at={receivedAt} />

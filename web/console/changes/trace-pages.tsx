@@ -3,6 +3,7 @@ import * as api from '../api.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import { BatchSteps } from './batch-steps.tsx';
+import { ChangeList } from './change-list.tsx';
 import { ChangeSteps } from './change-steps.tsx';
 
 export function ChangeTracePage({ id }: { id: string }) {
@@ -26,6 +27,18 @@ export function BatchTracePage({ id }: { id: string }) {
     <>
       <Heading title="Trace" />
       <BatchSteps id={id} />
+    </>
+  );
+}
+
+export function CallbackTracePage({ id }: { id: string }) {
+  return (
+    <>
+      <Heading title="Callback" />
+      <p class="soft">
+        These are the changes that <code>{id}</code> brought, without those that were repeats.
+      </p>
+      <ChangeList list={api.changes.ofCallback(id)} showsTopic />
     </>
   );
 }

@@ -5,11 +5,14 @@ import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { Time } from '../widgets/values.tsx';
 import { DeviceStatus } from './device-status.tsx';
+import { PairButton } from './pair-button.tsx';
 
 export function DevicesPage() {
   return (
     <>
-      <Heading title="Devices" />
+      <Heading title="Devices">
+        <PairButton />
+      </Heading>
       <Paged list={api.devices.list} everyMs={5000}>
         {(devices) => (
           <Table
@@ -21,7 +24,7 @@ export function DevicesPage() {
               { heading: 'Status', cell: (device) => <DeviceStatus device={device} /> },
               { heading: 'Registered', width: 'medium', cell: ({ registeredAt }) => <Time at={registeredAt} /> },
             ]}
-            empty='There are no devices. "graphpush pair <topic>" prints a link that adds a browser.'
+            empty="There are no devices. Pair a phone or a browser to add one."
           />
         )}
       </Paged>

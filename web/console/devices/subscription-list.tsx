@@ -8,6 +8,18 @@ import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { FILTER_COLUMNS } from './filter-columns.ts';
 
+const isClean = (topic: string): boolean => cleanOf(readTopic(topic)) === topic;
+
+/**
+ * The topic goes back exactly as the list spelled it, so that a mistyped one can be removed too. If that is gone
+ * already, the API would take it for the clean topic and end another subscription, so the list is read first.
+ */
+async function unsubscribe(deviceId: string, topic: string): Promise<void> {
+  const isThere =
+    isClean(topic) || (await api.devices.subscriptions(deviceId).all.load()).some((one) => one.topic === topic);
+  if (isThere) await api.devices.unsubscribe(deviceId, topic);
+}
+
 export function SubscriptionList({ deviceId }: { deviceId: string }) {
   return (
     <Paged list={api.devices.subscriptions(deviceId)}>
@@ -21,8 +33,7 @@ export function SubscriptionList({ deviceId }: { deviceId: string }) {
             {
               heading: 'Action',
               width: 'medium',
-              // The topic goes back exactly as the list spelled it, so that a mistyped one can be removed too.
-              cell: ({ topic }) => <Action text="Unsubscribe" run={() => api.devices.unsubscribe(deviceId, topic)} />,
+              cell: ({ topic }) => <Action text="Unsubscribe" run={() => unsubscribe(deviceId, topic)} />,
             },
           ]}
           empty="It has no subscriptions, so it gets nothing. Add one below."
@@ -33,7 +44,7 @@ export function SubscriptionList({ deviceId }: { deviceId: string }) {
 }
 
 function SubscribedTopic({ topic }: { topic: string }) {
-  if (cleanOf(readTopic(topic)) === topic) return <TopicLink topic={topic} />;
+  if (isClean(topic)) return <TopicLink topic={topic} />;
   return (
     <>
       <TopicId topic={topic} /> <span class="badge failed">never matches</span>

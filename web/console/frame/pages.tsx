@@ -1,11 +1,13 @@
 import type { Reply } from '../../common/schemas.ts';
 import { ChangesPage } from '../changes/changes-page.tsx';
-import { BatchTracePage, ChangeTracePage } from '../changes/trace-pages.tsx';
+import { BatchTracePage, CallbackTracePage, ChangeTracePage } from '../changes/trace-pages.tsx';
 import { DevicePage } from '../devices/device-page.tsx';
 import { DevicesPage } from '../devices/devices-page.tsx';
 import { QueuesPage } from '../queues/queues-page.tsx';
+import { UnreadablePage } from '../queues/unreadable-page.tsx';
 import { NewRulePage, RulePage } from '../rules/rule-page.tsx';
 import { RulesPage } from '../rules/rules-page.tsx';
+import { SearchPage } from '../search/search-page.tsx';
 import { TopicPage } from '../topics/topic-page.tsx';
 import { TopicsPage } from '../topics/topics-page.tsx';
 import type { Address } from './address.ts';
@@ -17,14 +19,21 @@ export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>
       return id ? <ChangeTracePage id={id} /> : <ChangesPage />;
     case 'batches':
       return <BatchTracePage id={id} />;
+    case 'callbacks':
+      return <CallbackTracePage id={id} />;
     case 'devices':
       return id ? <DevicePage id={id} /> : <DevicesPage />;
     case 'rules':
       if (id === 'new') return <NewRulePage pattern="" settings={settings} />;
       return id ? <RulePage pattern={id} settings={settings} /> : <RulesPage settings={settings} />;
+    case 'new-rule':
+      return <NewRulePage pattern={id} settings={settings} />;
     case 'queues':
-      return <QueuesPage />;
+    case 'unreadable':
+      return id ? <UnreadablePage id={id} /> : <QueuesPage />;
+    case 'search':
+      return id ? <SearchPage query={id} /> : <TopicsPage />;
     default:
-      return id ? <TopicPage topic={id} /> : <TopicsPage />;
+      return id ? <TopicPage topic={id} settings={settings} /> : <TopicsPage />;
   }
 }

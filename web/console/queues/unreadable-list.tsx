@@ -1,3 +1,4 @@
+import { path } from '../../common/request.ts';
 import * as api from '../api.ts';
 import { Action } from '../widgets/action.tsx';
 import { Paged } from '../widgets/live.tsx';
@@ -19,7 +20,14 @@ export function UnreadableList() {
           keyOf={({ id }) => id}
           columns={[
             { heading: 'Received', width: 'medium', cell: ({ receivedAt }) => <Time at={receivedAt} /> },
-            { heading: 'Id', cell: ({ id }) => <code>{id}</code> },
+            {
+              heading: 'Id',
+              cell: ({ id }) => (
+                <a href={path`#/unreadable/${id}`}>
+                  <code>{id}</code>
+                </a>
+              ),
+            },
             { heading: 'Reason', cell: ({ reason }) => <TheirText text={reason} clamped /> },
             { heading: 'Action', width: 'medium', cell: ({ id }) => <Action text="Replay" run={() => replay(id)} /> },
           ]}

@@ -26,7 +26,9 @@ export function NewRulePage({ pattern, settings }: RulePageProps) {
 export function RulePage({ pattern, settings }: RulePageProps) {
   async function remove(): Promise<void> {
     if (!confirm(`Delete the rule for ${pattern}?`)) return;
-    await api.rules.delete(pattern);
+    // If a mistyped rule is gone already, the API takes its spelling for the clean one, which may be another rule.
+    const rules = await api.rules.list.all.load();
+    if (rules.some((rule) => rule.pattern === pattern)) await api.rules.delete(pattern);
     goTo('/rules');
   }
 

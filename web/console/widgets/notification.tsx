@@ -17,11 +17,11 @@ export function Notification({ push, whole, children }: NotificationProps) {
     <div class="notification">
       <Icon size={34} />
       <div>
-        <strong>
+        <div class="title">
           <TheirText text={push.title} clamped={!whole} />
-        </strong>
+        </div>
         <TheirText text={push.body} clamped={!whole} />
-        <small>{children}</small>
+        <div class="small-print">{children}</div>
       </div>
     </div>
   );

@@ -1,4 +1,8 @@
 // How single values are shown.
+import { directionOf } from '../../../shared/bidi.ts';
+
+/** A name or a quotation that the API has isolated within its sentence. `dir="auto"` would let it decide the direction. */
+const ISOLATED = /[\u2066-\u2068][^\u2069]*\u2069/g;
 
 export function Badge({ word }: { word: string }) {
   return <span class={`badge ${word}`}>{word}</span>;
@@ -22,7 +26,7 @@ export function Time({ at }: { at: number }) {
  */
 export function TheirText({ text, clamped }: { text: string; clamped?: boolean }) {
   return (
-    <p dir="auto" class={clamped ? 'theirs clamped' : 'theirs'}>
+    <p dir={directionOf(text.replace(ISOLATED, ''))} class={clamped ? 'theirs clamped' : 'theirs'}>
       {text}
     </p>
   );

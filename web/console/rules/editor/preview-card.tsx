@@ -24,3 +24,19 @@ export function PreviewCard({ made, isOutdated, children }: Preview & { children
 function Sample({ push, caption }: { push: Reply<'notification'>; caption: string }) {
   return <Notification push={push}>{[caption, push.link, push.note].filter(Boolean).join(' · ')}</Notification>;
 }
+
+/** A rule for all topics can be previewed for each product. The value is that product's pattern. */
+export function ProductChoice({ value, onChange }: { value: string; onChange(pattern: string): void }) {
+  return (
+    <select
+      aria-label="Product to preview"
+      value={value}
+      onChange={({ currentTarget }) => onChange(currentTarget.value)}
+    >
+      <option value="page:*">Facebook Page</option>
+      <option value="instagram:*">Instagram</option>
+      <option value="whatsapp_business_account:*">WhatsApp</option>
+      <option value="threads:*">Threads</option>
+    </select>
+  );
+}

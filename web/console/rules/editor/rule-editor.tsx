@@ -14,7 +14,7 @@ import { AppFields } from './app-fields.tsx';
 import { draftProblems, valueProblems } from './check.ts';
 import { draftOf, ruleOf } from './draft.ts';
 import { fieldInDraft, labelsOf } from './labels.ts';
-import { PreviewCard } from './preview-card.tsx';
+import { PreviewCard, ProductChoice } from './preview-card.tsx';
 import { saveRule, warningsOf } from './save.ts';
 import { TextFields } from './text-fields.tsx';
 import { TimingFields } from './timing-fields.tsx';
@@ -33,7 +33,9 @@ export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProp
   const [opened] = useState(stored);
   const [draft, bind] = useDraft(draftOf(given.pattern, opened ?? {}));
   const [editedTemplate, setEditedTemplate] = useState(0);
+  const [product, setProduct] = useState('page:*');
   const pattern = cleanOf(readPattern(draft.pattern));
+  const isForAll = pattern === '*';
   const rule = ruleOf(draft, opened);
   const isMistyped = opened !== undefined && cleanOf(readPattern(opened.pattern)) !== opened.pattern;
 
@@ -46,7 +48,10 @@ export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProp
     },
   });
   const locale = cleanOf(readLocale(draft.templates[editedTemplate]?.locale ?? ''));
-  const preview = usePreview({ rule, locale, problems: valueProblems(draft) }, form.report);
+  const preview = usePreview(
+    { rule, pattern: isForAll ? product : pattern, locale, problems: valueProblems(draft) },
+    form.report,
+  );
   const warnings = pattern ? warningsOf({ ...rule, pattern }, opened, rules) : [];
 
   return (
@@ -71,7 +76,7 @@ export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProp
           <TimingFields bind={bind} settings={settings} />
           <TextFields bind={bind} onEnterTemplate={setEditedTemplate} />
         </div>
-        <PreviewCard {...preview} />
+        <PreviewCard {...preview}>{isForAll && <ProductChoice value={product} onChange={setProduct} />}</PreviewCard>
         <div class="stack">
           <AppFields bind={bind} />
           {warnings.map((warning) => (

@@ -1,15 +1,13 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { problemsIn } from '../../../common/problems.ts';
 import type { FieldProblem } from '../../../common/request.ts';
-import type { Bodies, Reply } from '../../../common/schemas.ts';
+import type { Bodies, PreviewQuery, Reply } from '../../../common/schemas.ts';
 import * as api from '../../api.ts';
 
 const DELAY_MS = 250;
 
-interface PreviewRequest {
+interface PreviewRequest extends PreviewQuery {
   rule: Bodies['rule'];
-  pattern?: string;
-  locale?: string;
   /** What the editor itself has found wrong. It is reported together with what the API finds. */
   problems: FieldProblem[];
 }

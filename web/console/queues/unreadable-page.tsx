@@ -1,0 +1,63 @@
+import * as api from '../api.ts';
+import { goTo } from '../frame/address.ts';
+import { Action } from '../widgets/action.tsx';
+import { Card, Fact, Heading } from '../widgets/layout.tsx';
+import { Live } from '../widgets/live.tsx';
+import { TheirText, Time } from '../widgets/values.tsx';
+import { replay } from './unreadable-list.tsx';
+
+/** A body may have megabytes, which would make the page slow. */
+const CHARACTERS_SHOWN = 100_000;
+
+export function UnreadablePage({ id }: { id: string }) {
+  async function remove(): Promise<void> {
+    if (!confirm('Delete this callback? Meta will not send it again.')) return;
+    await api.unreadable.delete(id);
+    goTo('/queues');
+  }
+
+  return (
+    <>
+      <Heading title="Unreadable callback">
+        <Action text="Replay" run={() => replay(id).then(() => goTo('/queues'))} />
+        <Action text="Delete" run={remove} />
+      </Heading>
+      <Live source={api.unreadable.one(id)}>
+        {({ receivedAt, reason, bytes }) => (
+          <>
+            <Card title="Callback">
+              <dl>
+                <Fact name="Id">
+                  <code>{id}</code>
+                </Fact>
+                <Fact name="Received">
+                  <Time at={receivedAt} />
+                </Fact>
+                <Fact name="Reason">
+                  <TheirText text={reason} />
+                </Fact>
+                <Fact name="Size">{`${bytes.toLocaleString()} bytes`}</Fact>
+              </dl>
+            </Card>
+            <Card title="Body">
+              <Live source={api.unreadable.body(id)}>{(text) => <Body id={id} text={text} />}</Live>
+            </Card>
+          </>
+        )}
+      </Live>
+    </>
+  );
+}
+
+function Body({ id, text }: { id: string; text: string }) {
+  return (
+    <>
+      <pre>{text.slice(0, CHARACTERS_SHOWN)}</pre>
+      {text.length > CHARACTERS_SHOWN && (
+        <small>
+          This is only its start. <code>graphpush unreadable show {id}</code> prints all of it.
+        </small>
+      )}
+    </>
+  );
+}
