@@ -71,7 +71,7 @@ const ACCESS: Record<FunctionName, Access> = {
       'names',
     ],
     writes: [...PEOPLE, 'rules', 'metaSubscriptions', 'tickets', 'batches', 'pages', 'names'],
-    // The history, the claims and the firsts are those of the doctor's callback.
+    // It deletes history, claims and locks only to clean up after the doctor's callback.
     deletes: [...PEOPLE, ...HISTORY, 'claims', 'firstAtOnceLocks', 'rules', 'metaSubscriptions', 'unreadable'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_PARCELS],

@@ -4,9 +4,10 @@ import { type CfnTopicPolicy, type ITopic, TopicPolicy } from 'aws-cdk-lib/aws-s
 import type { Construct } from 'constructs';
 
 /**
- * SNS's default policy lets alarms publish, but any other replaces it, such as one from `enforceSSL` or from a grant to a
- * service. So CloudWatch is added to each `TopicPolicy` that the app gives this topic, earlier or later. A topic without one is
- * left alone, since its other publishers may rely on the default.
+ * Keeps the alarms able to publish to the topic. SNS's default policy allows that, but any other policy replaces it,
+ * such as one from `enforceSSL` or from a grant to a service. So CloudWatch is added to each `TopicPolicy` that the app
+ * gives this topic, whether before or after this call. A topic without one is left alone, since its other publishers
+ * may rely on the default.
  */
 export function letAlarmsPublish(scope: Construct, { topicArn }: ITopic): void {
   Aspects.of(Stage.of(scope) ?? scope.node.root).add({

@@ -42,7 +42,7 @@ export function createFunction(parent: Construct, name: FunctionName, options: F
   return lambda;
 }
 
-/** CloudFormation otherwise updates functions all at once. */
+/** Makes each function depend on the one before it. CloudFormation would otherwise update them all at once. */
 export function updateInOrder(functions: LambdaFunction[]): void {
   const resources = functions.map(({ node }) => node.defaultChild as CfnResource);
   for (const [at, resource] of resources.slice(1).entries()) resource.node.addDependency(resources[at] as CfnResource);

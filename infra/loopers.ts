@@ -79,7 +79,10 @@ export class Loopers extends Construct {
   }
 }
 
-/** Lambda stops a chain of 16 invocations through SQS, and a Handler that sends itself a message is such a chain. */
+/**
+ * Turns off Lambda's loop detection, which stops a chain of 16 invocations through SQS. A Handler that sends itself
+ * messages is such a chain.
+ */
 export function allowRecursion(lambda: LambdaFunction): void {
   (lambda.node.defaultChild as CfnFunction).recursiveLoop = 'Allow';
 }

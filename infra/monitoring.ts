@@ -27,7 +27,9 @@ export interface MonitoringProps {
   alarmTopic?: ITopic;
 }
 
-/** A wake-up's age can include its delay of up to 15 minutes. */
+/**
+ * The age at which a queue's oldest message raises an alarm. A wake-up's age can include its delay of up to 15 minutes.
+ */
 const TOO_OLD_SECONDS: Record<QueueName, number> = { changes: 300, wakeUps: 1200, deliveries: 300 };
 const OUTCOMES = ['sent', 'gone', 'retry', 'rejected', 'misconfigured'];
 

@@ -61,7 +61,10 @@ export class MessageQueue extends Construct {
     );
   }
 
-  /** The consumer fails messages one by one, sets their backoff, and dead-letters those that can never work. */
+  /**
+   * Has a function consume the queue. It may fail messages one by one, set their backoff, and dead-letter those that
+   * can never work.
+   */
   addConsumer(consumer: IFunction, { windowSeconds, ...options }: EventSource): void {
     const actions = [
       'sqs:ReceiveMessage',

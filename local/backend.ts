@@ -24,15 +24,18 @@ import { provision, provisionSecrets } from './provision.ts';
 export interface Backend {
   aws: Runtime['aws'];
   resources: Resources;
-  /** The services that are outside this process. */
+  /** The endpoints of the services that run outside this process. */
   outside: ServiceEndpoints;
-  /** Missing if all of them are. */
+  /** The embedded emulators. Missing if every service runs outside this process. */
   emulators?: Emulators;
 }
 
 const PREFIX = 'graphpush';
 
-/** Each service is where its own variable says, or else where `GRAPHPUSH_AWS_ENDPOINT` says, or else embedded. */
+/**
+ * Starts or finds SQS, S3 and DynamoDB, and creates the resources. Each service is at the endpoint in its own variable,
+ * or else at `GRAPHPUSH_AWS_ENDPOINT`, or else embedded.
+ */
 export async function startBackend(
   dataDir: string | undefined,
   cleanup: AsyncDisposableStack,
@@ -82,8 +85,9 @@ export function queueNameOf(queueUrl: string): string {
 }
 
 /**
- * Whoever held a message before this start is gone, so nobody needs to wait for its visibility timeout. It is sent anew,
- * because a kill is no fault of the message, and must not bring it closer to the dead-letter queue.
+ * Requeues the messages that were being handled when the last run stopped, so that they need not wait for their
+ * visibility timeout. Each is sent as a new message, which resets its receive count: being killed is not the message's
+ * fault, and must not bring it closer to the dead-letter queue.
  */
 async function releaseHeldMessages(aws: Runtime['aws'], resources: Resources, emulators: Emulators): Promise<void> {
   const sqs = createSqsClient(aws.sqs);

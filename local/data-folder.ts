@@ -6,7 +6,7 @@ import { describeError, printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
 
 export const SECRETS_FILE = 'secrets.env';
-/** There while `graphpush dev` runs, so that the other commands can find it. */
+/** This file exists while `graphpush dev` runs, and holds its URL so that the other commands can find it. */
 export const URL_FILE = 'url';
 
 const FORMAT = 1;
@@ -35,7 +35,7 @@ export class DataFolder {
     return readDataFile(this.path, name);
   }
 
-  /** A crash leaves either the old file or the new one. Only the user can read it. */
+  /** Replaces a file atomically, so a crash leaves either the old one or the new one. Only the user can read it. */
   write(name: string, text: string): void {
     const path = join(this.path, name);
     writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
@@ -56,7 +56,10 @@ export function readDataFile(folder: string, name: string): string | undefined {
   return existsSync(path) ? readTextFile(path, "the data folder's file") : undefined;
 }
 
-/** SQLite's lock is the operating system's, so it ends with the process, however that ends. */
+/**
+ * Locks the folder through SQLite, which uses the operating system's lock. That ends with the process, however the
+ * process ends.
+ */
 function lock(path: string): DatabaseSync {
   let database: DatabaseSync | undefined;
   try {

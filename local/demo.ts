@@ -15,8 +15,8 @@ const DEVICES: Record<ChannelName, [id: string, name: string]> = {
 };
 
 /**
- * Enrols a simulated device per channel, and sends a burst of sample callbacks down the real path. Resolves to the sample
- * Page's topic once they have all had their pushes.
+ * Enrols a simulated device for each channel, and sends a burst of sample callbacks down the real path. Resolves to the
+ * sample Page's topic once every device has had its pushes.
  */
 export async function runDemo({ url, secrets, pushServices }: Local, print: (line: string) => void): Promise<string> {
   const api = new ApiClient(url, secrets.api.apiKey ?? '');

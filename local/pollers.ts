@@ -30,7 +30,8 @@ export function startPollers(
       batchSize: QUEUES[name].batchSize,
       timeoutSeconds: FUNCTIONS[QUEUES[name].consumer].timeoutSeconds,
       concurrency: CONCURRENCY,
-      // An SQS outside goes on with a receive that a stop has abandoned, and hides the next start's messages in it.
+      // An external SQS carries on with a long poll after this process has stopped, and that poll would take and hide
+      // messages that are meant for the next start. So polls are kept short there.
       waitSeconds: isSqsOutside ? 1 : undefined,
       logger: telemetry,
       signal: stopping.signal,

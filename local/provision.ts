@@ -63,7 +63,10 @@ export async function provisionSecrets(
   return names;
 }
 
-/** A queue with its dead-letter queue. The attributes are set apart, so that an existing queue follows the wiring. */
+/**
+ * Creates a queue and its dead-letter queue. The attributes are set in a second call, so that a queue that already
+ * exists is updated too.
+ */
 export async function createQueue(aws: AwsOptions, name: string, visibilityTimeout: number): Promise<QueueUrls> {
   const sqs = createSqsClient(aws);
   async function create(QueueName: string, attributes: Record<string, string> = {}): Promise<string> {

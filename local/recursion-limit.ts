@@ -1,4 +1,6 @@
-// Lambda's recursive-loop detection. AWS counts in the trace header; the emulator has none, so this uses an attribute.
+// Imitates Lambda's recursive-loop detection, which limits how often one function is invoked in a chain of messages
+// that cause each other. AWS keeps the count in the trace header. The emulator has none, so this uses a message
+// attribute.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { AwsInterceptor } from '../shared/aws/client.ts';
 import { asArray, asObject, parseJson } from '../shared/json.ts';
@@ -13,7 +15,7 @@ type Chain = Partial<Record<FunctionName, number>>;
 export const CHAIN_LIMIT = 16;
 const running = new AsyncLocalStorage<Chain>();
 
-/** Has the messages that a function sends carry its chain on. */
+/** Makes every message that a function sends carry the counts of the chain that invoked it. */
 export function withChains(runtime: Runtime): Runtime {
   const { sqs } = runtime.aws;
   const intercept: AwsInterceptor = (call, send) => {

@@ -33,9 +33,9 @@ import { simulate } from './simulated/surroundings.ts';
 export type Interceptor = (call: AwsCall & { caller: FunctionName }, send: () => Promise<unknown>) => Promise<unknown>;
 
 export interface LocalOptions {
-  /** 0 takes a free one. */
+  /** The port to listen on; 0 takes a free one. */
   port: number;
-  /** Without it, nothing is kept. */
+  /** The data folder. Without one, everything is kept in memory only. */
   dataDir?: string;
   env: Environment;
   telemetry: Telemetry;
@@ -112,7 +112,7 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   });
   const pollers = startPollers(runtime, handlers, backend.outside.sqs !== undefined);
   cleanup.defer(pollers.stop);
-  // Timers that fell due while nothing was running.
+  // Runs the timers that fell due while graphpush was stopped.
   if (folder) await pollers.sweep();
 
   route = (event) => (isWebhook(event.rawPath) ? webhook(event) : api(event));

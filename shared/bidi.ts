@@ -14,7 +14,10 @@ export function directionOf(text: string): Direction {
   return RIGHT_TO_LEFT.test(/\p{L}/u.exec(text)?.[0] ?? '') ? 'rtl' : 'ltr';
 }
 
-/** Makes text safe to put among words of the given direction. Text that cannot disturb them stays as it is. */
+/**
+ * Wraps text in Unicode isolates, so that it cannot reorder the words around it, whose direction is `among`. Text that
+ * could not do so stays as it is.
+ */
 export function isolate(text: string, among: Direction = 'ltr'): string {
   const runsAgainst = among === 'ltr' ? RIGHT_TO_LEFT.test(text) : /\p{L}/u.test(text) && directionOf(text) === 'ltr';
   if (!runsAgainst && !DIRECTION_CONTROL.test(text)) return text;
@@ -22,12 +25,15 @@ export function isolate(text: string, among: Direction = 'ltr'): string {
   return text.replace(/[^\n\r\u2029]+/g, (line) => FIRST_STRONG_ISOLATE + balanced(line) + END_OF_ISOLATE);
 }
 
-/** For a terminal, which would show them as escapes. */
+/** Removes the isolates, for a terminal, which would show them as escapes. */
 export function withoutIsolates(text: string): string {
   return text.replace(ISOLATES, '');
 }
 
-/** An end without a start would close our isolate early, and a start without an end would use up our end. */
+/**
+ * Pairs up the isolate marks that the text itself has. An end without a start would close our isolate early, and a
+ * start without an end would use up our end.
+ */
 function balanced(line: string): string {
   let open = 0;
   const kept = line.replace(ISOLATES, (mark) => {

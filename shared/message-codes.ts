@@ -1,4 +1,5 @@
-// The pipeline's Messages. Queued ones outlive a deploy, so a code never changes its meaning.
+// The `what` codes of the Messages that the pipeline's functions send each other, and of their timers. Queued messages
+// outlive a deploy, so a code never changes its meaning.
 import { UndeliverableError } from './messaging/errors.ts';
 import type { Message } from './messaging/message.ts';
 
@@ -6,7 +7,7 @@ import type { Message } from './messaging/message.ts';
 export const PARTS = 1;
 /** To aggregate. `obj` is an `UnreadableCallback`. */
 export const UNREADABLE = 2;
-/** On a topic's Looper, delayed until the window ends. `obj` is the batch's id. */
+/** On a topic's Looper, delayed until the window ends: close the batch. `obj` is the batch's id. */
 export const FLUSH = 3;
 /** On a topic's Looper: the batch has filled early, or has no window. `obj` is its id. */
 export const FULL = 4;
@@ -16,12 +17,15 @@ export const NEXT_PAGE = 5;
 export const RETRY_PAGE = 6;
 /** To deliver. `obj` is the batch's id, `arg1` the page. */
 export const DELIVER_PAGE = 7;
-/** On a topic's Looper, delayed until some devices' quiet hours end. `obj` is the summary's id; the data has the `topic`. */
+/**
+ * On a topic's Looper, delayed until some devices' quiet hours end: send their summary. `obj` is the summary's id, and
+ * the data has the `topic`.
+ */
 export const SUMMARIZE = 8;
-/** On a Meta subscription's Looper, again and again. `obj` is its target. */
+/** On a Meta subscription's Looper, repeating: check that Meta still has it. `obj` is its target. */
 export const CHECK_SUBSCRIPTION = 9;
 export const CHECK_SUBSCRIPTION_MS = 15 * 60_000;
-/** On a user's Looper, again and again. `obj` is their id. */
+/** On a user's Looper, repeating: check which accounts they still have. `obj` is their id. */
 export const CHECK_USER = 10;
 export const CHECK_USER_MS = 60 * 60_000;
 /** On a user's Looper: they have revoked a permission. `obj` is their id, `arg1` the time at which they did. */
@@ -39,7 +43,10 @@ export interface UnreadableCallback {
   body: string;
 }
 
-/** For a `what` that a stage does not know. During a deploy its sender can be the newer, so the message is tried again. */
+/**
+ * The error for a `what` that a function does not know. During a deploy the sender can be a newer version, so this is
+ * an ordinary error and the message is tried again.
+ */
 export function unknown(msg: Message): Error {
   return new Error(`This version does not know a message with what=${msg.what}`);
 }

@@ -5,7 +5,9 @@ import type { Settings } from './settings/settings.ts';
 import type { Telemetry } from './telemetry.ts';
 import type { Resources } from './wiring.ts';
 
-/** All that a function takes from its surroundings. Lambda and the local runtime differ in nothing else. */
+/**
+ * Everything that a function gets from outside its own code. Running on Lambda and running locally differ only in this.
+ */
 export interface Runtime {
   resources: Resources;
   aws: Record<'sqs' | 's3' | 'dynamodb', AwsOptions>;

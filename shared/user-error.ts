@@ -3,7 +3,7 @@ export class UserError extends Error {
   override name = 'UserError';
 }
 
-/** For a `catch`: what the user can put right, as a value. Any other error is thrown again. */
+/** For use in a `catch`: returns a `UserError` as a value, and throws any other error again. */
 export function asUserError(error: unknown): UserError {
   if (error instanceof UserError) return error;
   throw error;

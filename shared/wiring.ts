@@ -16,9 +16,9 @@ export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
 export type QueueName = (typeof QUEUE_NAMES)[number];
 
 /**
- * Lambda stops a function's 17th invocation in one chain of SQS messages, unless it is `recursive`. The fan-out sends
- * itself messages, and a retry comes back to the deliver function through a timer. The audience and the push's time to
- * live end those chains.
+ * Each function's limits. Lambda stops a function's 17th invocation in one chain of SQS messages, unless the function
+ * is marked `recursive`. Two need that: the fan-out sends itself messages, and a retry comes back to the deliver
+ * function through a timer. Those chains do end, when the audience or the push's time to live runs out.
  */
 export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb: number; recursive?: boolean }> = {
   webhook: { timeoutSeconds: 10, memoryMb: 1024 },
@@ -31,7 +31,10 @@ export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb:
 /** The least memory with which the functions are measured, and the most that some new accounts allow. */
 export const LEAST_MEMORY_MB = 512;
 
-/** For one try of an AWS request. The SDK's three or four tries fit in the function's timeout, and the webhook's second in Meta's 5 s. */
+/**
+ * The time limit for one try of an AWS request. All of the SDK's three or four tries fit in the function's timeout, and
+ * the webhook's second try fits in the 5 s that Meta waits.
+ */
 export function requestTimeoutMs(name: FunctionName): number {
   return Math.min(FUNCTIONS[name].timeoutSeconds / 5, 5) * 1000;
 }
@@ -42,7 +45,7 @@ export const QUEUES = {
   deliveries: { consumer: 'deliver', batchSize: 4 },
 } as const satisfies Record<QueueName, { consumer: FunctionName; batchSize: number }>;
 
-/** How Lambda feeds a queue to its function. */
+/** The settings of the event source mapping through which Lambda reads a queue for its function. */
 export interface EventSource {
   batchSize: number;
   maxConcurrency?: number;
@@ -56,9 +59,11 @@ export interface EventSourceOptions {
 }
 
 /**
- * Each invocation of the aggregator writes its topic's open batch once, and a key takes 1,000 write units a second. Spare
- * workers would take a message or two each, so their number is limited; a window fills their invocations and allows more.
- * The window is not the default, because on a quiet queue Lambda stretches any window to 20 s.
+ * Only the queue of changes needs tuning. Each invocation of the aggregate function writes its topic's open batch once,
+ * and DynamoDB takes 1,000 write units a second for one key. Many workers would each take only a message or two, and so
+ * write more often, which is why their number is limited. With `highVolume`, a batching window fills each invocation,
+ * so more workers are allowed. That is not the default, because on a quiet queue Lambda stretches any batching window
+ * to 20 s.
  */
 export function eventSourceOf(queue: QueueName, options: EventSourceOptions): EventSource {
   const { maxConcurrency, highVolume, memoryMb = FUNCTIONS.aggregate.memoryMb } = options;

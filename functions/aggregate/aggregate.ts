@@ -29,10 +29,15 @@ import { gatherBy, settleAll } from './gather.ts';
 import { createJoiner } from './joiner.ts';
 import { reportRevocations } from './revocations.ts';
 
-/** Topics take turns, so the first ones' windows start early and a join's steps stay close together. */
+/**
+ * How many topics are worked on at once. The rest wait, so that the first topics' windows start early and the steps of
+ * one join stay close together.
+ */
 const CONCURRENT_TOPICS = 50;
 
-/** Counts each distinct change into exactly one batch of its topic. */
+/**
+ * The aggregate function. It drops duplicates, and counts each remaining change into exactly one batch of its topic.
+ */
 export function createAggregate(runtime: Runtime): QueueHandler {
   const { resources, settings, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
@@ -59,6 +64,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     telemetry,
   });
 
+  /** Claims and joins one topic's parts. The result has a promise for each part, so that each can fail alone. */
   async function aggregateTopic(topic: string, parts: Part[]): Promise<Promise<void>[]> {
     const rule = await rules.of(topic);
     const { partsByMode, windowEnd, failures } = await claim(topic, rule, parts);
@@ -74,7 +80,8 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     });
   }
 
-  // One invocation's parts of a topic join together, so the topic's open batch is written once, not once each.
+  // All of an invocation's parts of one topic are joined together, so the topic's open batch is written once and not
+  // once for each part.
   const aggregate = gatherBy((part: Part) => part.topic, aggregateTopic, CONCURRENT_TOPICS);
 
   async function handleMessage(msg: Message): Promise<void> {

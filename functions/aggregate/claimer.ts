@@ -18,22 +18,28 @@ export interface ClaimerOptions extends Pick<Runtime, 'settings' | 'clock' | 'te
   batches: Batches;
 }
 
+/** What is left of a topic's parts once the duplicates are dropped. */
 export interface Claimed {
   partsByMode: Record<SendMode, ClaimedPart[]>;
-  /** The end of a window that has begun with a change that went at once. */
+  /** Under `firstAtOnce`, the end of the window that started when a change was sent at once. */
   windowEnd?: number;
   /** The errors of the parts that have to be tried again, by part id. */
   failures: Map<string, unknown>;
 }
 
-/** Per topic, so that a quiet one does not wait behind a flood. The SDK keeps 50 connections. */
+/**
+ * The limit is per topic, so that a topic with few changes does not wait behind a flood. The SDK keeps 50 connections.
+ */
 const CONCURRENT_CLAIMS = 40;
 
-/** Drops the duplicates from a topic's parts, and sorts the rest into lanes by the rule. */
+/** Drops the duplicates from a topic's parts, and gives each remaining change the send mode that the rule asks for. */
 export function createClaimer(options: ClaimerOptions): (topic: string, rule: Rule, parts: Part[]) => Promise<Claimed> {
   const { claims, firstAtOnceLocks, batches, settings, clock, telemetry } = options;
 
-  /** The change that goes at once, if the topic is at rest and no other worker's has. */
+  /**
+   * Under `firstAtOnce`, picks the change to send at once. There is none if the topic has an open batch, or if another
+   * part already has the lock for this window.
+   */
   async function findFirstAtOnce(
     topic: string,
     rule: Rule,

@@ -3,8 +3,9 @@ import { type Batch, type Batches, isFull } from '../../shared/store/batches/bat
 import type { Timers } from '../common/timers.ts';
 
 /**
- * Makes sure that a batch will close. The mark is set only after the timer, so whoever finds it missing sets the
- * timer too: after a crash that is the part's own retry. A second flush finds nothing left to do.
+ * Sets the timer that closes a batch, or asks for a full batch to be closed now. `flushScheduled` is stored only after
+ * the timer is set, so whoever finds it missing sets the timer too; after a crash, that is the part's own retry. A
+ * second timer does no harm, since it finds the batch closed.
  */
 export function createFlushScheduler(batches: Batches, timers: Timers): (batch: Batch) => Promise<void> {
   return async (batch) => {

@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
 
 /**
- * Collects the items that are submitted in one turn of the event loop, and works on each key's items together, on
- * up to `concurrency` keys at once.
- * `work` gives a promise per item, so each submitter learns its own item's fate. Nothing is kept between turns.
+ * Collects the items that are submitted in one turn of the event loop, and calls `work` once for each key with all of
+ * that key's items, on up to `concurrency` keys at once. `work` returns a promise for each item, so each submitter
+ * learns whether its own item succeeded. Nothing is kept between turns.
  */
 export function gatherBy<T>(
   keyOf: (item: T) => string,

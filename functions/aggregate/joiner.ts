@@ -27,7 +27,7 @@ export interface JoinerOptions extends Pick<Runtime, 'settings' | 'clock' | 'tel
 
 interface Waiting extends ClaimedPart {
   count: number;
-  /** The join in its note, once that is known to have failed. */
+  /** The join that was recorded for this part earlier, once that join is known to have failed. */
   failed?: JoinRef;
 }
 
@@ -35,9 +35,10 @@ const MAX_REFUSALS = 20;
 const IDS_LOGGED = 20;
 
 /**
- * Puts parts into their topic's open batch, exactly once and without a transaction. Each part first notes the join
- * that it is about to make; one conditional write then makes that join for all of them. Whoever meets a note that is
- * not its own settles that join first: either it has happened, or it is abandoned and never will.
+ * Adds parts to their topic's open batch, exactly once and without a transaction. Each part first records the join that
+ * it intends to make. One conditional write on the batch then makes that join for all of them. A worker that finds
+ * another join recorded for a part resolves that one first: either it has happened, or the worker abandons it so that
+ * it never can.
  *
  * The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
  */
@@ -46,7 +47,10 @@ export function createJoiner(
 ): (to: Destination, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
   const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
 
-  /** Whether the part still has to join. */
+  /**
+   * Resolves the join that is recorded for a part. Returns true if the part is in no batch yet, and so has to try
+   * again.
+   */
   async function resolveEarlierJoin(part: Waiting, abandon: Batches['abandon']): Promise<boolean> {
     const join = await parts.intendedJoinOf(part.id);
     part.failed = join;
@@ -56,6 +60,9 @@ export function createJoiner(
     return false;
   }
 
+  /**
+   * Stores what the join adds, and then makes the one write on the batch. Returns false if the batch refused the join.
+   */
   async function commit(
     to: Destination,
     join: JoinRef,
@@ -91,7 +98,9 @@ export function createJoiner(
     return true;
   }
 
-  /** One try, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`. */
+  /**
+   * Tries one join, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`.
+   */
   async function tryJoin(to: Destination, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
     const window = await batches.next(to.topic);
     const next = to.mode === 'window' ? window : { ...window, id: immediateBatchId(window.id), open: undefined };
@@ -106,7 +115,7 @@ export function createJoiner(
       Promise.all(
         group.map((part) => step(part).catch((error) => waiting.delete(part) && failures.set(part.id, error))),
       );
-    // Once for each join, not for each of its parts: the batch is the busiest item.
+    // A join is abandoned once, and not once for each of its parts, because the batch is the most written item.
     const abandoning = new Map<string, Promise<boolean>>();
     const abandon = (ref: JoinRef): Promise<boolean> => {
       const result = abandoning.get(ref.token) ?? batches.abandon(ref);

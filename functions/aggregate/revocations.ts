@@ -5,10 +5,10 @@ import { permissionsTopic } from '../../shared/store/credentials/users.ts';
 import type { Timers } from '../common/timers.ts';
 import type { ClaimedPart } from './joiner.ts';
 
-/** Meta's reference has the second for the field `connected`, which tells that the user has removed the app. */
+/** Meta's reference gives `disconnected` for the field `connected`. It means that the user has removed the app. */
 const ENDING_VERBS = new Set<unknown>(['revoked', 'disconnected']);
 
-/** Has a user's access ended if these changes of a topic say that they have revoked a permission. */
+/** If these changes say that a user has revoked a permission, asks the fan-out function to end that user's access. */
 export async function reportRevocations(topic: string, parts: ClaimedPart[], timers: Timers): Promise<void> {
   const userId = idOf(topic);
   if (topic !== permissionsTopic(userId)) return;

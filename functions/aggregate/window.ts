@@ -4,16 +4,19 @@ import type { Settings } from '../../shared/settings/settings.ts';
 import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
 
-/** Where some parts are to go. */
+/** Decides which batch some parts join: the open one of their topic, or a new one that is sent at once. */
 export interface Destination {
   topic: string;
   mode: SendMode;
   rule: Rule;
-  /** The end of a window that has begun already, with a change that went at once. */
+  /** Under `firstAtOnce`, the end of the window that started when a change was sent at once. */
   windowEnd?: number;
 }
 
-/** What a new batch takes from its rule. One outside the window is full from its first join, and so closes at once. */
+/**
+ * The values that a new batch starts with, from its rule. A batch that is sent at once gets a `maxChanges` of 1, so its
+ * first join fills it and it closes without waiting.
+ */
 export function openingOf(
   { topic, mode, rule, windowEnd }: Destination,
   first: { join: JoinRef; receivedAt: number },
@@ -34,7 +37,7 @@ export function openingOf(
   return { ...opening, closesAt: now + ms, maxChanges, slide: { ms, until: now + maxWindowSeconds * 1000 } };
 }
 
-/** Where a change that joins now moves the end of a sliding window. Undefined for a fixed one. */
+/** The new end of a sliding window, if a change joins now. Undefined for a fixed window. */
 export function slidEnd({ slide }: Batch, now: number): number | undefined {
   return slide ? Math.min(now + slide.ms, slide.until) : undefined;
 }

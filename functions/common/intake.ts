@@ -10,7 +10,10 @@ import { createQueues } from './queues.ts';
 
 const PROBLEMS_NAMED = 10;
 
-/** Puts a trusted callback into the pipeline. Resolves, to what it held, only once SQS has confirmed all of it. */
+/**
+ * Splits a trusted callback into parts and queues them for the aggregate function. It resolves only once SQS has
+ * confirmed every message, with the numbers of changes and of unreadable pieces.
+ */
 export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ changes: number; unreadable: number }> {
   const { resources, clock, telemetry } = runtime;
   const aggregate = createQueues(runtime).messenger({ queueUrl: resources.queues.changes.queueUrl });
@@ -27,7 +30,7 @@ export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ chan
   };
 }
 
-/** A message per part while they fit in one SQS call; beyond that, parts share messages. */
+/** Each part gets a message of its own while they all fit in one SQS call. Beyond that, parts share messages. */
 function partMessages(parts: Part[], body: Buffer, most: number): Outgoing[] {
   const only = parts.length === 1 && body.length >= WHOLE_FROM_BYTES && parts[0];
   if (only) return [{ msg: Message.obtain(null, WHOLE_PART, toWholePart(only, body)), group: only.topic }];

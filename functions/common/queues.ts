@@ -4,7 +4,7 @@ import type { ReceiverOptions } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Telemetry } from '../../shared/telemetry.ts';
 
-/** A queue's message has failed for two minutes by this try, and a timer for half a minute. */
+/** By this try, a queue's message has been failing for two minutes, and a timer for half a minute. */
 const FAILING_FROM_TRY = 6;
 
 /** The pipeline's Messengers. Parcels too big for SQS go through its bucket. */
@@ -12,7 +12,10 @@ export function createQueues({ resources, aws }: Runtime): Queues {
   return new Queues({ aws: aws.sqs, bucket: createBucket(resources.bucketName, aws.s3) });
 }
 
-/** Counts messages that keep failing. They are no error of Lambda's, and SQS leaves them out of a queue's age. */
+/**
+ * Publishes a metric for messages that keep failing. Nothing else would show them: Lambda does not count them as
+ * errors, and SQS leaves them out of a queue's age.
+ */
 export function reportingTo(telemetry: Telemetry): Pick<ReceiverOptions, 'logger' | 'onRetry'> {
   return {
     logger: telemetry,

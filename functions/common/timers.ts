@@ -10,13 +10,16 @@ import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
 import { topicKey } from '../../shared/store/context.ts';
 import { reportingTo } from './queues.ts';
 
-/** The pipeline's timers: a durable Looper per topic, and one per user and subscription at Meta. */
+/**
+ * The pipeline's timers. They are delayed messages on durable Loopers: one Looper for each topic, one for each user,
+ * and one for each subscription at Meta.
+ */
 export interface Timers {
   /** The Handler that a batch's timers go to. */
   of(batchId: string): Handler;
   /** The Handler for a user's id, or for a subscription's target. */
   ofMeta(subject: string): Handler;
-  /** Brings a page back at that time. However often this is called with the same values, the page comes back once. */
+  /** Has a page delivered again at that time. Calls with the same values set one timer between them. */
   retryPage(batchId: string, page: number, at: number): Promise<void>;
   /** Deletes a topic's Looper with its timers. */
   forget(topic: string): Promise<void>;
@@ -56,7 +59,9 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
   };
 }
 
-/** Sets a repeating timer for its next turn, unless one is pending. So two chains of it soon become one. */
+/**
+ * Sets the next run of a repeating timer, unless one is pending. If a fault has started it twice, the two merge here.
+ */
 export async function repeatIn(handler: Handler, what: number, obj: string, delayMs: number): Promise<void> {
   if (!(await handler.hasMessages(what))) await handler.sendMessageDelayed(handler.obtainMessage(what, obj), delayMs);
 }

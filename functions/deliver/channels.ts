@@ -8,7 +8,10 @@ import type { Secrets } from '../../shared/settings/secrets.ts';
 
 export type Channels = Record<ChannelName, Channel>;
 
-/** Gives the channels. They are kept between invocations, with their connections, until their credentials change. */
+/**
+ * Creates the channels on first use, and keeps them and their connections between invocations until the credentials
+ * change.
+ */
 export function cacheChannels(runtime: Runtime): { get(): Promise<Channels>; close(): void } {
   let kept: { version: string; channels: Channels } | undefined;
 

@@ -18,10 +18,10 @@ import { createQuietHoursStep } from './quiet-hours.ts';
 import { report } from './report.ts';
 import { createSender } from './sender.ts';
 
-/** Left over, after the last send, to record what happened. */
+/** The time that is kept free at the end of an invocation, to record the outcomes after the last send. */
 const RESERVE_MS = 15_000;
 
-/** Sends a page's pushes, records what became of each, and sets a timer for those to try again. */
+/** The deliver function. It sends a page's pushes, records each outcome, and sets a timer for those to try again. */
 export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime)): QueueHandler & { close(): void } {
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
@@ -32,7 +32,7 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
   const holdForQuietHours = createQuietHoursStep(new HeldPushes(context), timers, clock);
   const send = createSender(devices, runtime);
 
-  /** Works on the deliveries that are due. Returns all of the page's, as recorded. */
+  /** Holds or sends the pushes that are due. Returns all of the page's deliveries, as they were recorded. */
   async function deliverDue(
     batchId: string,
     number: number,
@@ -46,7 +46,8 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
     const due = slots.filter(({ delivery }) => delivery.status === 'pending' && delivery.retryAt <= now);
     if (due.length === 0) return progress.deliveries;
 
-    // A retry can come days after its page was planned, when the device has left, may hear less, or its id is someone else's.
+    // A retry can come days after its page was planned. By then the device may have unsubscribed or narrowed its
+    // filter, or its id may be someone else's, so its subscription is read again.
     const retried = due.flatMap(({ id, delivery }) => (delivery === UNTRIED ? [] : id));
     const [known, subscribed, current] = await Promise.all([
       devices.getAll(due.map(({ id }) => id)),

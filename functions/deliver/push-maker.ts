@@ -4,11 +4,12 @@ import type { Push } from '../../shared/push/channel.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
 import { createRenderer, type Reader } from '../../shared/templates/render.ts';
 
+/** Gives the push for one device. `note` says why the rule's template was not used, if it was not. */
 export type PushMaker = (kindCounts: KindCount[], reader: Reader) => Push & { note?: string };
 
 /**
- * Makes a page's pushes: one for each group, and where the rule has templates, each locale and time zone.
- * Devices with `preview` have their own.
+ * Renders a page's pushes, each distinct one only once. Devices share a push if they are in the same group and have the
+ * same `preview` setting. If the rule has templates, they also need the same locale and time zone.
  */
 export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page, name?: string): PushMaker {
   const render = createRenderer(rule);

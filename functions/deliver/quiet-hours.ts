@@ -8,18 +8,27 @@ import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../common/timers.ts';
 import type { DueDelivery } from './due-delivery.ts';
 
-/** Closer to the end of quiet hours than this, the summary may be made before it sees a new holding. */
+/** A push that is stored less than this long before quiet hours end may be too late for the summary to include it. */
 const MARGIN_MS = 5_000;
-/** A holding that ends inside the margin is told of twice, so none starts just before it. */
+/**
+ * The time allowed for storing held pushes. If the write ends inside the margin, the push is also sent by itself, and
+ * the device may hear of it twice. So no write starts this close to the margin.
+ */
 const WRITING_MS = 5_000;
 
-/** Keeps pushes from devices that are in quiet hours, for a summary when those end. Resolves to the other targets. */
+/**
+ * Holds back the pushes of devices that are in quiet hours, for one summary when those hours end. It resolves to the
+ * other deliveries, which are to be sent now.
+ */
 export function createQuietHoursStep(
   heldPushes: HeldPushes,
   timers: Timers,
   clock: Clock,
 ): (batchId: string, page: Page, dueDeliveries: DueDelivery[]) => Promise<DueDelivery[]> {
-  /** Whether the summary is sure to tell of it. */
+  /**
+   * Stores the pushes for the summary at `until`, and sets that summary's timer. Returns false if quiet hours end so
+   * soon that the summary might miss them.
+   */
   async function holdForSummary(
     batchId: string,
     page: Page,

@@ -4,11 +4,11 @@ import type { Telemetry } from '../../shared/telemetry.ts';
 export interface Attempt {
   channel: ChannelName;
   outcome: Outcome;
-  /** Why its template was passed over. */
+  /** Why the rule's template was not used for this push. */
   note?: string;
 }
 
-/** One log line and metric per channel and outcome, not per device. */
+/** Logs and measures a page's sends, once for each channel and outcome and not for each device. */
 export function report(
   telemetry: Telemetry,
   attempts: Attempt[],

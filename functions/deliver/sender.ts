@@ -21,12 +21,12 @@ interface Sent extends Attempt {
   push: ReturnType<PushMaker>;
 }
 
-/** Per service, so that a slow one takes no other's turn. */
+/** The limit is per push service, so that a slow service does not delay the others. */
 const CONCURRENT_SENDS = 128;
-/** From this many suspect refusals, if they are most of a service's answers, the fault is taken to be ours. */
+/** The least number of `suspect` refusals that `reclassifyMassRefusals` takes for a fault in our own settings. */
 const MASS_REFUSALS = 5;
 
-/** Sends the targets' pushes, and retires the devices that are gone. Never rejects, so that no outcome is lost. */
+/** Sends the pushes that are due, and marks the devices that are gone. It never rejects, so that no outcome is lost. */
 export function createSender(
   devices: Devices,
   { clock, telemetry }: Runtime,
@@ -70,7 +70,7 @@ export function createSender(
   }
 
   return async (dueDeliveries, options) => {
-    // One for the whole page, so that its retries fall due together.
+    // The whole page shares one jitter, so that its retries fall due together.
     const jitter = Math.random();
     const sendAll = async (alike: DueDelivery[]): Promise<Sent[]> =>
       reclassifyMassRefusals(
@@ -90,6 +90,10 @@ function serviceOf({ device: { registration } }: DueDelivery): string {
   return registration.channel === 'apns' ? `apns ${registration.environment}` : registration.channel;
 }
 
+/**
+ * A wrong setting of ours can make a service call every token invalid. So if most of one service's answers say that,
+ * they count as `misconfigured`, and the devices are not marked as gone.
+ */
 function reclassifyMassRefusals(sent: Sent[]): Sent[] {
   const suspects = new Set(sent.filter(({ outcome }) => outcome.status === 'gone' && outcome.suspect));
   if (suspects.size < MASS_REFUSALS || suspects.size <= sent.length / 2) return sent;

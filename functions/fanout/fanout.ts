@@ -24,7 +24,10 @@ import { createFetcher } from './fetcher.ts';
 import { createMetaTimers } from './meta-timers.ts';
 import { createPlanner } from './planner.ts';
 
-/** Runs the topics' Loopers: closes each batch, and hands its subscribers to the deliver function a page at a time. */
+/**
+ * The fan-out function. It runs the timers: it closes each batch when its window ends, and hands the batch's
+ * subscribers to the deliver function a page at a time.
+ */
 export function createFanout(runtime: Runtime): QueueHandler {
   const { resources, telemetry } = runtime;
   const context = new StoreContext(runtime);
@@ -40,7 +43,10 @@ export function createFanout(runtime: Runtime): QueueHandler {
     });
   }
 
-  /** Goes on from the batch's checkpoint, so a repeated or late message does no harm. */
+  /**
+   * Plans and queues the batch's next page. The batch's checkpoint says which that is, so a repeated or late message
+   * does no harm.
+   */
   async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler): Promise<void> {
     if (!batch) return telemetry.warn('A batch expired before it was pushed', { batchId });
     if (isFannedOut(batch)) return;
@@ -58,11 +64,14 @@ export function createFanout(runtime: Runtime): QueueHandler {
     telemetry.info(closed ? 'A batch closed' : 'A page was fanned out', fields);
   }
 
-  /** A sliding window has one timer, which follows its end instead of being set anew by every change. */
+  /**
+   * Closes the batch if its window has ended. A sliding window's end may have moved, and the timer is then set again
+   * for the new end. That is cheaper than moving the timer for every change.
+   */
   async function flush(batchId: string, handler: Handler): Promise<void> {
     const batch = (await batches.close(batchId, { ifDue: true })) ?? (await batches.get(batchId));
     if (!batch || batch.closedAt !== undefined) return fanOutPage(batchId, batch, handler);
-    // A fault can leave a second timer, and each of the two would otherwise set a next one.
+    // A fault can leave two timers for one batch. Without this check, each of them would set a next one.
     if (!(await handler.hasMessages(FLUSH, batchId)))
       await handler.sendMessageAtTime(handler.obtainMessage(FLUSH, batchId), batch.closesAt);
   }

@@ -15,33 +15,39 @@ const META_WAIT_MS = 1500;
 const MAX_LEADS = 500;
 const MAX_FIELDS = 50;
 const MAX_TOPICS = 1000;
-/** A batch that comes this long after the last one was not queued behind it. */
+/** If a topic's last request to Meta ended longer ago than this, the next batch was not queued behind it. */
 const BREAK_MS = 5000;
 
 const TOO_MANY = `Only ${MAX_LEADS} leads and ${MAX_FIELDS} fields of a batch are fetched. Lower its rule's maxChanges.`;
 const NO_TIME = `Meta was not asked, since its answers for the topic's earlier batches had taken ${META_WAIT_MS} ms.`;
 const LEADS_NEED = `For leads the token needs ${LEAD_PERMISSIONS.join(', ')}, and may need a user with the task ADVERTISE. The Page's Leads Access Manager must allow the app.`;
 
-/** A value to fetch. With `field`, it is that member of what the read gives. */
+/** The Graph API read for one missing value. With `field`, the value is that member of the reply, and not all of it. */
 interface ValueRead extends Read {
   missing: MissingValue;
   field?: string;
 }
 
-/** Gets a closed batch's missing values from the Graph API, once. What Meta does not give is stored as its reason. */
+/**
+ * Fetches a closed batch's missing values from the Graph API, once. For a value that Meta does not give, the reason is
+ * stored.
+ */
 export function createFetcher(
   app: MetaApp,
   store: FetchedValues,
   { clock, telemetry }: Pick<Runtime, 'clock' | 'telemetry'>,
 ): (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched> {
-  /** By topic, when its batches last waited for Meta without a break. They take turns, so their waits would add up. */
+  /**
+   * For each topic, the latest stretch of time that its batches spent waiting for Meta, one after another. A topic's
+   * batches are fanned out in turn, so they share one allowance of waiting, or their waits would add up.
+   */
   const waits = new Map<string, { from: number; until: number }>();
 
-  /** How long this batch was due while those before it waited for Meta. */
+  /** How long this batch has already been delayed by earlier batches that waited for Meta. */
   function waitedMs(batch: Batch): number {
     const last = waits.get(batch.topic);
     if (!last || clock.now() - last.until > BREAK_MS) return 0;
-    // It is not known when a batch filled, only that it was after it opened.
+    // The time at which a batch filled is not stored, so its opening, the earliest possible time, stands in for it.
     const dueAt = isFull(batch) ? batch.openedAt : batch.closesAt;
     return Math.max(last.until - Math.max(dueAt, last.from), 0);
   }
@@ -68,7 +74,7 @@ export function createFetcher(
   }
 
   return async (batch, all) => {
-    // A token that Meta lists as a field is still a token.
+    // Meta can list `access_token` as a changed field. It is never fetched, since its value is a secret.
     const missingValues = all.filter((missing) => missing !== 'field:access_token');
     const client = app.accessTokens.get(batch.topic).then((token) => (token ? app.graph(token) : undefined));
     const graph = await client.catch((error) => `The access token could not be read: ${describeError(error)}`);

@@ -26,7 +26,9 @@ import { createMetaSubscriptions } from '../common/meta/subscriptions.ts';
 import { renewToken } from '../common/meta/tokens.ts';
 import { repeatIn, type TimerCallback } from '../common/timers.ts';
 
-/** Handles the periodic checks at Meta, and users' leaving. */
+/**
+ * Handles the timers that concern Meta: the regular checks of subscriptions and users, and ending or erasing a user.
+ */
 export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
   const { telemetry, clock } = runtime;
   const savedSubscriptions = new SavedMetaSubscriptions(context);
@@ -35,11 +37,14 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
   const access = createAccess(app, context, telemetry);
   const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
 
-  /** One that now leads to another callback URL was moved by a person, so it is reported but not taken back. */
+  /**
+   * Subscribes again if Meta has switched a saved subscription off, or dropped some of its fields. One that now leads
+   * to another callback URL was moved by a person, so it is reported but not changed back.
+   */
   async function restore(saved: MetaSubscription): Promise<void> {
     const { target } = saved;
     const found = await atMeta.find(target);
-    // It may be off without a sign, and subscribing again does no harm.
+    // Meta cannot tell us whether this one is on, and subscribing again does no harm.
     if (found?.unconfirmed) return atMeta.put(saved);
     const moved = found !== undefined && found.callbackUrl !== saved.callbackUrl;
     if (found?.active && !moved && saved.fields.every((field) => found.fields.includes(field))) return;
@@ -66,7 +71,7 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
     await access.check(user).catch(untilNextTime({}, false));
   }
 
-  /** Meta's failures are no fault of ours, and the next check comes anyway. */
+  /** Logs a failure at Meta instead of throwing it. The timer needs no retry, since the next check comes anyway. */
   const untilNextTime =
     (fields: object, alarmIfLasting: boolean) =>
     (error: unknown): void => {

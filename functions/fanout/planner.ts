@@ -14,7 +14,7 @@ import { PAGE_SIZE } from '../../shared/wiring.ts';
 
 type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName'>;
 
-/** Gives a batch's next page: who is to hear of which changes. */
+/** Works out a batch's next page: which devices are to get a push, and about which changes. */
 export function createPlanner(
   context: StoreContext,
   fetchValues: (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched>,
@@ -41,7 +41,10 @@ export function createPlanner(
     return { rule, groups, cursor: next, accountName: batch.accountName };
   }
 
-  /** A summary follows the rule of its own time, and leaves out what a subscription has ceased to cover meanwhile. */
+  /**
+   * The audience of a summary: the devices with held pushes. A summary uses the rule as it is now, and leaves out the
+   * changes that a device's subscription no longer covers.
+   */
   async function heldAudienceOf({ id, topic, cursor }: Batch): Promise<Audience> {
     const [rule, { items, next }, { accountName }] = await Promise.all([
       rules.of(topic),
@@ -82,7 +85,7 @@ export function createPlanner(
   };
 }
 
-/** Devices that are alike share one group, and so one text per locale. */
+/** Puts devices with the same `likeness` in one group, so that their text is rendered once for each locale. */
 function groupsOf<T extends { deviceId: string }>(
   items: T[],
   likeness: (item: T) => unknown,

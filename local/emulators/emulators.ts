@@ -9,7 +9,7 @@ export interface Emulators {
   /** Rejects if they stop by themselves. */
   failure: Promise<never>;
   inspect(queueNames: string[]): Promise<QueuedMessage[]>;
-  /** Puts their time this far ahead of the wall clock. */
+  /** Sets the emulators' clock this far ahead of the wall clock. */
   setClockOffset(ms: number): Promise<void>;
   stop(): Promise<void>;
 }
@@ -21,7 +21,7 @@ export function needNode24(): void {
   );
 }
 
-/** Without a folder, they keep their data in memory. */
+/** Starts the emulators in a worker thread. Without a folder, they keep their data in memory. */
 export async function startEmulators(dataDir?: string): Promise<Emulators> {
   needNode24();
   const script = new URL(`worker${extname(import.meta.filename)}`, import.meta.url);

@@ -1,4 +1,5 @@
-// The thread that runs fauxqs and dynalite. With globals of its own, its time can be moved without touching anyone else's.
+// The thread that runs fauxqs and dynalite. It has its own globals, so its clock can be moved without affecting any
+// other code.
 import { subscribe } from 'node:diagnostics_channel';
 import { join } from 'node:path';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';

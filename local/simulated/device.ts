@@ -21,7 +21,7 @@ export function readMembers(members: JsonObject): JsonObject {
   return { ...Object.fromEntries(own), ...(custom && { data: Object.fromEntries(custom) }) };
 }
 
-/** What an iPhone makes of `aps`, beside its text. */
+/** Reads the sound and the options from `aps`, as an iPhone would. */
 export function readAps(aps: unknown): Pick<Push, 'sound' | 'apns'> {
   const {
     sound = false,
@@ -33,7 +33,7 @@ export function readAps(aps: unknown): Pick<Push, 'sound' | 'apns'> {
   return { sound, apns } as Pick<Push, 'sound' | 'apns'>;
 }
 
-/** Each service has its own reply for these. */
+/** The ways in which a service can refuse a push. Each simulated service has its own reply for each of them. */
 export type RefusalName = 'gone' | 'throttled' | 'unavailable' | 'rejected' | 'misconfigured';
 
 /** A named refusal, or the very reply to give. */
@@ -53,7 +53,7 @@ export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
     this.#replies = replies;
   }
 
-  /** Has the service refuse the next sends, one for each of these. */
+  /** Makes the service refuse the next sends to this device, one send for each refusal that is given. */
   refuseNext(...refusals: Refusal[]): void {
     const unknown = refusals.find((refusal) => typeof refusal === 'string' && !Object.hasOwn(this.#replies, refusal));
     if (unknown)
@@ -70,7 +70,10 @@ export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
   }
 }
 
-/** Devices by token. A token that has none yet gets one, so that whatever a user registers shows its pushes. */
+/**
+ * Gives a function that finds a device by its token. An unknown token gets a new device, so that pushes show up for any
+ * token that a user registers.
+ */
 export function devicesByToken(
   create: (token: string) => SimulatedDevice,
   onNew?: (device: SimulatedDevice) => void,

@@ -17,7 +17,7 @@ export interface Configuration {
 
 /** The simulated push services, and the configuration that leads to them. */
 export interface PushServices extends Configuration {
-  /** Web Push, and each provider that is not set up. */
+  /** The channels that are simulated: always Web Push, and FCM and APNs unless they have real credentials. */
   channels: ChannelName[];
   /** Emits what any simulated device gets. */
   events: EventEmitter<{ push: [ChannelName, ReceivedPush] }>;

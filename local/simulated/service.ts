@@ -25,7 +25,9 @@ export interface Served {
   stop(): void;
 }
 
-/** Serves a simulated service over HTTP/2, without TLS, on a free loopback port. A request that makes it throw gets a 400. */
+/**
+ * Serves a simulated service over HTTP/2, without TLS, on a free loopback port. If `answer` throws, the reply is a 400.
+ */
 export async function serve(
   answer: (request: ServiceRequest) => ServiceReply,
   maxConcurrentStreams = 100,

@@ -7,10 +7,13 @@ import { SimulatedMeta } from './meta/meta.ts';
 import { SIMULATED_APP_ID } from './meta/world.ts';
 import { type Configuration, type PushServices, startPushServices } from './push-services.ts';
 
-/** Whatever is not set up, simulated, and the configuration that leads there. */
+/**
+ * The simulated push services and Meta, for whichever of them are not set up, with the settings and secrets that point
+ * to them.
+ */
 export interface Surroundings extends Configuration {
   pushServices: PushServices;
-  /** Missing if an app id is set. */
+  /** Missing if an app id is set, since the real Meta is then used. */
   meta?: SimulatedMeta;
 }
 

@@ -28,7 +28,7 @@ interface Client {
 /** The connections that the SDK keeps for each client. */
 const SOCKETS = 50;
 
-/** The SDK waits for ever by default. */
+/** The configuration of an SDK client. It sets timeouts, because by default the SDK waits for ever. */
 export function clientConfig({ endpoint, region, credentials, timeoutMs: requestTimeout = 10_000 }: AwsOptions) {
   const requestHandler = {
     connectionTimeout: Math.min(requestTimeout, 5_000),
@@ -39,8 +39,8 @@ export function clientConfig({ endpoint, region, credentials, timeoutMs: request
 }
 
 /**
- * Makes a client's requests wait for their turn here, since the SDK's timeouts also count the wait for a connection.
- * They go through `options.intercept`, if there is one.
+ * Limits how many requests a client makes at once. They queue here and not in the SDK, whose timeouts would count the
+ * wait for a connection. Each request also goes through `options.intercept`, if there is one.
  */
 export function managed<C extends Client>(client: C, service: string, { intercept }: AwsOptions): C {
   const send = client.send.bind(client) as (command: object, ...rest: unknown[]) => Promise<unknown>;
@@ -55,7 +55,10 @@ export function managed<C extends Client>(client: C, service: string, { intercep
   return client;
 }
 
-/** For a person: the SDK's words for a silent or foreign server are about its own insides. */
+/**
+ * Describes an AWS error for a person. When a server is silent, or is not AWS, the SDK's own message is only about its
+ * internals.
+ */
 export function describeAwsError(error: unknown): string {
   if (error instanceof Error && error.name === 'TimeoutError') return 'it gives no answer';
   return error instanceof Error && /Deserialization error/.test(error.message)

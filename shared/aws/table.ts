@@ -71,7 +71,7 @@ export class Table {
     return (await pMap(chunks, (chunk) => this.#getChunk<T>(chunk, !allowStale), { concurrency: 8 })).flat();
   }
 
-  /** Whether the item was written. */
+  /** Writes an item. Returns false if the condition failed. */
   async put<T extends Key>(item: T, { when, values }: Expressions = {}): Promise<boolean> {
     const Item = { ...item, v: ITEM_FORMAT };
     const input = { TableName: this.#name, Item, ConditionExpression: when, ...placeholders([when], values) };
@@ -97,13 +97,13 @@ export class Table {
     return item && readable<T>(item);
   }
 
-  /** Whether the condition held. */
+  /** Deletes an item. Returns false if the condition failed. */
   async delete(key: Key, { when, values }: Expressions = {}): Promise<boolean> {
     const input = { TableName: this.#name, Key: key, ConditionExpression: when, ...placeholders([when], values) };
     return (await unlessRefused(this.#client.send(new DeleteCommand(input)))) !== undefined;
   }
 
-  /** One page. Only a missing `next` marks the end. Items of any format pass, for callers that check `v` themselves. */
+  /** Like `query`, but it also returns items of a later format, for callers that check `v` themselves. */
   async queryAnyFormat<T>(query: Query): Promise<{ items: T[]; next?: Key }> {
     const { Items = [], LastEvaluatedKey } = await this.#client.send(
       new QueryCommand({
@@ -122,7 +122,7 @@ export class Table {
     return { items: Items as T[], next: LastEvaluatedKey as Key | undefined };
   }
 
-  /** One page. Only a missing `next` marks the end. */
+  /** Reads one page of results. A short page is not the end; only a missing `next` is. */
   async query<T>(query: Query): Promise<{ items: T[]; next?: Key }> {
     const { items, next } = await this.queryAnyFormat<Record<string, unknown>>(query);
     return { items: items.map(readable<T>), next };

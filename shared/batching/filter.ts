@@ -1,13 +1,16 @@
 import { type Area, areaOf } from '../callbacks/areas.ts';
 import { isQuiet, type Kind } from '../callbacks/change.ts';
 
-/** Which changes a subscription wants. Left out, `kinds` means all but the quiet ones and `fields` means all. */
+/**
+ * Which changes a subscription is pushed. Without `kinds` that is every kind but the quiet ones, and without `fields`
+ * it is every field.
+ */
 export interface Filter {
   kinds?: (Kind | '*')[];
   fields?: string[];
 }
 
-/** A filter whose owner's tasks on the Page limit it to some areas. */
+/** A filter that is also limited to some areas, because its owner has only some of the tasks on the Page. */
 export interface LimitedFilter extends Filter {
   areas?: Area[];
 }
@@ -21,10 +24,13 @@ export function matches(
   return wanted && (!fields || fields.includes('*') || fields.includes(field));
 }
 
-/** The field of the push that welcomes a paired device, which no filter holds back. */
+/** The field of the push that welcomes a newly paired device. It passes every filter. */
 export const WELCOME_FIELD = 'pairing';
 
-/** Of what was chosen for a device earlier, the part that its subscription still covers. It is the same list if that is all. */
+/**
+ * Narrows what was chosen for a device earlier to what its subscription still covers. If that is everything, the very
+ * same array is returned, so that devices can still share one rendered push.
+ */
 export function stillMatching<T extends { kind: Kind; field: string }>(
   filter: LimitedFilter | undefined,
   chosen: T[],

@@ -15,11 +15,14 @@ export interface Preview {
   headline?: string;
   summary?: string;
   ref?: Ref;
-  /** What has to be fetched for it. */
+  /** The value that has to be fetched for this change, if Meta left it out. `want` is its stored name. */
   want?: MissingValue;
 }
 
-/** How many changes of one field and kind a batch holds, and the latest few, newest first. */
+/**
+ * How many changes of one field and kind a batch holds, with previews of the latest few, newest first. Pushes are made
+ * from these alone. Lists of them are stored under the name `tallies`.
+ */
 export interface KindCount {
   field: string;
   kind: Kind;
@@ -27,12 +30,12 @@ export interface KindCount {
   latest: Preview[];
 }
 
-/** A preview, with the field and kind of its count. */
+/** A preview, with the field and kind of its change. */
 export type Latest = Preview & Pick<KindCount, 'field' | 'kind'>;
 
 const LATEST_KEPT = 3;
 
-/** Takes changes oldest first. */
+/** Counts changes by field and kind. They must be given oldest first. */
 export function countByKind(changes: IdentifiedChange[]): KindCount[] {
   const singles = changes.map((change) => {
     const { id, time, from, text, headline, summary, ref, field, kind } = change;
@@ -46,7 +49,7 @@ export function countByKind(changes: IdentifiedChange[]): KindCount[] {
   return mergeKindCounts(singles).map((merged) => ({ ...merged, latest: merged.latest.map(shorten) }));
 }
 
-/** Takes counts in the order in which they arrived. */
+/** Adds up the counts that have the same field and kind. They must be given in the order in which they arrived. */
 export function mergeKindCounts(kindCounts: KindCount[]): KindCount[] {
   const groups = Map.groupBy(kindCounts, ({ field, kind }) => `${kind} ${field}`);
   return [...groups.values()].map((group) => ({
@@ -108,7 +111,7 @@ export function withoutText(kindCounts: KindCount[]): KindCount[] {
   return kindCounts.map((kindCount) => ({ ...kindCount, latest: kindCount.latest.map(censor) }));
 }
 
-/** The same counts, with only the very latest change. */
+/** Keeps the counts, and drops every preview but that of the newest change. */
 export function withOnePreview(kindCounts: KindCount[]): KindCount[] {
   const [first] = latestOf(kindCounts);
   return kindCounts.map((kindCount) => ({

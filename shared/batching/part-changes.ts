@@ -1,4 +1,4 @@
-// Apart from part.ts, so that the webhook's bundle holds none of the products' words.
+// This is not in part.ts, so that the webhook's bundle does not include the wordings.
 import { type IdentifiedChange, identify } from '../callbacks/identify.ts';
 import type { Part } from './part.ts';
 

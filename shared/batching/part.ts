@@ -1,7 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { RawChange } from '../callbacks/change.ts';
 
-/** The changes of one topic from one callback. Its id is in the message's body, so it survives a redrive. */
+/**
+ * A part is the changes of one topic from one callback. It is the unit that is queued, retried and added to a batch.
+ * Its id is in the message's body, so it stays the same when a dead letter is redriven.
+ */
 export interface Part {
   id: string;
   topic: string;
@@ -35,11 +38,18 @@ export function callbackIdOf(partId: string): string {
   return partId.split('-')[0] ?? partId;
 }
 
-/** A change waits for its topic's window, or goes at once: as the first of a window, or as an urgent kind. */
+/**
+ * When a change is pushed:
+ * - `window`: with the topic's other changes, when their window ends.
+ * - `first`: at once, as the first change of a window under the rule `firstAtOnce`.
+ * - `urgent`: at once, because the rule has its kind in `urgentKinds`.
+ */
 export const SEND_MODES = ['window', 'first', 'urgent'] as const;
 export type SendMode = (typeof SEND_MODES)[number];
 
-/** A part's changes of each lane go on as a part of their own. */
+/**
+ * A part whose changes have different send modes goes on as one part for each mode. This gives each of those its id.
+ */
 export function partIdFor(mode: SendMode, partId: string): string {
   return mode === 'window' ? partId : `${partId}-${mode}`;
 }

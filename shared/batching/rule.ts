@@ -9,7 +9,7 @@ export interface Template {
 
 /** How a topic's changes are batched. */
 export interface Timing {
-  /** A batch closes this long after its first change. */
+  /** The window is how long a batch stays open for more changes: it closes this long after its first one. */
   windowSeconds?: number;
   /** Makes the window slide: it ends `windowSeconds` after the latest change, but no later than this after the first. */
   maxWindowSeconds?: number;
@@ -21,7 +21,7 @@ export interface Timing {
   urgentKinds?: Kind[];
 }
 
-/** How a topic's pushes look and travel. */
+/** The members of a rule that say how a topic's pushes look and how they are sent. */
 export interface Presentation extends NativeOptions {
   priority?: 'high' | 'normal';
   ttlSeconds?: number;
@@ -31,17 +31,20 @@ export interface Presentation extends NativeOptions {
   templates?: Record<string, Template>;
   /** Liquid templates for values that the app gets beside `batchId`, by name. */
   data?: Record<string, string>;
-  /** Sends nothing of what was written. */
+  /** Keeps everything that people wrote out of the pushes. */
   private?: boolean;
 }
 
+/** A rule is the user's settings for the topics that match one pattern. */
 export interface Rule extends Timing, Presentation {}
 
 export const DEFAULT_TTL_SECONDS = 86_400;
 /** Records are kept for 15 days, and a push must end before its record does. */
 export const MAX_TTL_SECONDS = 14 * 86_400;
 
-/** The patterns that choose a topic's rule. The first that has a rule decides alone. */
+/**
+ * The patterns that a topic matches, most specific first. Only the first that has a rule is used; rules are not merged.
+ */
 export function patternsOf(topic: string): string[] {
   return [...new Set([topic, `${objectOf(topic)}:*`, '*'])];
 }

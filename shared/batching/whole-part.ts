@@ -6,6 +6,7 @@ import { asObject } from '../json.ts';
 import { MAX_CALLBACK_BYTES } from '../wiring.ts';
 import type { Part } from './part.ts';
 
+/** A part that is the whole of its callback, with the callback's compressed body in place of its changes. */
 export interface WholePart extends Omit<Part, 'changes'> {
   /** The callback's body, in base64. */
   brotli: string;
@@ -18,7 +19,10 @@ export function toWholePart({ id, topic, receivedAt }: Part, body: Buffer): Whol
   return { id, topic, receivedAt, brotli: packed.toString('base64') };
 }
 
-/** What may be a part, for the caller to check. Undefined if it cannot be unpacked. */
+/**
+ * Splits the body again. The result is unchecked, so the caller must test that it is a part. Undefined if it cannot be
+ * unpacked.
+ */
 export function fromWholePart(value: unknown): unknown {
   const { brotli, ...part } = asObject(value);
   try {

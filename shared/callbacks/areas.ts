@@ -1,7 +1,7 @@
-// What a person's tasks on a Page let them hear of.
+// Which of a Page's changes a person may be pushed, given the tasks that they have on that Page.
 import { MESSENGER } from '../wording/messenger.ts';
 
-/** An area is the part of a Page's or an Instagram account's changes that one of Meta's tasks covers. */
+/** An area is the group of a Page's or an Instagram account's changes that one of Meta's tasks gives access to. */
 export const AREAS = ['comments', 'messages', 'leads'] as const;
 export type Area = (typeof AREAS)[number];
 
@@ -20,12 +20,12 @@ export function areasOf(tasks: unknown[]): Area[] | undefined {
 }
 
 /**
- * It goes by the field, since a reaction or an edit in a chat is as private as a message. A field that is not known
- * here is in no area, so only people without limits hear of it.
+ * The area of a change. It goes by the field and not the kind, since a reaction or an edit in a chat is as private as a
+ * message. An unknown field is in no area, so only people without limits are pushed its changes.
  */
 export function areaOf(field: string): Area | undefined {
   if (field.startsWith('leadgen')) return 'leads';
   if (PUBLIC_FIELDS.test(field)) return 'comments';
-  // An event of Messenger's that has no subscription field of its own is filed under its key.
+  // A Messenger event that has no subscription field of its own has its key as its field.
   return CHAT_FIELDS.test(field) || Object.hasOwn(MESSENGER.wordings, field) ? 'messages' : undefined;
 }

@@ -5,6 +5,7 @@ import { isTooDeep, MAX_DEPTH, type ParsedJson, parseLossless } from './lossless
 import { toMilliseconds } from './time.ts';
 import { splitWhatsAppValue, WHATSAPP } from './whatsapp.ts';
 
+/** A callback is one signed POST from Meta. This is its body, split into changes by topic. */
 export interface Callback {
   topics: Map<string, RawChange[]>;
   /** What could not be read, and where. These never quote the body. */
@@ -90,7 +91,8 @@ class Splitter {
       if (name === 'changed_fields') this.#change(topic, { field: item }, sentAt, path);
       else if (name === 'changes') this.#change(topic, item, sentAt, path);
       else if (!isObject(item)) this.#problem(path, 'is not an object');
-      // Messenger's calls. Their own time stands in for the entry's, so that a retry is known whenever it is sent.
+      // For Messenger's calls, the call's own time replaces the entry's, so that a redelivery gets the same id whenever
+      // it is sent.
       else if (name === 'calls')
         this.#add(topic, { field: name, value: item, sentAt: toMilliseconds(item.timestamp) ?? sentAt }, path);
       else this.#add(topic, { field: name === 'standby' ? name : undefined, value: item, sentAt }, path);

@@ -1,6 +1,9 @@
 import type { JsonObject } from '../json.ts';
 
-/** Kinds that are pushed only to subscriptions that ask for them. */
+/**
+ * The quiet kinds are those that are pushed only to subscriptions that ask for them. They have nothing to do with quiet
+ * hours.
+ */
 export const QUIET_KINDS = ['echo', 'receipt', 'standby', 'history'] as const;
 
 export const KINDS = [
@@ -22,14 +25,14 @@ export const KINDS = [
   ...QUIET_KINDS,
 ] as const;
 
-/** What happened, in one word across Meta's products. */
+/** A change's kind says what happened in one word, which is the same across Meta's products. */
 export type Kind = (typeof KINDS)[number];
 
 export function isQuiet(kind: Kind): boolean {
   return (QUIET_KINDS as readonly Kind[]).includes(kind);
 }
 
-/** One thing that Meta reported. */
+/** A change is one thing that Meta reported in a callback, such as one comment or one message. */
 export interface Change {
   /** The same for every redelivery of this change. */
   id: string;
@@ -57,7 +60,10 @@ export interface RawChange {
   sentAt?: number;
 }
 
-/** Which change a raw one is. Stored ids are made from `field` and `identity`, so their recipes cannot change. */
+/**
+ * What identifies a change, so that a redelivery is known. Stored ids are made from `field` and `identity`, so the way
+ * in which these two are worked out must never change.
+ */
 export interface Identity {
   field: string;
   /** What tells this change from the others of its topic and field. */
@@ -68,7 +74,10 @@ export interface Identity {
 
 export const MAX_TOPIC_LENGTH = 256;
 
-/** A topic is `<object>:<id>`, such as `page:410000000000001`. */
+/**
+ * A topic is the Page, account or user that a change is about. It is written `<object>:<id>`, such as
+ * `page:410000000000001`.
+ */
 export function isTopic(topic: string): boolean {
   return topic.length <= MAX_TOPIC_LENGTH && /^[^:]+:./s.test(topic) && topic.isWellFormed();
 }

@@ -12,7 +12,10 @@ export interface IdentifiedChange extends Change, Description {}
 export interface Arrival {
   topic: string;
   receivedAt: number;
-  /** Unique to this one arrival. Only a test's identity depends on it, so that a test counts each time. */
+  /**
+   * Differs for every arrival. It goes only into the ids of the dashboard's test changes, so that a repeated test
+   * counts each time.
+   */
   position: string;
 }
 
@@ -29,7 +32,8 @@ export function identify(raw: RawChange, { topic, receivedAt, position }: Arriva
 function identityOf(raw: RawChange, object: string): Identity {
   const { field, value, context, sentAt } = raw;
   if (field === undefined) return identifyMessengerEvent(asObject(value), sentAt);
-  // With nothing else to go by, the time of sending is part of the identity: a real repeat is never hidden.
+  // An unknown field has no id to go by, so the time of sending is part of the identity. The same thing happening twice
+  // is then never dropped as a duplicate.
   return knownIdentityOf(field, raw, object) ?? { field, identity: [value, context, sentAt] };
 }
 

@@ -3,8 +3,9 @@ import type { Identity } from './change.ts';
 import { toMilliseconds } from './time.ts';
 
 /**
- * An event has no field. These are the subscription fields that bring each of its keys; any other key is its own field.
- * A change's id is made from its field, so adding to this list would make counted changes count again.
+ * A Messenger event does not name its field, so this maps the event's key to the subscription field that brings it. Any
+ * other key is used as the field itself. A change's id is made from its field, so adding to this list would make
+ * changes that were already counted count again.
  */
 const FIELDS = new Map([
   ['message', 'messages'],

@@ -1,13 +1,14 @@
-// Changes that come without their value, and what a fetched value says.
+// Some changes come without their value: a lead has only its id, and `changed_fields` has only names. This file names
+// what has to be fetched from Meta for them, and puts the fetched value into words.
 import { asArray, asObject, asText } from '../json.ts';
 import type { Description } from '../wording/describe.ts';
 import { shortName, shortText, withQuote } from '../wording/wording.ts';
 import { type Change, objectOf } from './change.ts';
 
-/** What has to be fetched to complete a change: `field:<name>` of its topic's object, or `lead:<id>`. */
+/** Names a value that has to be fetched to complete a change: `field:<name>` of its topic's object, or `lead:<id>`. */
 export type MissingValue = string;
 
-/** Fetched values, by want. */
+/** The values that were fetched, each under the name of the missing value. */
 export type Fetched = Record<MissingValue, unknown>;
 
 export function missingValueOf({ topic, field, kind, value, test }: Change): MissingValue | undefined {
@@ -17,6 +18,7 @@ export function missingValueOf({ topic, field, kind, value, test }: Change): Mis
   return kind === 'lead' && !field_data && /^\d+$/.test(asText(leadgen_id) ?? '') ? `lead:${leadgen_id}` : undefined;
 }
 
+/** The field names, or the lead ids, among these missing values. */
 export function namesOfType(missingValues: MissingValue[], type: 'field' | 'lead'): string[] {
   return missingValues.flatMap((missing) => (missing.startsWith(`${type}:`) ? missing.slice(type.length + 1) : []));
 }

@@ -2,7 +2,7 @@ import { asText, type JsonObject } from '../json.ts';
 import type { Identity } from './change.ts';
 import { toMilliseconds } from './time.ts';
 
-/** The `created_time` beside these can be that of the post or comment. */
+/** With these verbs, `created_time` can be the time of the post or comment, and not of the change. */
 const TOGGLES = new Set<unknown>(['hide', 'unhide', 'block', 'unblock', 'mute']);
 
 /** Identifies a Page's feed, mentions, ratings and leads. Undefined for its other fields. */
@@ -11,7 +11,8 @@ export function identifyPage(field: string, value: JsonObject, sentAt: number | 
   if (field === 'leadgen') return { field, identity: asText(value.leadgen_id) ?? value, time };
   if (field !== 'feed' && field !== 'mention' && field !== 'ratings') return undefined;
 
-  // Like, unlike, like: what can happen again, and has no time of its own, is told apart by when it was sent.
+  // Some things can happen again with the same value, such as a like after an unlike. If they have no time of their
+  // own, they are told apart by when Meta sent them.
   const isReaction = field !== 'mention' && (value.item === 'reaction' || value.item === 'like');
   const happensOnce = !isReaction && (value.verb === 'add' || value.verb === 'remove');
   const hasOwnTime = time !== undefined && !TOGGLES.has(value.verb);

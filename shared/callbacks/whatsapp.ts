@@ -20,12 +20,12 @@ const PERSON_KEYS = [
   'wa_id',
   'user_id',
 ];
-/** The error of a placeholder, which the real message can follow under the same id. */
+/** The error code of a placeholder for an unavailable message. The real message can follow with the same id. */
 const UNAVAILABLE = '131060';
 
 /**
- * One value per message, status, echo, call, preference or group event, each in Meta's own shape with the shared
- * context and its own contact. Contacts that belong to no item stay with the first.
+ * Splits a value into one for each message, status, echo, call, preference or group event. Each keeps Meta's own shape,
+ * with the shared members and its own contact. Contacts that belong to no item stay with the first.
  */
 export function splitWhatsAppValue(value: unknown): unknown[] {
   if (!isObject(value)) return [value];

@@ -6,9 +6,9 @@ import { fromBatchReply, isThrottled, MAX_BATCH_READS, parseBody, type ReadResul
 import { asGraphError, GraphError } from './graph-error.ts';
 import { Throttle } from './throttle.ts';
 
-/** What graphpush's own calls use. A new app is entitled to no version older than the latest. */
+/** The version that graphpush's own calls use. Meta does not let a new app use an older version than the latest. */
 export const LATEST_GRAPH_VERSION = 'v27.0';
-/** It stays, since programs that name no version were written against it. */
+/** The exported client's default. It is never raised, since programs that name no version were written against it. */
 const DEFAULT_GRAPH_VERSION = 'v26.0';
 
 export interface GraphOptions {
@@ -169,7 +169,10 @@ export class GraphClient {
     return [accessToken, appSecret, ...given].flatMap((secret) => secret || []);
   }
 
-  /** `holdsThrottle` tells whether an answer that is no error has one inside. */
+  /**
+   * Makes one call, and waits out rate limits up to `maxWaitMs`. `holdsThrottle` says whether a successful reply has a
+   * rate limit error inside it, as the reply to a batch request can.
+   */
   async #call(
     method: string,
     url: URL,
@@ -178,7 +181,8 @@ export class GraphClient {
   ): Promise<unknown> {
     const { accessToken, appSecret, maxWaitMs = 0 } = this.#options;
     url.searchParams.delete('access_token');
-    // Instagram's host documents no proof, and for some calls only the parameter.
+    // Instagram's host documents no `appsecret_proof`, and for some calls documents the token only as a query
+    // parameter.
     if (isInstagramToken(accessToken)) url.searchParams.set('access_token', accessToken);
     else if (appSecret)
       url.searchParams.set('appsecret_proof', createHmac('sha256', appSecret).update(accessToken).digest('hex'));
@@ -209,7 +213,7 @@ export class GraphClient {
 
   async #fetch(method: string, url: URL, body?: URLSearchParams): Promise<{ response: Response; json: unknown }> {
     const { accessToken, timeoutMs = 10_000 } = this.#options;
-    // A header's error would quote it.
+    // The token is checked here, because the error that `fetch` throws for a bad header would quote it.
     if (!/^[!-~]+$/.test(accessToken))
       throw new GraphError('token', 'The access token is empty, or has characters that no token has');
     const init = {

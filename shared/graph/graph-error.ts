@@ -3,7 +3,7 @@ import { cutText, printable } from '../text.ts';
 
 export type GraphErrorKind = 'token' | 'permission' | 'rateLimit' | 'parameter' | 'callback' | 'unavailable' | 'other';
 
-/** Beside these, each kind of business object has a code from 80000 to 80014. */
+/** The error codes of rate limits. Each kind of business object also has one, from 80000 to 80014. */
 const RATE_LIMITS = new Set([4, 17, 32, 341, 613, 130429]);
 const FIELD_NOT_ALLOWED = 1929002;
 /** A block for a breach of policy. It is not `isPassing`, since on WhatsApp it lasts until the business acts. */
@@ -35,7 +35,9 @@ export class GraphError extends Error {
     this.subcode = codes.subcode;
   }
 
-  /** Whether Meta has failed to answer for now, rather than said no. */
+  /**
+   * Whether the failure is temporary: Meta is unavailable or is limiting calls, and has not refused the request itself.
+   */
   get isPassing(): boolean {
     return this.kind === 'unavailable' || this.kind === 'rateLimit';
   }
@@ -45,7 +47,10 @@ export class GraphError extends Error {
     return this.kind === 'parameter' || this.kind === 'permission';
   }
 
-  /** Goes by Meta's code, not by the HTTP status. Meta can quote a token, so the secrets are taken out. */
+  /**
+   * Makes the error for one of Meta's replies. Its kind comes from Meta's error code, not from the HTTP status. Meta's
+   * message can quote a token, so the secrets are taken out.
+   */
   static fromReply(status: number, json: unknown, secrets: string[]): GraphError {
     const error = asObject(asObject(json).error);
     const code = typeof error.code === 'number' ? error.code : undefined;
@@ -59,13 +64,16 @@ export class GraphError extends Error {
   }
 }
 
-/** Meta names a wrong field at the very end, after all the right ones. */
+/**
+ * Shortens a long message in the middle, because Meta names a wrong field at the very end, after all the right ones.
+ */
 function cutMiddle(text: string): string {
   return text.length <= 400 ? text : `${cutText(text, 280)}${text.slice(-120)}`;
 }
 
 function kindOf(code: number | undefined, subcode: number | undefined, status: number, said: string): GraphErrorKind {
-  // A wrong app secret and a field that the app may not subscribe to both have the code of a passing failure.
+  // Meta gives the code of a temporary failure for a wrong app secret, and for a field that the app may not subscribe
+  // to.
   if (/validating client secret/.test(said)) return 'token';
   if (subcode === FIELD_NOT_ALLOWED) return 'permission';
   if (code === undefined) return status === 429 ? 'rateLimit' : status >= 500 ? 'unavailable' : 'other';
@@ -77,7 +85,7 @@ function kindOf(code: number | undefined, subcode: number | undefined, status: n
   return code === 100 || code === 803 ? 'parameter' : 'other';
 }
 
-/** For a `catch`: Meta's failure as a value. Any other error is thrown again. */
+/** For use in a `catch`: returns a `GraphError` as a value, and throws any other error again. */
 export function asGraphError(error: unknown): GraphError {
   if (error instanceof GraphError) return error;
   throw error;

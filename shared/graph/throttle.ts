@@ -12,7 +12,10 @@ export class Throttle {
     return this.#blocks.get(fingerprint(token))?.until ?? 0;
   }
 
-  /** Blocks for as long as Meta estimates, or else twice as long as the last time. Calls that were made together count once. */
+  /**
+   * Blocks a token for as long as Meta estimates, or else for twice as long as the last time. Calls that were refused
+   * together lengthen the block only once.
+   */
   block(token: string, headers: Headers, now: number): void {
     const usage = Object.values(asObject(parseJson(headers.get('x-business-use-case-usage') ?? ''))).flatMap(asArray);
     const minutes = Math.max(0, ...usage.map((use) => Number(asObject(use).estimated_time_to_regain_access) || 0));

@@ -40,7 +40,7 @@ export interface PendingMessages {
   has(match: Match): Promise<boolean>;
 }
 
-/** @internal What a thread is to Android: the Looper of the running async context. */
+/** @internal The Looper of the running async context, which stands in for Android's thread. */
 export const currentLooper = new AsyncLocalStorage<BaseLooper | null>();
 
 /** What the in-memory and the durable Looper have in common. Code written against it runs on both. */
@@ -101,7 +101,7 @@ export abstract class BaseLooper {
   /** @internal Called by each new Handler. */
   attach(_handler: Handler): void {}
 
-  /** @internal The way to a Handler from other processes, if this Looper has one. */
+  /** @internal A Messenger through which other processes can reach this Handler. Only a durable Looper has one. */
   remoteMessenger(_handler: Handler): Messenger | undefined {
     return undefined;
   }

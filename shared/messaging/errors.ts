@@ -8,7 +8,10 @@ export class ParcelError extends Error {
   override name = 'ParcelError';
 }
 
-/** @internal A parcel of a later version. It is tried again, since a deploy may be about to bring its reader. */
+/**
+ * @internal The parcel was written by a later version. It is tried again, since a deploy of that version may be under
+ * way.
+ */
 export class NewerParcelError extends ParcelError {}
 
 /** Thrown by a handler to say that no retry can help: the message is dead-lettered at once, with this reason. */

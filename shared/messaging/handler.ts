@@ -188,7 +188,7 @@ export class Handler {
   }
 }
 
-/** A misspelt constant is undefined, which would otherwise match every message. */
+/** Refuses a `what` that is no number. A misspelt constant is undefined, which would otherwise match every message. */
 function checkedWhat(what: number): number {
   if (typeof what !== 'number') throw new TypeError(`"what" must be a number, not ${typeof what}`);
   return what;

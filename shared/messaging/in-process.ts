@@ -1,4 +1,5 @@
-// Lets a Messenger for an in-memory Handler survive a parcel that stays in this process.
+// Gives in-memory Handlers ids, so that a Messenger for one can be written to a parcel and read back in the same
+// process.
 import { randomUUID } from 'node:crypto';
 import type { LocalHandler } from './messenger.ts';
 

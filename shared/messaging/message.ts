@@ -91,7 +91,7 @@ export class Message {
     this.#data = other.#data?.clone() ?? null;
   }
 
-  /** Returns a message that was never sent to the pool. */
+  /** Puts a message back in the pool. It is only for one that was never sent. */
   recycle(): void {
     if (this.inUse) throw new IllegalStateError('This message cannot be recycled because it is still in use');
     this.release();

@@ -1,4 +1,4 @@
-/** A Handler on a durable Looper. */
+/** Names a Handler on a durable Looper. */
 export interface Recipient {
   looper: string;
   handler: string;
@@ -74,7 +74,7 @@ export class Messenger {
     return isHandler(this.#target) ? undefined : this.#target.address;
   }
 
-  /** @internal Undefined unless it leads to this process's memory. */
+  /** @internal The Handler itself, if it is in this process's memory. */
   get handler(): LocalHandler | undefined {
     return isHandler(this.#target) ? this.#target : undefined;
   }

@@ -24,7 +24,7 @@ interface MessageFields {
 
 type BundleEntry = [key: string, type: BundleType, value: unknown];
 
-/** A message as JSON. */
+/** A parcel is a message written as JSON, so that it can be queued or stored. */
 export interface Parcel extends Routing {
   v: number;
   what: number;
@@ -72,7 +72,10 @@ export function writeToParcel(msg: MessageFields, routing?: Routing): string {
   return JSON.stringify(parcel).replace(/[\ud800-\udfff\ufffe\uffff]/g, unicodeEscape);
 }
 
-/** @internal The JSON of a parcel, or of what stands for one on a queue, if this version can read its format. */
+/**
+ * @internal Parses a queue's body, which is a parcel or a wrapper around a big one. Throws if this version cannot read
+ * its format.
+ */
 export function parseParcel(text: string): JsonObject {
   const json = parseJson(text);
   if (json === undefined) throw new ParcelError('The parcel is not JSON');
@@ -93,7 +96,7 @@ export function openParcel(source: string | JsonObject): Parcel {
   return parcel as unknown as Parcel;
 }
 
-/** Rebuilds the two members of a parcel that are objects again in a Message. `connect` is needed only for a Messenger. */
+/** Turns a parcel's `replyTo` and `data` back into objects. `connect` is needed only if they hold a Messenger. */
 export function readReplyToAndData(
   { replyTo, data }: Parcel,
   connect?: Connect,

@@ -11,7 +11,7 @@ import { type Content, cutToBytes, fitPayload } from './payload.ts';
 
 export interface ApnsOptions {
   credentials: ApnsCredentials;
-  /** Stands in for both of Apple's. */
+  /** Replaces both of Apple's origins, production and sandbox. */
   origin?: string;
   clock: Clock;
 }
@@ -28,7 +28,10 @@ const BUSY_WAIT_SECONDS = 60;
 const NEW_CONNECTION = new Set<unknown>(['IdleTimeout', 'UnrelatedKeyIdInToken', 'TooManyProviderTokenUpdates']);
 const WRONG_TOPIC = new Set<unknown>(['DeviceTokenNotForTopic', 'BadTopic', 'MissingTopic', 'TopicDisallowed']);
 
-/** A token with the connections that use it. No connection ever sees two, so none can see them change too often. */
+/**
+ * A provider token, with the connections that use it. A new token gets new connections, because Apple refuses a
+ * connection whose token changes too often.
+ */
 interface Login {
   authorization: string;
   mintedAt: number;
@@ -45,7 +48,10 @@ export function apnsHeaders({ batchId, priority, expiresAt }: Push): Record<stri
   };
 }
 
-/** What iOS reads of a payload. FCM passes the same on, and adds the text if it is not here. */
+/**
+ * The `aps` member of a payload, which iOS itself reads. FCM passes the same on, and adds the text if `alert` is left
+ * out.
+ */
 export function apsOf({ topic, sound = 'default', apns = {} }: Push, alert?: Content['text']): object {
   return {
     alert,
@@ -74,7 +80,10 @@ export function createApns({ credentials, origin: standIn, clock }: ApnsOptions)
     current = undefined;
   }
 
-  /** By the token's age, not by a timer: Lambda's timers stand still between invocations. */
+  /**
+   * Gives the current token, or a new one if that is too old. Its age is checked on use, since Lambda's timers stand
+   * still between invocations.
+   */
   function logIn(): Login {
     const now = clock.now();
     if (current && now - current.mintedAt >= RENEW_MS) logOut();

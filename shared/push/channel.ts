@@ -19,6 +19,7 @@ export interface ApnsRegistration {
   environment: 'production' | 'sandbox';
 }
 
+/** A registration is what a push service needs to reach one device: its token, or its endpoint and keys. */
 export type Registration = WebPushRegistration | FcmRegistration | ApnsRegistration;
 export const CHANNEL_NAMES = ['webpush', 'fcm', 'apns'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
@@ -42,11 +43,11 @@ export interface NativeOptions {
   };
 }
 
-/** What one device is told about one batch. */
+/** A push is the notification that one device gets for one batch. */
 export interface Push extends NativeOptions {
   batchId: string;
   topic: string;
-  /** The batch's changes that match the device's subscription. */
+  /** How many of the batch's changes match the device's subscription. */
   count: number;
   title: string;
   body: string;
@@ -61,7 +62,7 @@ export interface Push extends NativeOptions {
   expiresAt: number;
 }
 
-/** What a push service made of a send. Reasons never hold a token or an endpoint's path. */
+/** The push service's answer to one send. A reason never holds a token or an endpoint's path. */
 export type Outcome =
   | { status: 'sent' }
   /**
@@ -76,13 +77,17 @@ export type Outcome =
   /** Our credentials or settings are at fault; the device is not. */
   | { status: 'misconfigured'; reason: string };
 
+/** A channel sends pushes through one kind of push service: Web Push, FCM or APNs. */
 export interface Channel<R extends Registration = Registration> {
   /** Never throws for anything that the service or the network does, and settles by `deadline`. */
   send(registration: R, push: Push, deadline: number): Promise<Outcome>;
   close(): void;
 }
 
-/** What makes two registrations the same physical device. */
+/**
+ * A registration's address is its token or endpoint in a normal form. Two registrations with one address are the same
+ * physical device.
+ */
 export function addressOf(registration: Registration): string[] {
   switch (registration.channel) {
     case 'webpush':
@@ -94,7 +99,7 @@ export function addressOf(registration: Registration): string[] {
   }
 }
 
-/** Remembers what was built for a push, which all the devices of a page share. */
+/** Caches what `build` makes of each push, since many devices of a page share one push. */
 export function perPush<T>(build: (push: Push) => T): (push: Push) => T {
   const built = new WeakMap<Push, T>();
   return (push) => {

@@ -51,12 +51,18 @@ export function deriveKeys(
   return { key: hmac(secret, CONTENT_KEY_INFO).subarray(0, 16), nonce: hmac(secret, NONCE_INFO).subarray(0, 12) };
 }
 
-/** Given a Buffer as a key, Node 24 spends longer on finding out that it is no KeyObject than on the HMAC. */
+/**
+ * The key is passed as hex. Given a Buffer, Node 24 spends longer on finding out that it is no KeyObject than on the
+ * HMAC.
+ */
 function hmac(key: Buffer, data: Buffer): Buffer {
   return createHmac('sha256', key.toString('hex'), { encoding: 'hex' }).update(data).digest();
 }
 
-/** One object holds each key pair, until the next message. Setting a random key costs a third of `generateKeys`. */
+/**
+ * Makes a new key pair and salt. One ECDH object is reused, so a key pair is valid only until the next call. Setting a
+ * random private key costs a third of what `generateKeys` does.
+ */
 function fresh(): Randomness {
   generator ??= createECDH('prime256v1');
   const random = randomBytes(48);

@@ -6,7 +6,10 @@ const HOSTS = new Set([
 ]);
 const DOMAINS = ['.notify.windows.com', '.push.apple.com'];
 
-/** The endpoint, if it is a browser's push service or one of the extra origins. Anyone could supply any other. */
+/**
+ * Parses an endpoint, if it is at a known browser's push service or at one of the extra origins. Any other is refused,
+ * since whoever registers a device chooses the URL that the deliver function posts to.
+ */
 export function allowedEndpoint(endpoint: string, extraOrigins: string[]): URL | undefined {
   const url = URL.parse(endpoint);
   if (!url || url.username || url.password || !/^https?:$/.test(url.protocol)) return undefined;

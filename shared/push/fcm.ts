@@ -22,7 +22,10 @@ export const FCM_ERROR_TYPE = 'type.googleapis.com/google.firebase.fcm.v1.FcmErr
 const MAX_PAYLOAD_BYTES = 4000;
 const QUOTA_WAIT_SECONDS = 60;
 
-/** The message without its target. Google means to replace the `android` block; only this function would change. */
+/**
+ * FCM's message, without the device's token. Google plans to replace the `android` block, and only this function would
+ * then change.
+ */
 export function buildMessage(push: Push, now: number): string {
   const { batchId: tag, link, priority, sound, android: { channelId, dataOnly } = {} } = push;
   const ttl = secondsToLive(push, now);
@@ -99,7 +102,8 @@ function errorOf(reply: Reply): FcmError {
   return {
     fcmCode: codeWord(details.find((detail) => detail['@type'] === FCM_ERROR_TYPE)?.errorCode),
     status: codeWord(error.status),
-    // The field is the surer sign; Google does not always give it.
+    // The field that is named as invalid is the surer sign, but Google does not always name one, so the message is read
+    // too.
     blamesToken:
       fields.includes('message.token') ||
       fields.includes('message.fid') ||

@@ -15,11 +15,16 @@ export const LEAST_WAIT_SECONDS = 10;
 const RENEW_EARLY_SECONDS = 300;
 const REPLACE_EVERY_MS = 60_000;
 
-/** An `Authorization` header, or what to make of every push while there is none. */
+/**
+ * The result of signing in at Google: an `Authorization` header, or, if that failed, the outcome to give every push
+ * meanwhile.
+ */
 export type Grant = { authorization: string; seconds: number } | { outcome: Outcome };
 
 export interface GoogleAuth {
-  /** The first caller's deadline bounds a request for a new token. */
+  /**
+   * Gives the cached token, or gets a new one. Callers share that request, and the first caller's deadline limits it.
+   */
   grant(deadline: number): Promise<Grant>;
   /** Drops a token that FCM has refused, but not more than one a minute. */
   refused(grant: Grant): void;

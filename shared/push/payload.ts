@@ -47,7 +47,7 @@ export function fitPayload(push: Push, maxBytes: number, payload: (content: Cont
     return JSON.stringify(payload({ text: { title, body: cutToBytes(push.body, bodyBytes) }, members }));
   }
 
-  /** The JSON of the largest allowance, from `least` up, that fits. */
+  /** Searches for the largest size limit, from `least` up, with which the payload fits. Returns that payload's JSON. */
   function largest(least: number, jsonWith: (bytes: number) => string): string | undefined {
     let best: string | undefined;
     let low = least;

@@ -34,12 +34,15 @@ export class StoreContext {
     return this.nowSeconds() + RETENTION_DAYS * 86_400;
   }
 
-  /** DynamoDB can take days to delete an expired item. */
+  /** Treats an expired item as missing, since DynamoDB can take days to delete it. */
   unexpired<T extends { expires: number }>(item: T | undefined): T | undefined {
     return item && item.expires > this.nowSeconds() ? item : undefined;
   }
 
-  /** An object's key comes from its content, so a retry or a racing writer never overwrites it with something else. */
+  /**
+   * Compresses a value for an item, and moves it to S3 if it is big. The object's key is made from its content, so a
+   * retry or a racing writer never overwrites it with something else.
+   */
   async pack(value: unknown): Promise<Packed> {
     const json = JSON.stringify(value);
     const bytes = gzipSync(json);

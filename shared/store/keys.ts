@@ -1,4 +1,7 @@
-/** How the partition keys of format 1's kinds of item start. */
+/**
+ * The prefix of the partition key of each kind of item in format 1. The prefixes are stored, so they cannot follow a
+ * rename.
+ */
 export const KEYS = {
   claims: 'change#',
   parts: 'part#',
@@ -21,7 +24,10 @@ export const KEYS = {
   metaSubscriptions: 'watched#',
 } as const;
 
-/** The same for every kind of item, those added since included. The functions' IAM roles are limited by these. */
+/**
+ * The prefixes of all kinds of item, with those that were added after format 1. The functions' IAM roles are limited by
+ * these.
+ */
 export const ITEM_KEYS = { ...KEYS, names: 'name#' } as const;
 
 export type ItemKind = keyof typeof ITEM_KEYS;

@@ -6,13 +6,16 @@ import { RECENT_INDEX } from './keys.ts';
 
 export type ListName = 'joins' | 'batches' | 'devices' | 'names' | 'tokens';
 
-/** The attributes that put an item on a list. */
+/** The attributes that put an item into the `recent` index, which lists items across topics. */
 export interface Listed {
   list: string;
   listKey: string;
 }
 
-/** An index partition takes 1,000 writes a second, and when it throttles, so does the table. */
+/**
+ * Each list is spread over several partitions, since one takes only 1,000 writes a second, and a throttled index
+ * throttles the table.
+ */
 const SHARDS = 4;
 
 export function listed(name: ListName, time: number, id: string): Listed {

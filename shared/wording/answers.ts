@@ -6,10 +6,13 @@ const MAX_ANSWERS = 12;
 const ID_NAME = /(^|_)(id|ID)$|[a-z]Id$/;
 /** JSON, a number too long for a phone's, or a long run of letters and digits that is no address. */
 const NOT_AN_ANSWER = /^\s*[[{]|^\d{16,}$|^(?=.*\d)[A-Za-z\d.=+/|-]{24,}$/;
-/** These say nothing without their question. */
+/** Answers such as these mean nothing alone, so they are shown with their question. */
 const NEEDS_QUESTION = /^(yes|no|\d{1,4})$/i;
 
-/** Takes each question with its answer or answers. A form also holds values for its own program, which are left out. */
+/**
+ * Lists a form's answers in one line. A form also holds values that are meant for its own program, and those are left
+ * out.
+ */
 export function listAnswers(pairs: [question: unknown, answer: unknown][]): string | undefined {
   const shown = pairs.flatMap(([name, answer]) => {
     const key = asText(name) ?? '';

@@ -24,15 +24,18 @@ import {
 /** What a change means to a person. */
 export interface Description {
   kind: Kind;
-  /** Who wrote what, where Meta tells. */
+  /** The sender's name and what they wrote, if Meta gives them. */
   from?: string;
   text?: string;
-  /** What happened, without anything that people wrote: "Orla Venn commented". */
+  /** The headline says what happened, without anything that people wrote: "Orla Venn commented". */
   headline: string;
-  /** All that a push of it alone says: "Orla Venn commented: Lovely glaze". */
+  /**
+   * The summary is the headline with what they wrote: "Orla Venn commented: Lovely glaze". A push of this one change
+   * says it.
+   */
   summary: string;
   ref: Ref;
-  /** What it tells of its own account's name. */
+  /** The name of the topic's account, if the change gives it. */
   accountName?: string;
 }
 
@@ -47,7 +50,10 @@ const PRODUCTS = new Map<string, Product>([
 
 const UNKNOWN: Product = { read: (key) => ({ key, facts: {} }), wordings: {} };
 
-/** Never throws. It needs only what is stored of a change, so a change's words need not be stored. */
+/**
+ * Puts a change into words, and never throws. It needs only what is stored of a change, so the words need not be
+ * stored.
+ */
 export function describe(change: Pick<Change, 'topic' | 'field' | 'value' | 'context'>): Description {
   const { topic, field, context } = change;
   const value = SECRET.test(field) && !isObject(change.value) ? null : change.value;
@@ -69,7 +75,10 @@ export function describe(change: Pick<Change, 'topic' | 'field' | 'value' | 'con
   };
 }
 
-/** An event without a sender is known by its field, which comes from the event itself. */
+/**
+ * Whether the value is a Messenger event. One that has no sender is recognised by its field, which was derived from the
+ * event itself.
+ */
 function isEvent(field: string, value: unknown): boolean {
   return isObject(value) && (field === 'standby' || isMessengerEvent(value) || fieldOfEvent(value) === field);
 }

@@ -4,7 +4,7 @@ import { capitalized } from '../text.ts';
 import { type Format, plain, SECRET, terms, words } from './formats.ts';
 import { shortName, shortText } from './wording.ts';
 
-/** The members that tell the news, in the order in which they are shown. */
+/** The members of an unknown value that are likely to say what happened, in the order in which they are shown. */
 const INFORMATIVE_MEMBERS: [member: RegExp, format: Format][] = [
   [/^(?!sender_)(\w+_)?(name|username|title|subject)$/, plain],
   [/^(item|type)$/, words],
@@ -13,14 +13,14 @@ const INFORMATIVE_MEMBERS: [member: RegExp, format: Format][] = [
   [/^sender_name$/, (name) => plain(name) && `by ${name}`],
   [/(^|_)(reason|description|details?|message|text)$/, words],
 ];
-/** So that many names cannot crowd out the outcome. */
+/** The most values to show for each of those patterns, so that many names cannot crowd out a status. */
 const MAX_OF_A_SORT = 2;
 const MAX_DEPTH = 3;
 const MAX_MEMBERS = 50;
 
 /**
- * The field's name in words, and the short values that tell the news. Nobody knows whether people wrote those, so
- * they are all in the quote, which a private rule leaves out.
+ * Describes a change by its field's name and a few short values. It is not known whether people wrote those values, so
+ * they all go in the quote, which a private rule leaves out.
  */
 export function describeUnknown(field: string, value: unknown): { headline: string; quote?: string } {
   const name = shortName(capitalized(field.replace(/[_-]+/g, ' ').trim())) || 'Something';

@@ -1,4 +1,5 @@
-// How Meta's values are put for a person. Each format gives undefined for a value that it cannot make sense of.
+// The formats that turn Meta's values into text for a person. Each gives undefined for a value that it cannot make
+// sense of.
 
 import { toMilliseconds } from '../callbacks/time.ts';
 import { asArray, asObject, asText } from '../json.ts';
@@ -14,7 +15,10 @@ const CONSTANT = /^[A-Z][A-Z\d]*(_[A-Z\d]+)*$|^[a-z][a-z\d]*(_[a-z\d]+)*$/;
 /** A long number, a long run of letters and digits, an address with a query, or JSON. */
 const NOT_FOR_PEOPLE = /\d{7}|(?=[^\s_]*\d)[A-Za-z\d.=+/|-]{16}|[A-Za-z]{32}|:\/\/\S*[?#]|^\s*[[{]|\{\s*"/;
 
-/** Text that is sure to hold no token, id or JSON. For values of which Meta does not say what they hold. */
+/**
+ * Gives the value only if it is short text with no token, id or JSON in it. It is for members whose content Meta does
+ * not document.
+ */
 export function plain(value: unknown): string | undefined {
   const isShortText = typeof value === 'string' && value.length <= MAX_PLAIN_LENGTH;
   return isShortText && /\p{L}/u.test(value) && !NOT_FOR_PEOPLE.test(value) ? value : undefined;
@@ -70,7 +74,10 @@ function basket(value: unknown): string | undefined {
   return `${number(count) ?? 'some'} ${count === 1 ? 'item' : 'items'}${price ? ` for ${price}` : ''}`;
 }
 
-/** In UTC, since a change's words are the same for every device. A date that Meta has written out stays as it is. */
+/**
+ * Writes a date in UTC, since a change's words are the same for every device. A date that Meta has written out stays as
+ * it is.
+ */
 export function date(value: unknown): string | undefined {
   const time = toMilliseconds(typeof value === 'string' ? value.replace(/(?<=^[\d-]{10}) /, 'T') : value);
   if (time === undefined) return plain(value);

@@ -7,7 +7,7 @@ import { attachmentText } from './attachments.ts';
 import { type Format, money, terms, toNumber } from './formats.ts';
 import type { Reading } from './wording.ts';
 
-/** The events that the account can cause as their sender. */
+/** The events whose sender can be the account itself. */
 const CAN_BE_OWN = new Set(['message', 'message_edit', 'reaction', 'group_id']);
 
 /** `keys` are the members that have wordings, in the order in which they are looked for. */

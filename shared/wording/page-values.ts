@@ -3,7 +3,7 @@ import { asObject, asText, isObject, type JsonObject } from '../json.ts';
 import { type Format, terms } from './formats.ts';
 import type { Reading } from './wording.ts';
 
-/** Facebook does these, whoever the change names as the author. */
+/** Facebook itself causes the changes with these verbs, whoever they name as the author. */
 const BY_FACEBOOK = new Set<unknown>(['block', 'unblock', 'mute']);
 
 export function readPage(field: string, value: unknown, pageId: string): Reading {
@@ -38,12 +38,17 @@ export function readPage(field: string, value: unknown, pageId: string): Reading
   };
 }
 
-/** The ids of posts and comments are two numbers. The second is the thing's own. */
+/**
+ * The id of a post or comment is two numbers joined by `_`. This gives the second, which identifies the post or comment
+ * itself.
+ */
 function lastPart(id: unknown): string | undefined {
   return asText(id)?.split('_').at(-1);
 }
 
-/** Meta gives the post's permalink. The query that Facebook's own links have leads on to the comment. */
+/**
+ * Meta gives only the post's permalink. For a comment, this adds the query that Facebook's own links use to open it.
+ */
 function permalinkOf(value: JsonObject, isReply: boolean): string | undefined {
   const url = URL.parse(asText(asObject(value.post).permalink_url ?? value.permalink_url) ?? '');
   const commentId = lastPart(value.comment_id);

@@ -8,7 +8,7 @@ import { date, type Format, money, number, phone, terms, toNumber, words } from 
 import { ACCOUNT_WORDINGS } from './whatsapp-account.ts';
 import type { Reading } from './wording.ts';
 
-/** A business-scoped user id, which names nobody. */
+/** A business-scoped user id. It means nothing to a reader, so it is not shown as a name. */
 const USER_ID = /^[A-Z]{2}\.[\w.]+$/;
 
 export function readWhatsApp(field: string, value: unknown): Reading {

@@ -7,7 +7,8 @@ import { capitalized, cutText, oneLine } from '../text.ts';
 import { FORMATS, type Format } from './formats.ts';
 
 /**
- * One way to tell of a change. `say` and `quote` are phrases with gaps:
+ * A wording is one way to put a change into words: when it applies, the change's kind, and a phrase. `say` and `quote`
+ * are phrases with gaps:
  * - `{a.b}` is the value at that path, `{a,b}` the first of two that has one, and `{a.*.b}` a list of all items' `b`.
  * - `{a|date}` passes the value through a format, of `formats.ts` or of the product.
  * - `[ … ]` is left out if a gap inside it has no value.
@@ -16,7 +17,10 @@ import { FORMATS, type Format } from './formats.ts';
  * { when: { verb: 'add' }, kind: 'comment', say: '{who} commented[ on {post.name}]', quote: '{message}' }
  */
 export interface Wording {
-  /** What has to be at these paths: one of some values, in any case; anything (`true`); or nothing or false (`false`). */
+  /**
+   * The condition, as a value for each path: one of some texts, in upper or lower case; `true` for any value; or
+   * `false` for none or false.
+   */
   when?: Record<string, string | string[] | boolean>;
   /** Defaults to `other`. */
   kind?: Kind;
@@ -37,14 +41,15 @@ export interface Reading {
   from?: string;
   text?: string;
   ref?: RawRef;
-  /** The account itself did this, so it is no news to its owner. */
+  /** The account itself made this change. Its owner knows of it already, so it gets a quiet kind. */
   own?: boolean;
-  /** A quiet kind that applies whatever the wording's is. */
+  /** A quiet kind that replaces the wording's own kind. */
   quiet?: Kind;
-  /** What the change tells of its own account's name. */
+  /** The name of the topic's account, if the change gives it. */
   accountName?: string;
 }
 
+/** The words for one of Meta's products, such as Pages or WhatsApp. */
 export interface Product {
   read(field: string, value: unknown, accountId: string): Reading;
   /** The first wording is used whose `when` holds and whose `say` has all its values. */
@@ -65,14 +70,15 @@ export function applies({ when = {} }: Wording, facts: JsonObject): boolean {
   });
 }
 
-/** Our words around short values. Undefined if a value is missing. */
+/** Fills in a wording's `say` phrase. Undefined if one of its values is missing. */
 export function fillHeadline(phrase: string, facts: JsonObject, { formats }: Product): string | undefined {
   const filled = fill(phrase, facts, formats, shortName);
-  // Only a formatted value is ours to put in capitals; a name stays as it was given.
+  // A headline that starts with a formatted value gets a capital letter. One that starts with a name keeps the name as
+  // it is.
   return filled && /^\{[^}]*\|/.test(phrase) ? capitalized(filled) : filled;
 }
 
-/** People's words. Undefined if there are none. */
+/** Fills in a wording's `quote`, which is what people wrote. Undefined if there is nothing to quote. */
 export function fillQuote({ quote = [] }: Wording, facts: JsonObject, { formats }: Product): string | undefined {
   const phrases = [quote].flat().flatMap((phrase) => fill(phrase, facts, formats, shortText) ?? []);
   return shortText([...new Set(phrases)].join(', ')) || undefined;
@@ -83,7 +89,7 @@ export function toName(name: string): string {
   return oneLine(cutText(name, MAX_NAME_LENGTH)).toWellFormed();
 }
 
-/** A name as it can stand among words of ours. */
+/** Like `toName`, and isolated, so that a right-to-left name cannot reorder the sentence around it. */
 export function shortName(name: string): string {
   return isolate(toName(name));
 }

@@ -28,7 +28,10 @@ const STATE_REFUSALS = {
 
 const optionalText = z.string().max(2048).optional();
 
-/** The three ways to a device token. */
+/**
+ * The three ways to get a device token: Facebook Login in a browser, a user's access token from an app, and the API
+ * key.
+ */
 export function loginRoutes(parts: ApiParts): Route[] {
   const { runtime, context, app, access, callers, publicUrl } = parts;
   const {
@@ -51,7 +54,10 @@ export function loginRoutes(parts: ApiParts): Route[] {
     return asText(reply.access_token) ?? '';
   }
 
-  /** Without `pages_show_list` Meta gives no Page, which is no news if the app asks for nothing of Pages. */
+  /**
+   * Adjusts the notices about missing Pages. Without `pages_show_list` Meta gives no Page at all. The user is told to
+   * add it if the app asks for other permissions of Pages, and is told nothing if it does not.
+   */
   function aboutPages(notices: string[]): string[] {
     if (notices.length === 0 || loginScopes.includes('pages_show_list')) return notices;
     const wantsPages = loginScopes.some((scope) => /^(pages|instagram|leads)_/.test(scope));
@@ -87,7 +93,7 @@ export function loginRoutes(parts: ApiParts): Route[] {
       userId,
       await exchange({ grant_type: 'fb_exchange_token', fb_exchange_token: userToken }),
     );
-    // After the user is stored: a check that finds none sets no next one.
+    // This must follow storing the user, because a check that finds no user does not set the next check.
     await repeatIn(parts.timers.ofMeta(userId), CHECK_USER, userId, CHECK_USER_MS);
     return { grant: { userId, session: user.session }, notices: aboutPages(notices) };
   }

@@ -15,7 +15,10 @@ import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
 import { storedSpelling } from '../spellings.ts';
 
-/** Meta is asked about a page's tokens all at once, so that one page fits in an invocation. */
+/**
+ * The most tokens in one page of the list. Meta is asked about all of them at once, so that a page fits in an
+ * invocation.
+ */
 const MAX_PAGE = 25;
 
 export const accessTokenSchema = z
@@ -43,14 +46,20 @@ export function metaTokenRoutes({ context, app }: ApiParts): Route[] {
     };
   }
 
-  /** A token that an earlier version stored is on no list, but its subscription leads to it. */
+  /**
+   * Finds the tokens that an earlier version stored. They are not in the index, but their subscriptions name their
+   * topics.
+   */
   async function unlistedTopics(subscriptions: MetaSubscription[]): Promise<string[]> {
     const topics = subscriptions.map(({ target }) => target).filter(isTopic);
     const stored = await pMap(topics, (topic) => app.accessTokens.read(topic), { concurrency: 16 });
     return topics.filter((_topic, at) => stored[at] && !stored[at].storedAt);
   }
 
-  /** Only a no from Meta keeps a token from being stored; an outage does not. */
+  /**
+   * Tries a token before it is stored, and throws if Meta refuses it. An outage at Meta does not keep it from being
+   * stored.
+   */
   async function tryOut(topic: string, token: string): Promise<void> {
     if (token.startsWith('TH')) throw new Problem(422, 'That is a token of Threads, whose callbacks need none here.');
     try {

@@ -104,7 +104,8 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
             `Meta sends "${target}" to ${before.callbackUrl}, which would get nothing any more. To do it anyway, set takeOver.`,
           );
         }
-        // An account's fields are the app's: Meta lists none for it, so none are watched.
+        // A WhatsApp account gets the app's fields. Meta lists none for the account itself, so none are saved to be
+        // checked.
         const subscription = { target, fields: target.startsWith(WHATSAPP) ? [] : fields, ...own };
         await atMeta.put(subscription);
         await save(subscription);
@@ -130,7 +131,7 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
         }
         const known = await savedSubscriptions.get(target);
         const before = await atMeta.find(target).catch(async (error) => {
-          // Whoever has lost the account has no token for it any more, and must still be able to end its alarm.
+          // A user who has lost the account has no token for it any more, and must still be able to stop its alarm.
           const isLasting = error instanceof Problem || (error instanceof GraphError && !error.isPassing);
           if (query.fields || !isLasting) throw error;
           await savedSubscriptions.delete(target);
@@ -142,7 +143,7 @@ export function metaRoutes({ runtime, context, app, timers }: ApiParts): Route[]
           );
         });
         const fields = before?.fields.filter((field) => query.fields && !query.fields.includes(field)) ?? [];
-        // Ours first, or the next check would bring it back.
+        // The saved subscription is changed before Meta's, or the next check could restore what was just ended.
         await (known && fields.length > 0
           ? savedSubscriptions.put({ ...known, fields })
           : savedSubscriptions.delete(target));

@@ -15,7 +15,10 @@ const STATUS_SECONDS = 90 * 86_400;
 export function privacyRoutes({ runtime, context, access, timers, publicUrl }: ApiParts): Route[] {
   const deletions = new Tickets(context, 'deletion');
 
-  /** Returns whose it was. A request that is replayed after a new login changes nothing, and returns nobody. */
+  /**
+   * Ends the access of the user that the signed request names, and returns their id. A request that is older than the
+   * user's latest login changes nothing, and returns undefined.
+   */
   async function endAccess(c: Context): Promise<string | undefined> {
     const { appSecrets = [] } = await runtime.secrets('meta');
     if (!appSecrets.some(Boolean)) throw notSetUp('app secret');

@@ -21,7 +21,7 @@ export function probeRoutes({ context, timers }: ApiParts): Route[] {
     await rules.delete(PROBE_TOPIC);
     while (await eraseHistory(context, PROBE_TOPIC));
     await new Claims(context).delete(PROBE_CHANGE_ID);
-    // A callback that came after its rule was gone may have met the user's own.
+    // A probe that arrived after its rule was deleted may have come under a rule of the user's with `firstAtOnce`.
     await new FirstAtOnceLocks(context).delete(PROBE_TOPIC);
     await timers.forget(PROBE_TOPIC);
   }

@@ -16,12 +16,12 @@ import { type Accounts, accountsOf } from './accounts.ts';
 import type { MetaApp } from './app.ts';
 import { withUnlisted } from './unlisted.ts';
 
-/** Meta's times are whole seconds, on its own clock. */
+/** The leeway when a time of Meta's is compared with one of ours. Meta's are whole seconds, from its own clock. */
 const SKEW_MS = 60_000;
 /** The subcode for a user who has removed the app. */
 const REMOVED = 458;
 
-/** What users who log in with Facebook may hear of. Every step can be repeated after a crash. */
+/** Decides which topics a user who logs in with Facebook may subscribe to. Every step can be repeated after a crash. */
 export interface Access {
   /** The notices say which Pages were left out, and why. */
   logIn(userId: string, accessToken: string): Promise<{ user: User; notices: string[] }>;
@@ -55,7 +55,10 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
     );
   }
 
-  /** Runs once the tokens are stored, and so also finds a subscription that was added while its Page was being dropped. */
+  /**
+   * Brings the user's subscriptions and the topics' access tokens in line with the user's access. It runs after the
+   * user is stored, so it also finds a subscription that was added while its Page was being dropped.
+   */
   async function apply(userId: string, accountAccess: AccountAccess): Promise<void> {
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) =>
       subscriptions.keepGrantedTo(id, rightsOf(accountAccess)),
@@ -70,7 +73,8 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
     const user = await users.get(userId);
     if (user && user.loggedInAt > at + SKEW_MS) return false;
     await dropTopics(userId, user?.tokens ?? {}, {});
-    // From here on no device token of theirs works, so nothing can be added behind what follows.
+    // Once the user is deleted, none of their device tokens works, so they cannot subscribe again during the steps
+    // below.
     await users.delete(userId);
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) => subscriptions.deleteAll(id));
     await Promise.all([subscriptions.deleteTopic(userTopic(userId)), accessTokens.delete(userTopic(userId))]);
@@ -90,7 +94,8 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
     async check(user) {
       const token = user.tokens[userTopic(user.id)] ?? '';
       const listed = await ask(user.id, token).catch((error) => {
-        // A missing permission can be the app's own, and would end every user's access at once.
+        // Only a bad token counts. A missing permission can be the app's fault, and would end every user's access at
+        // once.
         if (!(error instanceof GraphError && error.kind === 'token')) throw error;
         return error.subcode === REMOVED ? undefined : { tokens: { [userTopic(user.id)]: token }, listed: [] };
       });

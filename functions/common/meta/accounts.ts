@@ -23,7 +23,9 @@ const NO_TOKEN = 'Facebook gave no access to it. Its business may require two-fa
 const PAGES_NAMED = 5;
 const PAGE_FIELDS = ['id', 'name', 'access_token', 'tasks'];
 
-/** Asks Meta with the user's own token. A Page that cannot be used is left out alone. */
+/**
+ * Lists the user's accounts, with the user's own token. A Page that cannot be used is left out, and the others stay.
+ */
 export async function accountsOf(app: MetaApp, userId: string, accessToken: string): Promise<Accounts> {
   const { pages, notices } = await listPages(await app.graph(accessToken));
   const listed = pages.map(({ id }) => `page:${id}`);

@@ -5,7 +5,7 @@ import { AccessTokens } from '../../../shared/store/credentials/access-tokens.ts
 import { Users } from '../../../shared/store/credentials/users.ts';
 import { notSetUp } from '../http.ts';
 
-/** The user's app at Meta. Each call refuses if setup has not stored what it needs. */
+/** The Meta app that this installation belongs to. Each call throws if setup has not stored a secret that it needs. */
 export interface MetaApp {
   identity(): Promise<{ appId: string; appSecret: string }>;
   /** A client with this token, or else with the app's own. */
@@ -14,7 +14,7 @@ export interface MetaApp {
   users: Users;
 }
 
-/** Several calls have to fit in one invocation. */
+/** The time limit of one call to Meta. It is short because several calls have to fit in one invocation. */
 const TIMEOUT_MS = 6000;
 
 export function createMetaApp({ secrets, settings, clock }: Runtime, context: StoreContext): MetaApp {

@@ -10,24 +10,32 @@ import type { MetaApp } from './app.ts';
 /** A subscription as Meta has it. */
 export interface SubscriptionAtMeta extends MetaSubscription {
   active: boolean;
-  /** Meta does not tell, so this is what was last subscribed from here. If nothing was, it is not `active`. */
+  /**
+   * Set if Meta has no way to read this subscription back. The other members then show what was last subscribed from
+   * here, and `active` is false if nothing was.
+   */
   unconfirmed?: true;
 }
 
-/** The app's `/subscriptions`, and Pages' and accounts' `subscribed_apps`. */
+/**
+ * Reads and changes webhook subscriptions at Meta: the app's `/subscriptions`, and each Page's or account's
+ * `subscribed_apps`.
+ */
 export interface MetaSubscriptions {
-  /** The app's own. */
+  /** Lists the app's own subscriptions, one for each object. */
   list(): Promise<SubscriptionAtMeta[]>;
   find(target: string): Promise<SubscriptionAtMeta | undefined>;
-  /** `fields` is the whole list. */
+  /** Subscribes. `fields` must be the whole list, and not only the fields to add. */
   put(subscription: MetaSubscription): Promise<void>;
-  /** With `fields`, only those of the app's own. */
+  /** Ends a subscription. For one of the app's own, `fields` ends only those fields. */
   delete(target: string, fields?: string[]): Promise<void>;
-  /** Ends a Page's subscription with the app's own token, which no other account allows. Returns whether Meta did. */
+  /**
+   * Ends a Page's subscription with the app's token, which Meta allows only for Pages. Returns whether Meta ended it.
+   */
   leave(target: string): Promise<boolean>;
 }
 
-/** Where a target's subscriptions are, and who may ask. */
+/** The Graph API path of a target's subscriptions, and a client with a token that may use it. */
 interface Edge {
   graph: GraphClient;
   path: [id: string, name: string];
@@ -126,7 +134,7 @@ function namesOf(fields: unknown): string[] {
   return asArray(fields).flatMap((field) => asText(field) ?? asText(asObject(field).name) ?? []);
 }
 
-/** For a target that Meta's API may not take: the way that does work. */
+/** For a target that Meta's API may refuse, tells the user another way to subscribe it. */
 function adviceFor(target: string, { isInstagramLogin }: Edge): string | undefined {
   if (/^(instagram|permissions|threads|whatsapp_business_account)$/.test(target))
     return `Meta may take this object only by hand. ${IN_DASHBOARD}`;

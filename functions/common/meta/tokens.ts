@@ -26,7 +26,10 @@ const RENEW_AFTER_MS = 25 * 3_600_000;
 /** Meta gives seconds, and 0 for never. */
 const timeOf = (seconds: unknown): number | undefined => Number(seconds) * 1000 || undefined;
 
-/** `subscriptions` are all those that were made from here. */
+/**
+ * Asks Meta whether a stored token works and has the permissions that it needs. `subscriptions` are all those that were
+ * made from here, since their fields decide which permissions those are.
+ */
 export async function inspectToken(
   app: MetaApp,
   clock: Clock,
@@ -49,10 +52,10 @@ export async function inspectToken(
     return [{ detail: `It lacks the permission ${new Intl.ListFormat('en-GB').format(missing)}`, fix }];
   }
 
-  /** What is missing of the permissions that the token needs, and those that it is used for. */
+  /** Returns a problem for the needed permissions that the token lacks, and the list of permissions that are in use. */
   function judgePermissions(granted: string[]): { lacks: TokenReport['problems']; inUse: string[] } {
     const fields = subscriptions.find(({ target }) => target === topic)?.fields;
-    // A login's token has only to be valid, until a subscription is kept with it.
+    // A token from a login needs no particular permission, unless a saved subscription depends on it.
     if (stored.userId && !fields) return { lacks: [], inUse: granted };
     const needed = permissionsFor(topic, fields ?? []);
     const forInstagram = fields && objectOf(topic) === 'page' ? forLinkedInstagram(subscriptions, granted) : [];
@@ -103,8 +106,9 @@ export async function inspectToken(
 }
 
 /**
- * What a subscribed Page's token also needs, if the app hears of Instagram through that Page. Meta hides the link from a
- * token without `instagram_basic`, so such a token counts only if there is no other Page that it could be.
+ * The further permissions that a subscribed Page's token needs if Instagram's changes arrive through that Page. Meta
+ * hides the linked account from a token without `instagram_basic`, so such a token is held to them only if its Page is
+ * the only one that is subscribed.
  */
 function forLinkedInstagram(subscriptions: MetaSubscription[], granted: string[]): string[] {
   const count = (object: string): number =>
@@ -114,7 +118,7 @@ function forLinkedInstagram(subscriptions: MetaSubscription[], granted: string[]
   return [...instagramPermissionsFor(fields), 'pages_read_engagement'];
 }
 
-/** The topic of the account that a token from Instagram Login is for. Its `id` is another than callbacks have. */
+/** The topic of the account that a token from Instagram Login is for. Callbacks name it by `user_id`, not by `id`. */
 export async function instagramTopicOf(app: MetaApp, token: string): Promise<string> {
   return `instagram:${asText((await (await app.graph(token)).get('me', { fields: ['user_id'] })).user_id)}`;
 }

@@ -1,5 +1,6 @@
-// Meta's list of a user's accounts can have gaps, and it ends with the user's own token, after 60 days at the latest. Their
-// Page tokens work for as long as they have a role on the Page. So an account that is not listed is asked about by itself.
+// Meta's list of a user's accounts can have gaps, and cannot be read at all once the user's own token has expired,
+// after 60 days at the latest. Their Page tokens keep working for as long as they have a role on the Page. So an
+// account that is missing from the list is not dropped until Meta has been asked about that account itself.
 import pMap from 'p-map';
 import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
 import { asGraphError, GraphError } from '../../../shared/graph/graph-error.ts';
@@ -12,8 +13,8 @@ import type { MetaApp } from './app.ts';
 const ASKING_MS = 3000;
 
 /**
- * What the user reaches `now`, with those accounts from `before` that Meta has not said that they have lost. `listed`
- * has the Pages of which it has spoken.
+ * Adds to the accounts in `now` those from `before` that the user still seems to have. An account is dropped only if
+ * Meta says that it is lost. `now.listed` has the Pages that were in Meta's list.
  */
 export async function withUnlisted(
   app: MetaApp,
@@ -27,7 +28,7 @@ export async function withUnlisted(
     Object.keys(before.tokens).find((topic) => objectOf(topic) === 'page' && before.tokens[topic] === token);
   const verdicts = new Map<string, Promise<boolean>>();
 
-  /** A Page and its Instagram account share their token, and so one question. */
+  /** A Page and its Instagram account share one token, so Meta is asked about it once. */
   function hasDied(token: string): Promise<boolean> {
     const verdict = verdicts.get(token) ?? isDead(app, token);
     verdicts.set(token, verdict);
@@ -60,8 +61,9 @@ async function isUnlinked(app: MetaApp, token: string, page: string, instagram: 
 }
 
 /**
- * `debug_token` needs no permission, but Meta does not say that it notices a lost role. A call with the token does. That
- * call may also be refused for a missing permission, which proves nothing.
+ * Whether a Page's token has stopped working. It is checked in two ways. `debug_token` needs no permission, but Meta
+ * does not promise that it notices a lost role. A call with the token does notice, but may also be refused for a
+ * missing permission, which proves nothing.
  */
 async function isDead(app: MetaApp, token: string): Promise<boolean> {
   const [asApp, asPage] = await Promise.all([app.graph(), app.graph(token)]);

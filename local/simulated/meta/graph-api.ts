@@ -57,7 +57,10 @@ export function graphApi(world: World): Hono {
   return api;
 }
 
-/** A token that does not work is described, with its error. Only another app's is refused. */
+/**
+ * Answers `debug_token`. A token that does not work is still described, with its error. Only another app's token is
+ * refused.
+ */
 function describeToken(world: World, token: string): object {
   let claims: ReturnType<World['claimsOf']>;
   try {
@@ -88,7 +91,7 @@ function accountsOf(world: World, c: Context): object[] {
   const scopes = world.grantedTo(claims);
   const isListed = (id: string): boolean =>
     scopes.includes(world.portfolio.has(id) ? 'business_management' : 'pages_show_list');
-  // Only one that is made from a long-lived token lasts for ever.
+  // A Page's token never expires if it is made from a long-lived user token. Otherwise it expires with the user's.
   const expiresAt = claims.expiresAt - world.clock.now() > 86_400_000 ? 0 : claims.expiresAt;
   return world
     .user(claims.userId)

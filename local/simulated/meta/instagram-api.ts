@@ -20,7 +20,10 @@ const FIELD_SCOPES: FieldScopes = [
 export function instagramApi(world: World): Hono {
   const api = new Hono({ strict: false });
 
-  /** A proof would have to be made with Instagram's own secret. */
+  /**
+   * Reads the request's token. Any `appsecret_proof` is refused, since it would have to be made with Instagram's own
+   * app secret.
+   */
   function callerOf(c: Context): TokenClaims & { instagramId: string } {
     const claims = world.claimsOf(givenToken(c), 'instagram');
     const { instagramId = '' } = claims;
@@ -42,7 +45,7 @@ export function instagramApi(world: World): Hono {
   });
   api.get('/:version/:id', (c) => {
     const { instagramId } = callerOf(c);
-    // `id` is the app's own for the account. Callbacks have `user_id`.
+    // `id` is an id of the account that only this app sees. Callbacks name the account by `user_id`.
     const account = { ...world.objects.get(instagramId), id: `2${instagramId}`, user_id: instagramId };
     return c.json(pick({ username: undefined, ...account }, fieldsIn(c.req.query('fields'))));
   });

@@ -19,7 +19,7 @@ import { instagramApi } from './instagram-api.ts';
 import { persistSubscriptions } from './saved-subscriptions.ts';
 import { LONG_LIFE_MS, MetaRefusal, World } from './world.ts';
 
-/** Every permission that each product's recipe names. */
+/** The permissions that the set-up guide names for each product. */
 const SCOPES: Record<string, string[]> = {
   page: [
     ...['pages_show_list', 'pages_manage_metadata', 'pages_read_engagement', 'pages_messaging'],
@@ -44,7 +44,7 @@ export class SimulatedMeta extends World {
   readonly #refusals: MetaRefusal[] = [];
   readonly #save: () => void;
 
-  /** @internal `apiUrl` is what the app's dashboard would hold. */
+  /** @internal `apiUrl` is graphpush's address, as it would be entered in the app's dashboard at Meta. */
   constructor(appSecret: string, apiUrl: string, clock: Clock, folder?: DataFolder) {
     super(appSecret, clock);
     this.#apiUrl = apiUrl;
@@ -70,14 +70,15 @@ export class SimulatedMeta extends World {
     this.#save();
   }
 
-  /** What a login inside an app would give. */
+  /** Gives a user's access token, as a login inside a mobile app would. */
   userToken(userId = SAMPLE_IDS.user, scopes = ['pages_show_list']): string {
     return this.mint({ userId, scopes });
   }
 
   /**
-   * What the dashboard would give for a topic: a Page's token, a system user's for WhatsApp, or one of Instagram Login.
-   * By default it has every permission that the product needs. With `instagram_basic`, Instagram's is of Unified Login.
+   * Gives the token for a topic that Meta's dashboard would: a Page's token, a system user's for WhatsApp, or one of
+   * Instagram Login. By default it has every permission that the product needs. For Instagram, asking for
+   * `instagram_basic` gives a token of Unified Login instead.
    */
   tokenFor(topic: string, scopes?: string[]): string {
     const object = objectOf(topic);
@@ -97,7 +98,10 @@ export class SimulatedMeta extends World {
     this.#refusals.push(new MetaRefusal(code, message));
   }
 
-  /** Sends a callback, if Meta would: the app is published, and it and the account are subscribed to one of its fields. */
+  /**
+   * Sends a callback if Meta would: the app is published, and both the app and the account are subscribed to one of its
+   * fields.
+   */
   async emit({ topic, body }: Sample): Promise<boolean> {
     const object = objectOf(topic);
     const { active, callbackUrl = '', fields = [] } = this.subscriptions.get(object) ?? {};
@@ -136,7 +140,9 @@ export class SimulatedMeta extends World {
     return this.#postSigned('deletion', userId);
   }
 
-  /** Whether the account's own side of a subscription is there. */
+  /**
+   * Whether the account has subscribed the app to this field. Meta needs that as well as the app's own subscription.
+   */
   #sends(topic: string, field: string): boolean {
     const id = idOf(topic);
     const isLinked = (pageId: string): boolean =>

@@ -2,7 +2,7 @@
 import { asObject, type JsonObject } from '../../../shared/json.ts';
 import { MetaRefusal, type TokenClaims, type World } from './world.ts';
 
-/** Every one that Meta's guide to retrieving leads asks for on the Page. */
+/** All the permissions that Meta's guide to retrieving leads asks for on the Page. */
 const LEAD_SCOPES = ['leads_retrieval', 'pages_manage_ads', 'pages_read_engagement'];
 const LEAD = {
   created_time: '2026-01-01T12:00:00+0000',

@@ -16,7 +16,9 @@ export function givenToken(c: Context): string {
   return c.req.header('authorization')?.replace(/^Bearer /, '') ?? c.req.query('access_token') ?? '';
 }
 
-/** It insists on `appsecret_proof`, as an app with "Require App Secret" does. */
+/**
+ * The request's token, if it comes with a valid `appsecret_proof`. An app with "Require App Secret" demands the same.
+ */
 export function provenToken(world: World, c: Context): string {
   const token = givenToken(c);
   // Another app's token needs that app's secret.

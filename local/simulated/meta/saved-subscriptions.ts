@@ -1,4 +1,5 @@
-// The simulated Meta's subscriptions in the data folder, since the real one does not forget them either.
+// Saves the simulated Meta's subscriptions in the data folder, so that they outlast a restart, as they do at the real
+// Meta.
 import { join } from 'node:path';
 import * as z from 'zod';
 import { parseJson } from '../../../shared/json.ts';
@@ -16,7 +17,7 @@ const schema = z.object({
   overrides: z.record(z.string(), z.string()),
 });
 
-/** Gives the world what the folder has. Returns what saves its changes there. */
+/** Loads the saved subscriptions into the world. Returns a function that saves them again if they have changed. */
 export function persistSubscriptions(world: World, folder: DataFolder): () => void {
   const names = schema.keyof().options;
   const toText = (): string =>

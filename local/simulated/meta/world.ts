@@ -9,7 +9,7 @@ export interface SimulatedUser {
   pages: string[];
   /** What they may do on those. By default, everything. */
   tasks?: string[];
-  /** The same for single Pages, by id. */
+  /** Their tasks on single Pages, by the Page's id. These replace `tasks` there. */
   tasksOn?: Record<string, string[]>;
   /** Permissions that they have refused. */
   declined: string[];
@@ -62,7 +62,10 @@ export const LONG_LIFE_MS = 60 * 86_400_000;
 const ALL_TASKS = ['MANAGE', 'MODERATE', 'MESSAGING', 'MANAGE_LEADS', 'CREATE_CONTENT', 'ADVERTISE', 'ANALYZE'];
 const INSTAGRAM_ACCOUNT = { id: SAMPLE_IDS.instagram, username: 'harbour.pottery' };
 
-/** What the simulated Meta knows. Tokens are signed rather than stored, so they outlast a restart. */
+/**
+ * The state of the simulated Meta: its users, objects and subscriptions. Tokens are signed rather than stored, so they
+ * outlast a restart.
+ */
 export class World {
   readonly appSecret: string;
   readonly clock: Clock;

@@ -2,12 +2,12 @@ import type { Key, Query, Table } from '../../aws/table.ts';
 import { fingerprint } from '../../json.ts';
 import { LOOPER_KEYS, TABLE_SCHEMA } from './schema.ts';
 
-/** One pending message or barrier. Its sort key is its place in the queue. */
+/** An entry is one pending message or barrier of a durable Looper. Its sort key is its place in the queue. */
 export interface Entry extends Key {
   v?: number;
   when: number;
   sweepAt?: number;
-  /** Set on a barrier, which has nothing of what follows. */
+  /** The token, if this is a barrier. A barrier has none of the members below. */
   barrier?: number;
   parcel?: string;
   handler?: string;
@@ -49,8 +49,10 @@ export class Entries {
   }
 
   /**
-   * Adds an entry under a key made from its content, so that equal entries are one. It runs after the others of its time.
-   * `attempts = 0`: an equal entry that has started cannot stand for this one, and the result is then false.
+   * Adds an entry under a key made from its content, so that equal entries become one. It runs after the others of its
+   * time.
+   * - `attempts = 0`: an equal entry that has already started cannot stand in for this one, and the result is then
+   *   false.
    */
   merge(entry: Omit<Entry, keyof Key>, sweepAt: number): Promise<boolean> {
     return this.#table.put(this.#item(entry, `2${fingerprint(entry.parcel)}`, sweepAt), {
@@ -69,7 +71,7 @@ export class Entries {
     return this.#find({ filter: 'attribute_not_exists(#running)', limit: 2 });
   }
 
-  /** The first asynchronous message. Unlike `first`, this reads past whatever a barrier holds. */
+  /** The first asynchronous message. Unlike `head`, this reads past the messages that a barrier holds back. */
   firstAsync(): Promise<Entry | undefined> {
     return this.#find({ filter: 'attribute_exists(#async)' });
   }
@@ -102,19 +104,29 @@ export class Entries {
     return started !== undefined;
   }
 
-  /** `attribute_exists(pk)`: an entry that another worker has finished meanwhile stays gone. */
+  /**
+   * Sets the time of a failed entry's next attempt.
+   * - `attribute_exists(pk)`: an entry that another worker has finished meanwhile stays gone.
+   */
   async postpone({ pk, sk }: Entry, retryAt: number, error: string): Promise<void> {
     const set = ['#retryAt = :retryAt', '#error = :error'];
     const values = { retryAt, error };
     await this.#table.update({ pk, sk }, { set, remove: ['#running'], when: 'attribute_exists(#pk)', values });
   }
 
-  /** `worker = worker`: the SDK's resend of this very write leaves an entry that was merged under the same key since. */
+  /**
+   * Deletes an entry that has run.
+   * - `worker = worker`: the SDK's resend of this very write does not delete a new entry that was merged under the same
+   *   key since.
+   */
   async finish({ pk, sk, worker }: Entry): Promise<void> {
     await this.#table.delete({ pk, sk }, worker ? { when: '#worker = :worker', values: { worker } } : {});
   }
 
-  /** `attribute_not_exists(running)`: a message that has started meanwhile is no longer pending. */
+  /**
+   * Deletes a pending entry.
+   * - `attribute_not_exists(running)`: a message that has started meanwhile is no longer pending, and stays.
+   */
   async cancel({ pk, sk }: Entry): Promise<void> {
     await this.#table.delete({ pk, sk }, { when: 'attribute_not_exists(#running)' });
   }

@@ -2,7 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { Clock } from '../clock.ts';
 import type { LooperState, State } from './state.ts';
 
-/** The right to run one Looper. It is renewed while its holder lives, and lapses by itself after a crash. */
+/**
+ * A lease is one worker's right to run one Looper. It is renewed while its holder lives, and lapses by itself after a
+ * crash.
+ */
 export class Lease {
   readonly worker: string = randomUUID();
   /** The Looper's state as of the last write. */
@@ -19,8 +22,8 @@ export class Lease {
   }
 
   /**
-   * Takes the lease. If another worker holds it and something is due, makes sure that the holder looks at the queue
-   * again; `state` then shows the holder.
+   * Tries to take the lease, and returns whether it did. If another worker holds it and something is due, it asks that
+   * worker to check the queue again before leaving; `state` then shows the holder's lease.
    */
   async acquireOrRequestRecheck(isAnythingDue: () => Promise<boolean>): Promise<boolean> {
     for (;;) {
@@ -34,12 +37,15 @@ export class Lease {
     }
   }
 
-  /** Whether it is safe to start a dispatch. A lease that has fallen behind is renewed first. */
+  /** Whether it is safe to start a dispatch. A lease with less than half of its time left is renewed first. */
   async isHeld(): Promise<boolean> {
     return (this.state.leaseUntil ?? 0) - this.#clock.now() > this.#ms / 2 || this.#renew();
   }
 
-  /** False if someone has knocked: the lease is then still held, and the queue needs another look. */
+  /**
+   * Returns false if another worker has asked for a recheck. The lease is then still held, and the queue must be read
+   * again.
+   */
   async releaseUnlessRecheckRequested(): Promise<boolean> {
     return (await this.#store.release(this.worker)) || !(await this.#renew({ clearRecheckRequests: true }));
   }

@@ -26,10 +26,13 @@ export interface Backend extends LooperOptions {
   onRetry?(tries: number): void;
 }
 
-/** How long an entry of a later version is left to a worker of that version, which a deploy may be about to bring. */
+/** How long an entry that a later version wrote is left for a worker of that version, whose deploy may be under way. */
 const NEWER_WAIT_MS = 15 * 60_000;
 
-/** When this version may take an entry. It cannot count attempts on a newer one, so it waits, and the sweep wakes it. */
+/**
+ * When this version may take an entry. It cannot count attempts on an entry of a later format, so instead it leaves
+ * that alone for a fixed time, after which the sweep wakes the Looper.
+ */
 function readyAt({ v, when, retryAt = 0, sweepAt = 0 }: Entry): number {
   return Number(v) > ITEM_FORMAT ? Math.max(when, sweepAt) + NEWER_WAIT_MS : Math.max(when, retryAt);
 }
@@ -82,8 +85,8 @@ export class DurableLooper extends BaseLooper {
   }
 
   /**
-   * @internal Sends a message to its target, as one with the equal messages that were sent this way for the same time.
-   * Unlike `hasMessages` before a send, this is atomic and does not read the backlog.
+   * @internal Sends a message to its target. Equal messages that are sent this way for the same time are merged into
+   * one. Unlike `hasMessages` before a send, this is atomic and does not read the backlog.
    */
   sendMerged(msg: Message, when: number): Promise<boolean> {
     return this.#queue.enqueue(msg, when, false, { merge: true });
@@ -124,19 +127,26 @@ export class DurableLooper extends BaseLooper {
     return handler;
   }
 
-  /** @internal Answers a wake-up. If that finds nothing to dispatch, the idle handlers have had their turn already. */
+  /**
+   * @internal Runs the Looper for a wake-up. Idle handlers run only if it dispatches something, since otherwise they
+   * ran after the last dispatch.
+   */
   wakeUntil(stopAt: number): Promise<void> {
     this.idled = true;
     return this.#runUntil(stopAt);
   }
 
-  /** Starts no dispatch but the first after `stopAt`, and leaves the rest to another worker. */
+  /**
+   * Dispatches what is due. After `stopAt` it leaves the rest to another worker, but it always makes at least one
+   * dispatch.
+   */
   async #runUntil(stopAt: number): Promise<void> {
     await this.#queue.settled();
     const lease = new Lease(this.#state, this.clock, this.#backend.leaseSeconds * 1000);
-    // With nothing due, wake-ups that meet would otherwise keep each other going.
+    // A recheck is requested only if something is due. Otherwise, wake-ups that overlap would keep causing new ones.
     if (!(await lease.acquireOrRequestRecheck(() => this.#isAnythingDue()))) {
-      // The holder may have crashed. The first to knock comes back when its lease ends.
+      // The holder may have crashed, so the first worker to request a recheck also sets a wake-up for the end of the
+      // lease.
       if (lease.state.knocks === 1) await this.#wake((lease.state.leaseUntil ?? 0) + 1);
       return;
     }
@@ -162,7 +172,8 @@ export class DurableLooper extends BaseLooper {
       const calls = this.#queue.settled();
       await calls;
       const quitAt = this.#queue.quitAt ?? lease.state.quitAt;
-      // Before the read: a message that falls due during it may have had an earlier one put ahead of it by then.
+      // The time is taken before the read. A message that falls due during the read must wait for the next one, since
+      // an earlier message may have been added ahead of it by then.
       const now = this.clock.now();
       const { first, more } = await this.#entries.head();
       const next = first?.barrier === undefined ? first : await this.#entries.firstAsync();
@@ -174,7 +185,8 @@ export class DurableLooper extends BaseLooper {
         }
         await this.#attempt(next, lease);
         dispatched = true;
-        // Others' messages come with wake-ups of their own, so a woken worker need not look again to find nothing.
+        // Messages from other senders come with their own wake-ups, so a woken worker can skip the last read, which
+        // would find nothing.
         const isDone = !more && calls === this.#queue.settled() && !this.idleHandlersAreDue;
         if (isDone && Number.isFinite(stopAt) && (await lease.releaseUnlessRecheckRequested())) return;
       } else if (quitAt === undefined && this.idleHandlersAreDue && !(first && first.when <= now)) {
@@ -187,7 +199,7 @@ export class DurableLooper extends BaseLooper {
     }
   }
 
-  /** A failed message keeps its place, so that those behind it keep their order. */
+  /** Runs one entry. If it fails it keeps its place in the queue, so that the messages behind it keep their order. */
   async #attempt(entry: Entry, lease: Lease): Promise<void> {
     const { maxAttempts } = this.#backend;
     const attempt = (entry.attempts ?? 0) + 1;

@@ -28,7 +28,7 @@ export interface DurableLoopersOptions<T> extends LooperOptions, Partial<LooperR
 }
 
 const MAX_NAME_BYTES = 1000;
-/** A busy Looper hands its turn on after half of this. */
+/** The time limit of one invocation under `loop`. After half of it, a busy Looper stops and sends itself a wake-up. */
 const LOOP_TIMEOUT_SECONDS = 60;
 
 /**
@@ -100,11 +100,11 @@ export class DurableLoopers<T> {
     } else if (!routing.to && msg.what === WAKE && isWakeUp(msg.obj)) {
       // SQS's clock may be ahead of this one.
       if (msg.obj.at > clock.now()) return wakeUps.send(msg.obj);
-      // The last dispatch to start has half of the invocation's time.
+      // No dispatch starts in the second half of the invocation, so the last one has at least half of the time.
       await this.#open(msg.obj.looper).looper.wakeUntil(clock.now() + invocation.getRemainingTimeInMillis() / 2);
     } else {
       const problem = 'The message names no Looper. Send it through a Handler, or a Messenger for one.';
-      // Another `what` may be a later version's own, whose reader a deploy is about to bring.
+      // An unknown `what` may come from a later version whose deploy is under way, so that message is tried again.
       throw routing.to || msg.what === WAKE ? new UndeliverableError(problem) : new Error(problem);
     }
   }

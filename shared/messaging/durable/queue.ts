@@ -21,7 +21,10 @@ export interface DurableQueueOptions {
 
 /** The sending side of a durable Looper. Any process can use it, with or without the lease. */
 export class DurableQueue extends MessageQueue implements PendingMessages {
-  /** Set while this very object's Looper dispatches: it will find a due message without being woken. */
+  /**
+   * True while this object's own Looper is dispatching. A message that is due then needs no wake-up, since the Looper
+   * will find it.
+   */
   dispatching = false;
   /** Set if the quit was made through this object. */
   quitAt: number | undefined;
@@ -33,7 +36,7 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
     this.#options = options;
   }
 
-  /** With `merge`, an equal message that was merged for the same time, and is still pending, stands for this one. */
+  /** With `merge`, nothing is added if an equal message was merged for the same time and is still pending. */
   async enqueue(msg: Message, when: number, atFront: boolean, { merge = false } = {}): Promise<boolean> {
     const { looper, entries, state, wakeUps } = this.#options;
     const handler = (msg.getTarget() as Handler).name;
@@ -137,7 +140,10 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
     return [...this.#options.looper.tasks].find(([, task]) => task === callback)?.[0];
   }
 
-  /** Undefined if nothing can match: a function that is not a task is never pending. */
+  /**
+   * Turns a match into the attributes to look for. Undefined if nothing can match, as with a function that is not one
+   * of the tasks.
+   */
   #selector({ target, what, callback, obj }: Match): Selector | undefined {
     const task = this.#taskName(callback);
     if (callback && task === undefined) return undefined;

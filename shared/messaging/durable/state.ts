@@ -7,7 +7,7 @@ export interface State {
   /** The worker that holds the lease, and until when. */
   worker?: string;
   leaseUntil?: number;
-  /** Wake-ups that found the lease taken since its holder last looked. */
+  /** How many workers have asked the holder to check the queue again since it last did; `knocks` is the stored name. */
   knocks?: number;
   /** Set by a quit: only messages up to this time may still run. */
   quitAt?: number;
@@ -30,8 +30,8 @@ export class LooperState {
   }
 
   /**
-   * A number above all earlier ones. It starts from the time, so it still grows after the item has expired.
-   * Undefined if the Looper has quit, unless `evenIfQuit`.
+   * The next sequence number, which is above all earlier ones. Numbering starts from the time, so that this still holds
+   * after the item has expired. Undefined if the Looper has quit, unless `evenIfQuit`.
    */
   async nextSequence({ evenIfQuit = false } = {}): Promise<number | undefined> {
     const state = await this.#update({
@@ -43,6 +43,7 @@ export class LooperState {
   }
 
   /**
+   * Takes the lease. Undefined if another worker holds it.
    * - `attribute_not_exists(worker)`: nobody is running the Looper.
    * - `leaseUntil < now`: its worker has crashed.
    * - `worker = worker`: the SDK's resend of this very write succeeds.
@@ -66,12 +67,20 @@ export class LooperState {
     });
   }
 
-  /** Tells the lease's holder to look again before it leaves. Undefined if there is no holder any more. */
+  /**
+   * Asks the lease's holder to check the queue again before it leaves.
+   * - `leaseUntil >= now`: if there is no holder any more, the result is undefined and the caller takes the lease
+   *   itself.
+   */
   requestRecheck(): Promise<State | undefined> {
     return this.#update({ add: ['#knocks :one'], when: '#leaseUntil >= :now', values: { one: 1 } });
   }
 
-  /** `attribute_not_exists(knocks)`: a message that arrived after the holder's last look is not left behind. */
+  /**
+   * Gives up the lease. Returns whether it did.
+   * - `worker = worker`: a lease that another worker has taken over stays.
+   * - `attribute_not_exists(knocks)`: a message that arrived after the holder last read the queue is not left behind.
+   */
   async release(worker: string, { despiteRecheckRequests = false } = {}): Promise<boolean> {
     const released = await this.#update({
       remove: ['#worker', '#leaseUntil', '#knocks'],
@@ -81,7 +90,7 @@ export class LooperState {
     return released !== undefined;
   }
 
-  /** The first quit wins. Returns its time. */
+  /** Records a quit. Only the first one counts, and its time is returned. */
   async quit(quitAt: number): Promise<number> {
     const state = await this.#update({ set: ['#quitAt = if_not_exists(#quitAt, :quitAt)', TOUCH], values: { quitAt } });
     return state?.quitAt ?? quitAt;

@@ -4,7 +4,10 @@ import { Message } from '../message.ts';
 import type { Messenger } from '../messenger.ts';
 import { SWEEP, SWEEP_INTERVAL_SECONDS } from './schema.ts';
 
-/** Off AWS, stands in for the sweep's schedule until the signal. Returns a function that asks for a sweep now. */
+/**
+ * Sends the sweep's message at each interval until the signal, as a schedule does on AWS. Returns a function that asks
+ * for a sweep now.
+ */
 export function keepSweeping(loopers: Messenger, logger: Logger, signal: AbortSignal): () => Promise<void> {
   const sweep = (): Promise<void> =>
     loopers

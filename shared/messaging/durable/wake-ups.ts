@@ -5,20 +5,24 @@ import { type Delayed, MAX_DELAY_SECONDS, type Queues } from '../sqs/queues.ts';
 import { entriesToSweep } from './entries.ts';
 import { SWEEP_INTERVAL_SECONDS, WAKE } from './schema.ts';
 
-/** Asks a worker to look at a Looper, not before `at`. */
+/**
+ * A wake-up is an SQS message that asks a worker to run a Looper, not before `at`. The Looper's own messages stay in
+ * DynamoDB.
+ */
 export interface WakeUp {
   looper: string;
   at: number;
 }
 
-/** A message this late has lost its wake-up. */
+/** If a message is this long overdue, its wake-up is taken to be lost. */
 const OVERDUE_MS = 20_000;
 const SWEEP_AHEAD_MS = 2.5 * SWEEP_INTERVAL_SECONDS * 1000;
 const SWEEP_CHUNK = 200;
 
 /**
- * Every message gets a wake-up, delayed by SQS. The sweep sends the ones that SQS cannot delay for long enough, and
- * replaces lost ones, so no wake-up ever has to be passed along a chain.
+ * Sends a wake-up for every message, delayed by SQS until the message is due. The sweep is a query each minute for
+ * messages that still need one: those that were too far off for SQS's delay, and those whose wake-up was lost. So no
+ * wake-up ever has to be passed along a chain of delays.
  */
 export class WakeUps {
   readonly #queues: Queues;
@@ -31,7 +35,7 @@ export class WakeUps {
     this.#clock = clock;
   }
 
-  /** When the sweep should start to look after a message that is due at `when`. */
+  /** From when the sweep should send wake-ups for a message that is due at `when`. */
   sweepAt(when: number): number {
     return this.#isNear(when) ? Math.max(when, this.#clock.now()) + OVERDUE_MS : when - SWEEP_AHEAD_MS;
   }

@@ -5,7 +5,10 @@ import { IllegalStateError } from '../errors.ts';
 import type { MessageQueue } from '../message-queue.ts';
 import { MemoryQueue } from './queue.ts';
 
-/** A Handler that keeps sending itself messages must not keep timers and I/O waiting. */
+/**
+ * After this many dispatches the event loop gets a turn, so that a Handler that keeps sending itself messages cannot
+ * starve timers and I/O.
+ */
 const DISPATCHES_PER_TURN = 1000;
 
 /** The run of dispatches that the calling code is part of. */
@@ -121,7 +124,7 @@ export class Looper extends BaseLooper {
 
   async #drain(): Promise<void> {
     try {
-      // The caller's own synchronous code comes first.
+      // Lets the caller's own synchronous code finish before the first dispatch.
       await undefined;
       for (let dispatches = 1; !this.#ended; dispatches++) {
         const msg = this.#queue.takeIfDue();
@@ -136,7 +139,10 @@ export class Looper extends BaseLooper {
     }
   }
 
-  /** Resumes in a later turn of the event loop, so that a sender can still remove what it has just sent. */
+  /**
+   * Waits until the queue changes or its next message is due. It resumes in a later turn of the event loop, so that a
+   * sender can still remove what it has just sent.
+   */
   async #untilWoken(): Promise<void> {
     const time = this.#queue.quitting ? 0 : this.#queue.nextTime;
     let cancelAlarm: (() => void) | undefined;

@@ -10,7 +10,10 @@ export const MAX_BYTES = 2 ** 20 - 4096;
 /** The prefix of the keys under which big parcels are stored. */
 export const STORED_PARCELS = 'parcels/';
 
-/** From about here, compressing takes less CPU than the SDK needs to escape and sign the text. SQS also bills by size. */
+/**
+ * From about this length, compressing takes less CPU than the SDK needs to escape and sign the text. SQS also bills by
+ * size.
+ */
 const COMPRESS_FROM_LENGTH = 16 * 1024;
 const MAX_UNPACKED_BYTES = 64 * 2 ** 20;
 

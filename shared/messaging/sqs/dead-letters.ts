@@ -21,12 +21,15 @@ export interface DeadLetter {
 
 const MOVE_SECONDS = 60;
 const PEEK_SECONDS = 30;
-/** Not 0, at which the embedded emulator loses a message that it keeps on disk. */
+/** This is not 0, because at 0 the embedded emulator loses a message that it keeps on disk. */
 const PUT_BACK_SECONDS = 1;
-/** SQS hands out a sample each time, so a few reads that bring nothing new are taken for the end. */
+/**
+ * SQS returns only a sample of the messages on each read, so the queue counts as read after this many reads with
+ * nothing new.
+ */
 const FRUITLESS_READS = 3;
 
-/** A queue's dead letters. */
+/** Lists and redrives a queue's dead letters: the messages that were set aside because they could not be handled. */
 export class DeadLetters {
   readonly #client: SQSClient;
   readonly #urls: { queueUrl: string; deadLetterQueueUrl: string };
@@ -36,7 +39,7 @@ export class DeadLetters {
     this.#urls = urls;
   }
 
-  /** SQS's own estimates. */
+  /** The numbers of messages, as SQS estimates them. */
   async depths(): Promise<{ waiting: number; running: number; deadLetters: number }> {
     const [live, dead] = await Promise.all([
       this.#count(this.#urls.queueUrl),
@@ -46,8 +49,8 @@ export class DeadLetters {
   }
 
   /**
-   * Leaves them where they are. They are hidden meanwhile, since SQS would hand out the same ones again and again.
-   * Never shows a body, which can hold what people wrote.
+   * Lists dead letters without removing them. They are hidden during the read, since SQS would otherwise return the
+   * same ones again and again. A body is never shown, since it can hold what people wrote.
    */
   async peek(most: number): Promise<DeadLetter[]> {
     const letters = await this.#receive(most, PEEK_SECONDS);
@@ -62,7 +65,10 @@ export class DeadLetters {
     }));
   }
 
-  /** All are taken before any is sent, so one that fails again at once is not moved twice. Returns how many. */
+  /**
+   * Moves dead letters back to their queue, and returns how many. All are received before any is sent, so one that
+   * fails again at once is not moved twice.
+   */
   async redrive(most: number): Promise<number> {
     const { queueUrl, deadLetterQueueUrl } = this.#urls;
     const move = async ({ Body, ReceiptHandle }: SqsMessage): Promise<void> => {
@@ -72,7 +78,7 @@ export class DeadLetters {
     return (await pMap(await this.#receive(most, MOVE_SECONDS), move, { concurrency: 10 })).length;
   }
 
-  /** One that SQS refuses to put back shows again when its time is up. */
+  /** Makes the messages visible again. One for which SQS refuses that reappears when its visibility timeout ends. */
   async #putBack(letters: SqsMessage[]): Promise<void> {
     const entries = letters.map(({ ReceiptHandle }, at) => ({
       Id: String(at),

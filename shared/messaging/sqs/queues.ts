@@ -59,7 +59,10 @@ export class Queues {
     return fromBody(body, this.#bucket);
   }
 
-  /** @internal The body stays as it was, so that moving it back to its queue tries it again. */
+  /**
+   * @internal Sends a body to a dead-letter queue. The body is unchanged, so that moving it back to its queue tries it
+   * again.
+   */
   async deadLetter(queueUrl: string, body: string, reason: string): Promise<void> {
     const MessageAttributes = { reason: { DataType: 'String', StringValue: reason || 'unknown' } };
     await this.#client.send(new SendMessageCommand({ QueueUrl: queueUrl, MessageBody: body, MessageAttributes }));

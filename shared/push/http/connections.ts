@@ -18,7 +18,10 @@ export class Connections {
     this.#clock = clock;
   }
 
-  /** Never rejects. Sends again at once only what the server provably never took. */
+  /**
+   * Posts a request, and never rejects. It sends again at once only if the server is known not to have taken the
+   * request.
+   */
   async post(origin: string, request: Request): Promise<Reply | Failure> {
     for (let tries = 1; ; tries++) {
       const now = this.#clock.now();

@@ -28,7 +28,7 @@ export const REQUEST_TIMEOUT_MS = 10_000;
 
 export const NOT_IN_TIME = 'No reply came in time';
 
-/** Names a network error by its code alone: its message can quote a path, and a path can hold a token. */
+/** Describes a network error by its code alone, since its message can quote a path, and a path can hold a token. */
 export function failureOf(error: unknown, unsent?: boolean): Failure {
   const { code, cause } = error as NodeJS.ErrnoException;
   return {

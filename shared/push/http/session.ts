@@ -103,6 +103,7 @@ export class Session {
     });
   }
 
+  /** Pings a connection that has been idle, and makes requests wait until it has answered. */
   #check(): void {
     this.#state = 'checking';
     const dead = (): void => this.#abort({ failure: 'The connection had gone stale', unsent: true });
@@ -116,6 +117,7 @@ export class Session {
     });
   }
 
+  /** Starts as many waiting requests as the stream limit allows, and cleans up once none are left. */
   #pump(): void {
     const limit = this.#proven ? this.#limit : Math.min(this.#limit, 1);
     while (this.usable && this.#state === 'ready' && this.#running.size < limit && this.#waiting.length > 0) {
@@ -157,7 +159,7 @@ export class Session {
     });
     stream.on('close', () => {
       this.#running.delete(job);
-      // Measurably less CPU: the stream can be collected even while something still points to its job.
+      // Lets the stream be garbage-collected even while something still points to its job, which measurably saves CPU.
       job.stream = undefined;
       this.#lastActive = this.#clock.now();
       this.#proven ||= head !== undefined;
@@ -183,7 +185,7 @@ export class Session {
       const failure = { failure: NOT_IN_TIME, silent: job.expiresAt < job.request.deadline };
       job.settle(failure);
       job.stream?.close(NGHTTP2_CANCEL);
-      // A connection that swallows one request cannot be trusted with the next.
+      // A connection that has left one request unanswered is not used for any more.
       this.#retire(failure);
     }
     this.#pump();

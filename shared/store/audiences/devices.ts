@@ -12,19 +12,20 @@ export interface Preferences {
   timeZone?: string;
   /** In `timeZone`. */
   quietHours?: QuietHours;
-  /** A count of changes is followed by the newest one's words. */
+  /** A push that counts several changes also shows the words of the newest one. */
   preview?: boolean;
 }
 
 /** What is left out stays as it is, and null removes. */
 export type PreferenceChanges = { [Name in keyof Preferences]?: Preferences[Name] | null };
 
+/** A device is one phone or browser that can be pushed to, under an id that its app chose. */
 export interface Device extends Preferences {
   id: string;
   registration: Registration;
   status: 'active' | 'gone';
   reason?: string;
-  /** Whose device token may manage it. */
+  /** The user or subject whose device tokens may manage this device. */
   owner?: string;
   /** The latest time that it was registered. */
   registeredAt: number;
@@ -33,10 +34,15 @@ export interface Device extends Preferences {
 interface DeviceItem extends Key, Device {
   /** The fingerprint of its token or endpoint. */
   address: string;
-  /** Names its hold on the address. Whoever takes the address over removes this. */
+  /**
+   * The random id of the registration that gave this device its address; `hold` is its stored name. The address's item
+   * has the same id. A device that takes the address over removes this, so that a slow registration cannot still
+   * activate.
+   */
   hold?: string;
 }
 
+/** Says which device owns a token or endpoint, and through which registration. */
 interface AddressItem extends Key {
   device: string;
   hold: string;
@@ -48,7 +54,10 @@ const deviceKey = (id: string): Key => ({ pk: KEYS.devices + id, sk: 'device' })
 const ownedKey = (owner: string, id: string): Key => ({ pk: KEYS.owners + fingerprint(owner), sk: id });
 const addressKey = (address: string): Key => ({ pk: KEYS.addresses + address, sk: 'owner' });
 
-/** Devices. At most one active device has a given token or endpoint, whatever races or crashes. */
+/**
+ * Stores devices. At most one active device has a given token or endpoint (its address), whatever races or crashes
+ * happen.
+ */
 export class Devices {
   readonly #context: StoreContext;
 
@@ -60,7 +69,10 @@ export class Devices {
     return this.#context.table.get<DeviceItem>(deviceKey(id));
   }
 
-  /** Reads at half price, then again, consistently, those that seem to be missing or gone. */
+  /**
+   * Reads the devices with eventually consistent reads, which cost half. Those that seem missing or gone are read again
+   * consistently.
+   */
   async getAll(ids: string[]): Promise<Map<string, Device>> {
     const { table } = this.#context;
     const stale = await table.getAll<DeviceItem>(ids.map(deviceKey), { allowStale: true });
@@ -70,7 +82,10 @@ export class Devices {
     return devices;
   }
 
-  /** A device becomes active only once it owns its address, and loses the address only once it is retired. */
+  /**
+   * Registers or updates a device. It becomes active only after it owns its address, and the address's earlier owner is
+   * marked as gone before it loses the address. So no two active devices ever share one.
+   */
   async register(id: string, registration: Registration, preferences: PreferenceChanges = {}): Promise<Device> {
     const { table, clock } = this.#context;
     const address = fingerprint(addressOf(registration));
@@ -97,12 +112,12 @@ export class Devices {
       when: '#hold = :hold',
       values,
     });
-    // A registration of this same id overtook this one, and decides.
+    // If that failed, another registration overtook this one, and the device is returned as that one left it.
     return activated ?? (await this.get(id)) ?? waiting;
   }
 
   /**
-   * Makes an id the owner's, if it is free. Returns whether it is theirs.
+   * Reserves a device id for an owner, if it is free. Returns whether the id is now theirs.
    * - `attribute_not_exists(pk)`: of two who want a free id, one gets it.
    */
   async reserve(id: string, owner: string, registration: Registration): Promise<boolean> {
@@ -119,7 +134,7 @@ export class Devices {
     await this.#context.table.delete(ownedKey(owner, id));
   }
 
-  /** By when they were first registered. */
+  /** Lists devices by when they were first registered, newest first. */
   list(limit: number, from?: string): Promise<Listing<Device>> {
     return listRecent<Device & Listed>(this.#context, 'devices', limit, from);
   }
@@ -139,7 +154,7 @@ export class Devices {
   }
 
   /**
-   * Marks a device as gone, if its push service found it so at `since`. Returns whether it is.
+   * Marks a device as gone, because its push service found it unreachable at `since`. Returns whether it was marked.
    * - `address = address`: a device that has changed its token since the send stays active.
    * - `registeredAt <= since`: so does one that has registered again.
    */
@@ -190,7 +205,8 @@ export class Devices {
           values: { gone: 'gone', reason: 'Its token was registered under another id', theirs: owner.hold },
         });
       }
-      // The owner that was just retired is still the owner; otherwise the new one has to be retired first.
+      // `hold = theirs`, or no item: the address changes hands only if nobody took it since the read. If somebody did,
+      // the loop retires that new owner first.
       const unchanged = owner
         ? { when: '#hold = :theirs', values: { theirs: owner.hold } }
         : { when: 'attribute_not_exists(#pk)' };

@@ -4,19 +4,21 @@ import { type KindCount, mergeKindCounts } from '../../batching/kind-counts.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
+/** A held push is what a device would have been sent, had it not been in its quiet hours. */
 export interface HeldPush {
   deviceId: string;
   kindCounts: KindCount[];
 }
 
 interface HeldItem extends Key {
+  /** The kind counts; `tallies` is their stored name. */
   tallies: KindCount[];
 }
 
 /** A page of a summary ends after about this many items, even if it has few devices. */
 const MAX_ITEMS = 5000;
 
-/** What quiet hours keep from devices: one item per device and batch, under the summary that will tell of it. */
+/** Stores held pushes until their summary is sent: one item for each device and batch, under the summary's id. */
 export class HeldPushes {
   readonly #context: StoreContext;
 
@@ -24,7 +26,7 @@ export class HeldPushes {
     this.#context = context;
   }
 
-  /** HeldPush the same batch again changes nothing. */
+  /** Adding the same batch again changes nothing. */
   async add(summaryId: string, batchId: string, pushes: HeldPush[]): Promise<void> {
     const pk = KEYS.heldPushes + summaryId;
     const expires = this.#context.expires();
@@ -34,7 +36,7 @@ export class HeldPushes {
     await pMap(pushes, put, { concurrency: 16 });
   }
 
-  /** Each device's pushes added up, by device id. */
+  /** Lists the summary's devices in the order of their ids, each with its held pushes added up into one. */
   async list(summaryId: string, limit: number, after?: string): Promise<Listing<HeldPush>> {
     const query = {
       where: '#pk = :pk AND #sk > :after',

@@ -5,6 +5,7 @@ import type { Area } from '../../callbacks/areas.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
+/** A subscription says that one device is pushed the changes of one topic that pass a filter. */
 export interface Subscription extends LimitedFilter {
   topic: string;
 }
@@ -13,7 +14,7 @@ export interface Subscriber extends LimitedFilter {
   deviceId: string;
 }
 
-/** The topics that someone may hear of, and the areas to which some of those are limited. */
+/** The topics that someone may subscribe to, and the areas to which some of those topics are limited. */
 export interface Rights {
   topics: string[];
   areas?: Record<string, Area[]>;
@@ -27,8 +28,8 @@ const byDevice = (topic: string, deviceId: string): Key => ({
 });
 
 /**
- * Each subscription is stored under its topic, for the fan-out, and under its device. The device's copy is written
- * first and deleted last, so nothing that causes pushes is ever out of the device's reach.
+ * Stores each subscription twice: under its topic, for the fan-out, and under its device. The device's copy is written
+ * first and deleted last, so after a crash every subscription that causes pushes can still be found from its device.
  */
 export class Subscriptions {
   readonly #context: StoreContext;
@@ -37,7 +38,7 @@ export class Subscriptions {
     this.#context = context;
   }
 
-  /** One that is `granted` was made by the device's owner, and lasts only as long as their right to the topic. */
+  /** A `granted` subscription was made by the device's owner, and lasts only as long as their right to the topic. */
   async put(deviceId: string, { topic, kinds, fields, areas }: Subscription, { granted = false } = {}): Promise<void> {
     await this.#context.table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, areas, granted });
     await this.#context.table.put({ ...byTopic(topic, deviceId), kinds, fields, areas });
@@ -73,9 +74,9 @@ export class Subscriptions {
   }
 
   /**
-   * Writes nothing if the areas are as `before`. The device's copy goes last, so that a limit that was cut off is
-   * found and set again.
-   * `attribute_exists(pk)`: a subscription that has ended meanwhile does not come back.
+   * Limits a subscription to some areas, unless they are the same as `before`. The device's copy is written last, so if
+   * a crash comes in between, the next check still sees the old areas and writes both again.
+   * - `attribute_exists(pk)`: a subscription that has ended meanwhile does not come back.
    */
   async limit(deviceId: string, topic: string, areas: Area[] | undefined, before: Area[] | undefined): Promise<void> {
     if (String(areas) === String(before)) return;

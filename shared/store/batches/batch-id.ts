@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto';
 
-/** A topic's windows are numbered. A batch outside them also has a `suffix`. */
+/**
+ * The pieces of a batch's id. A topic's windows are numbered by `sequence`. A batch that has no window, because it is
+ * sent at once or is a summary, also has a `suffix`.
+ */
 export interface BatchName {
   topicKey: string;
   sequence: number;
   suffix?: string;
 }
 
-/** At most 44 characters: it is also the push's tag and APNs's collapse id. */
+/** An id has at most 44 characters, since it is also the push's tag and APNs's collapse id. */
 const BATCH_ID = /^[0-9a-f]{24}-[1-9a-z][0-9a-z]{0,9}(-[0-9a-z]{1,8})?$/;
 const SUMMARY = 'quiet';
 
@@ -24,12 +27,18 @@ export function parseBatchId(id: string): BatchName {
   return { topicKey, sequence: Number.parseInt(sequence, 36), suffix };
 }
 
-/** A new batch for changes that go at once. It has the window's number, so that the topic's changes stay in order. */
+/**
+ * A new id for a batch that is sent at once. It has the current window's number, so that the topic's changes are listed
+ * in order.
+ */
 export function immediateBatchId(windowId: string): string {
   return toBatchId({ ...parseBatchId(windowId), suffix: randomBytes(4).toString('hex') });
 }
 
-/** The summary of a batch's topic for the devices whose quiet hours end at `until`. */
+/**
+ * A summary is the one push that a device gets, when its quiet hours end, for all of a topic's pushes that were held.
+ * This gives the id of the summary for a batch's topic and the quiet hours that end at `until`.
+ */
 export function summaryIdOf(batchId: string, until: number): string {
   return toBatchId({ ...parseBatchId(batchId), sequence: until, suffix: SUMMARY });
 }

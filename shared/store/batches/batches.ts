@@ -5,7 +5,10 @@ import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId, toBatchId } from './batch-id.ts';
 import type { JoinRef } from './joins.ts';
 
-/** What a batch is given by its first join, and keeps. No member is left out, so two racing openings never mix. */
+/**
+ * The values that a batch gets from its first join, and keeps. Every member is always written, so if two joins race to
+ * open a batch, it cannot end up with some values from each.
+ */
 export interface Opening {
   topic: string;
   /** When the webhook received its first change. */
@@ -16,21 +19,29 @@ export interface Opening {
   slide: { ms: number; until: number } | null;
   /** Its pushes skip quiet hours. */
   urgent: boolean;
-  /** The position of the join that opened it, which holds its rule. */
+  /** The position of the join that opened the batch. The batch's rule is stored with that join. */
   opener: string;
 }
 
-/** One that started closed has no `slide`, `urgent` or `opener`. */
+/**
+ * A batch is a topic's changes of one window, and becomes one push for each device. One that was made by `startClosed`
+ * has no `slide`, `urgent` or `opener`.
+ */
 export interface Batch extends Opening {
   id: string;
   count: number;
   /** The tokens of the joins that it holds. */
   joins: Set<string>;
-  /** What callbacks have told of the account's name. Each batch hands it to the next, which costs no request. */
+  /**
+   * The account's name, as callbacks last gave it. Each batch copies it from the one before, which costs no request.
+   */
   accountName?: string;
   flushScheduled?: boolean;
   closedAt?: number;
-  /** The fan-out's checkpoint: the pages handed on, the devices in them, and the last device, while more may follow. */
+  /**
+   * These four are the fan-out's checkpoint: how many pages were queued, how many devices are in them, how many were
+   * filtered out, and the last device's id while more pages may follow.
+   */
   pages?: number;
   audience?: number;
   filtered?: number;
@@ -38,13 +49,16 @@ export interface Batch extends Opening {
   expires: number;
 }
 
-/** The batch that a topic's next changes should join, with the name that the last one had. */
+/** The batch that a topic's next changes should join, with the account's name from the latest batch. */
 export interface NextBatch extends Pick<Batch, 'id' | 'accountName'> {
   /** The batch itself, if it has begun. */
   open?: Batch;
 }
 
-/** An item that has only had a join abandoned is not a batch yet. */
+/**
+ * Abandoning a join can create the item before any join has happened. Such an item has no `count`, and is not a batch
+ * yet.
+ */
 type BatchItem = Key & Partial<Batch> & { expires: number };
 
 const BATCHES_PER_DAY = 1e9;
@@ -67,7 +81,7 @@ function idOf({ pk, sk }: Key): string {
   return toBatchId({ topicKey, sequence: Number.parseInt(sk, 36), suffix });
 }
 
-/** A topic's batches are numbered, so workers that find none open agree on which one comes next. */
+/** Stores batches. A topic's batches are numbered, so workers that find none open agree on which one comes next. */
 export class Batches {
   readonly #context: StoreContext;
 
@@ -103,7 +117,8 @@ export class Batches {
   }
 
   /**
-   * Counts a join's changes in, opening the batch if need be or moving its end. Undefined if the join is refused.
+   * Adds a join's changes to the count, and opens the batch or moves its end if need be. Undefined if the join is
+   * refused.
    * - `attribute_not_exists(closedAt)`: the fan-out has not yet read what the batch holds.
    * - `count < maxChanges`: a full batch takes no more while its flush is on the way.
    * - `NOT contains(joins, token)`: the SDK's resend of this very write counts nothing twice.
@@ -143,7 +158,7 @@ export class Batches {
   }
 
   /**
-   * Makes sure that a join whose fate is unknown can no longer happen. False if it already has.
+   * Makes sure that a join whose outcome is unknown can no longer happen. Returns false if it has already happened.
    * - `NOT contains(joins, token)`: of this write and the join, exactly one succeeds.
    */
   async abandon({ batchId, token }: JoinRef): Promise<boolean> {
@@ -161,7 +176,8 @@ export class Batches {
   }
 
   /**
-   * Closing twice is harmless. Undefined if the batch has expired or, with `ifDue`, its window has not ended.
+   * Closes a batch; doing so twice is harmless. Undefined if the batch has expired or, with `ifDue`, its window has not
+   * ended.
    * - `closesAt <= now`: a join that has just moved a sliding window keeps it open.
    */
   close(id: string, { ifDue = false } = {}): Promise<Batch | undefined> {
@@ -176,7 +192,7 @@ export class Batches {
     await this.#context.table.delete(keyOf(id));
   }
 
-  /** For a push that has no changes of its own, such as a summary. */
+  /** Creates a batch that is closed from the start, for a push that has no changes of its own, such as a summary. */
   startClosed(id: string, topic: string): Promise<Batch | undefined> {
     const now = this.#context.clock.now();
     const values = {
@@ -191,7 +207,10 @@ export class Batches {
     return this.#update(id, { set: unlessSet(values), values });
   }
 
-  /** `pages = page`: each page is counted once, even by a worker whose lease has lapsed. */
+  /**
+   * Records that a page was queued.
+   * - `pages = page`: each page is counted once, even by a worker whose lease has lapsed.
+   */
   async checkpoint(
     id: string,
     page: number,

@@ -5,13 +5,14 @@ import { KEYS } from '../keys.ts';
 
 interface Claim {
   part: string;
+  /** The change's send mode; `lane` is its stored name. */
   lane: SendMode;
   expires: number;
 }
 
 const keyOf = (changeId: string): Key => ({ pk: KEYS.claims + changeId, sk: 'claim' });
 
-/** Which part brought each change first. */
+/** A claim records which part brought a change first. Any other part that brings the same change has a duplicate. */
 export class Claims {
   readonly #context: StoreContext;
 
@@ -20,7 +21,8 @@ export class Claims {
   }
 
   /**
-   * The change's lane, if it is this part's to count. The lane of the first try stays, whatever the rule says later.
+   * Claims a change for a part. Returns its send mode, or undefined if another part has it. The mode of the first try
+   * stays, even if the rule has changed by the time of a retry.
    * - `attribute_not_exists(pk)`: of the parts that carry the change, one wins.
    * - `part = part`: the winner's own retry wins again, so a crash after the claim loses nothing.
    * - `expires <= now`: a claim that DynamoDB has not yet got round to deleting does not count.
@@ -34,7 +36,7 @@ export class Claims {
     return claim?.lane;
   }
 
-  /** The change then counts again if it comes again. */
+  /** Deletes a claim, so that the change counts as new if it arrives again. */
   async delete(changeId: string): Promise<void> {
     await this.#context.table.delete(keyOf(changeId));
   }

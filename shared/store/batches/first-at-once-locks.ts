@@ -2,7 +2,7 @@ import type { Key } from '../../aws/table.ts';
 import { type StoreContext, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
-/** The part whose first change went at once, and the end of the window that it started. */
+/** The part whose change was sent at once, and the end of the window that this started. The lock lasts until then. */
 export interface FirstAtOnceLock {
   part: string;
   until: number;
@@ -10,7 +10,7 @@ export interface FirstAtOnceLock {
 
 const keyOf = (topic: string): Key => ({ pk: KEYS.firstAtOnceLocks + topicKey(topic), sk: 'first' });
 
-/** For the rule `firstAtOnce`: lets one change per topic and window go at once. */
+/** One lock for each topic, so that the rule `firstAtOnce` sends only one change at once in each window. */
 export class FirstAtOnceLocks {
   readonly #context: StoreContext;
 
@@ -19,7 +19,7 @@ export class FirstAtOnceLocks {
   }
 
   /**
-   * Returns whichever first now stands.
+   * Tries to take the topic's lock. Returns the lock as it now stands, whichever part has it.
    * - `until <= now`: the window of the one before has passed.
    * - `part = part`: the winner's own retry wins again.
    */
@@ -39,7 +39,10 @@ export class FirstAtOnceLocks {
     await this.#context.table.delete(keyOf(topic));
   }
 
-  /** For a winner whose change turned out to be a duplicate. `part = part`: a later winner stays. */
+  /**
+   * Frees the lock, for a part whose change turned out to be a duplicate.
+   * - `part = part`: a lock that another part has taken since stays.
+   */
   async release(topic: string, part: string): Promise<void> {
     await this.#context.table.update(keyOf(topic), {
       set: ['#until = :never'],

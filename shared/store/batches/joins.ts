@@ -8,7 +8,10 @@ import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId } from './batch-id.ts';
 
-/** One attempt to add some parts to a batch. It has happened if, and only if, the batch holds its token. */
+/**
+ * A join is one attempt to add some parts to a batch, in one write. It has happened if, and only if, the batch holds
+ * its token.
+ */
 export interface JoinRef {
   batchId: string;
   token: string;
@@ -20,10 +23,12 @@ export interface Join extends JoinRef {
   parts: { id: string; count: number }[];
 }
 
-/** What pushes are made from. Only a join that may be the first of its batch carries the rule. */
+/** What a join adds to its batch's pushes. Only a join that may be the first of its batch carries the rule. */
 export interface JoinContents {
+  /** The kind counts; `tallies` is their stored name. */
   tallies: KindCount[];
   rule?: Presentation;
+  /** The values to fetch; `wants` is their stored name. */
   wants?: MissingValue[];
 }
 
@@ -46,7 +51,10 @@ export function positionOf({ batchId, at, token }: JoinRef): string {
 
 const keyOf = (join: JoinRef): Key => ({ pk: KEYS.joins + parseBatchId(join.batchId).topicKey, sk: positionOf(join) });
 
-/** What each join adds to its batch. Kept apart from the batch, so that the item that every worker writes stays small. */
+/**
+ * Stores what each join adds to its batch. This is kept apart from the batch, so that the one item that every worker
+ * writes stays small.
+ */
 export class Joins {
   readonly #context: StoreContext;
 
@@ -59,13 +67,16 @@ export class Joins {
     await this.#context.table.put({ ...keyOf(join), ...item, ...listed('joins', join.at, join.token) });
   }
 
-  /** A part's note can name a join that went ahead without it, when the note's reply was lost. */
+  /**
+   * Whether the join has this part. A part can have a join recorded that went ahead without it, if the reply to that
+   * write was lost.
+   */
   async includes(join: JoinRef, partId: string): Promise<boolean> {
     const item = await this.#context.table.get<JoinItem>(keyOf(join));
     return item?.parts.some(({ id }) => id === partId) ?? false;
   }
 
-  /** The sum of the joins that the batch holds, and the rule that it opened with. */
+  /** Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. */
   async contentsOf(batch: { id: string; joins: Set<string>; opener: string }): Promise<JoinContents> {
     const { topicKey, sequence } = parseBatchId(batch.id);
     const values = {

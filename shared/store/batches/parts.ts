@@ -5,7 +5,10 @@ import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import type { JoinRef } from './joins.ts';
 
-/** A change, with the callback that brought it first. Its summary and ref are made from its value when it is read. */
+/**
+ * A change as it is stored, with the callback that brought it first. Its summary and ref are made from its value when
+ * it is read.
+ */
 export interface ChangeRecord extends Change {
   from?: string;
   text?: string;
@@ -28,7 +31,7 @@ interface PartItem extends Key {
 
 const keyOf = (partId: string): Key => ({ pk: KEYS.parts + partId, sk: 'part' });
 
-/** Each part's new changes, with their values, and a note of the join that it is part of. */
+/** Stores each part's new changes with their values, and the join through which the part is to enter a batch. */
 export class Parts {
   readonly #context: StoreContext;
 
@@ -37,7 +40,8 @@ export class Parts {
   }
 
   /**
-   * Notes that the part is about to make this join. False if it has a note other than `replacing`.
+   * Stores the part with the join that it is about to make. Returns false if it has another join recorded than
+   * `replacing`.
    * - `attribute_not_exists(pk)`: the first try.
    * - `join.token = replacing`: the earlier join is known to have failed, and no other worker has got in since.
    * - `join.token = token`: the SDK's resend of this very write succeeds.

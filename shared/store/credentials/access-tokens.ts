@@ -6,13 +6,13 @@ import { seal, unseal } from './sealed.ts';
 
 export interface StoredToken {
   token: string;
-  /** The user whose login brought it. Missing if it was stored with the API key. */
+  /** The user whose login gave this token. Missing if it was stored with the API key. */
   userId?: string;
   /** Missing if an earlier version stored it. */
   storedAt?: number;
 }
 
-/** One that an earlier version stored has no `topic`, and is on no list. */
+/** An item that an earlier version stored has no `topic`, and is not in the `recent` index. */
 interface TokenItem extends Key, Omit<StoredToken, 'token'>, Listed {
   topic: string;
   sealed: Uint8Array;
@@ -20,7 +20,7 @@ interface TokenItem extends Key, Omit<StoredToken, 'token'>, Listed {
 
 const keyOf = (topic: string): Key => ({ pk: KEYS.accessTokens + topicKey(topic), sk: 'token' });
 
-/** The Meta access token with which to read each topic's object, encrypted. */
+/** Stores, encrypted, the access token with which each topic's object is read from Meta. */
 export class AccessTokens {
   readonly #context: StoreContext;
   readonly #key: () => Promise<string>;
@@ -56,7 +56,10 @@ export class AccessTokens {
     await this.#context.table.put(await this.#item(topic, token, userId), condition);
   }
 
-  /** For a user who may not read leads. `userId = userId`: it replaces no other's token, which may. */
+  /**
+   * Stores the token of a user who may not read leads.
+   * - `userId = userId`: it never replaces someone else's token, which may be able to read them.
+   */
   async offer(topic: string, token: string, userId: string): Promise<void> {
     const condition = { when: 'attribute_not_exists(#pk) OR #userId = :userId', values: { userId } };
     await this.#context.table.put(await this.#item(topic, token, userId), condition);
@@ -68,12 +71,12 @@ export class AccessTokens {
     await this.#context.table.put(await this.#item(topic, token, userId), condition);
   }
 
-  /** With a user, only if it is theirs. */
+  /** Deletes a topic's token. With a `userId`, it does so only if the token came from that user's login. */
   async delete(topic: string, userId?: string): Promise<void> {
     await this.#context.table.delete(keyOf(topic), userId ? { when: '#userId = :userId', values: { userId } } : {});
   }
 
-  /** Its place on the list never changes, so the hourly check causes no write to the index. */
+  /** The item is always listed at time 0, so the hourly check, which rewrites it, causes no write to the index. */
   async #item(topic: string, token: string, userId: string | undefined): Promise<TokenItem> {
     const sealed = seal(token, await this.#key(), topic);
     return {

@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, hash, randomBytes } from 'node:crypto
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** AES-256-GCM. The label ties it to its item, so that it cannot be moved to another. */
+/** Encrypts a value with AES-256-GCM. The label ties the result to its item, so that it cannot be moved to another. */
 export function seal(value: unknown, key: string, label: string): Uint8Array {
   const nonce = randomBytes(NONCE_BYTES);
   const cipher = createCipheriv('aes-256-gcm', hash('sha256', key, 'buffer'), nonce).setAAD(Buffer.from(label));

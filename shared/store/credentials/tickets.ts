@@ -3,9 +3,13 @@ import type { Key } from '../../aws/table.ts';
 import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
-/** Who a device token or a pairing acts for: a Facebook user, with whatever topics they have now, or someone else. */
+/**
+ * Who a device token or a pairing acts for: a Facebook user, with whatever topics they have at the time, or any other
+ * owner, with a fixed list of topics.
+ */
 export type Grant = { userId: string; session: string } | { owner?: string; topics: string[] };
 
+/** What each type of ticket stands for. */
 interface Values {
   deviceToken: Grant;
   pairing: Grant;
@@ -29,10 +33,13 @@ interface TicketItem<T> extends Key {
   expires: number;
 }
 
-/** Kept for this long after its end, so that a refusal can name the cause. */
+/** A ticket is kept for this long after it expires, so that a refusal can say "expired" and not "unknown". */
 const GRACE_SECONDS = 86_400;
 
-/** Random codes that stand for something for a while. Only their hashes are stored. */
+/**
+ * A ticket is a random code that stands for a value for a limited time, such as a device token. Only its hash is
+ * stored.
+ */
 export class Tickets<T extends Type> {
   readonly #context: StoreContext;
   readonly #type: T;
@@ -62,7 +69,7 @@ export class Tickets<T extends Type> {
   }
 
   /**
-   * Uses a code up. False if it has been.
+   * Marks a code as used. Returns false if it was used already.
    * - `attribute_not_exists(used)`: of two that have read it, one may use it.
    * - `used = use`: the SDK's resend of this very write succeeds.
    */
@@ -72,7 +79,7 @@ export class Tickets<T extends Type> {
     return (await this.#context.table.update(this.#keyOf(code), { set: ['#used = :use'], when, values })) !== undefined;
   }
 
-  /** Undoes a use that came to nothing. */
+  /** Makes a used code valid again, for when the step that used it has failed. */
   async restore(code: string): Promise<void> {
     await this.#context.table.update(this.#keyOf(code), { remove: ['#used'], when: 'attribute_exists(#pk)' });
   }

@@ -6,11 +6,11 @@ import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { seal, unseal } from './sealed.ts';
 
-/** What Meta lets a user reach. */
+/** The accounts that Meta gives a user access to. */
 export interface AccountAccess {
-  /** Their own topic, their Pages' and the linked Instagram accounts', each with the access token that Meta gave for it. */
+  /** The access token for each topic: the user's own, their Pages' and the linked Instagram accounts'. */
   tokens: Record<string, string>;
-  /** By topic, for those of which their tasks cover only a part. */
+  /** The areas that the user is limited to, by topic. A topic that is missing here has no limit. */
   areas?: Record<string, Area[]>;
 }
 
@@ -21,7 +21,9 @@ export function rightsOf({ tokens, areas }: AccountAccess): Rights {
 /** Someone who has logged in with Facebook. */
 export interface User extends AccountAccess {
   id: string;
-  /** Lasts until their access ends. A device token is good only while it matches. */
+  /**
+   * A random id that stays the same until the user's access ends. A device token is valid only while it has this one.
+   */
   session: string;
   loggedInAt: number;
 }
@@ -73,7 +75,10 @@ export class Users {
     return { id, session: (item as UserItem).session, loggedInAt, tokens, areas };
   }
 
-  /** `loggedInAt = read`: it neither brings back a user whose access has ended nor undoes a later login. */
+  /**
+   * Stores what a check has found. Returns whether it was stored.
+   * - `loggedInAt = read`: it neither brings back a user whose access has ended nor undoes a later login.
+   */
   async setAccountAccess({ id, loggedInAt }: User, { tokens, areas = {} }: AccountAccess): Promise<boolean> {
     const values = { loggedInAt, areas, sealed: seal(tokens, await this.#key(), id) };
     return (

@@ -15,19 +15,20 @@ export interface StoredChange extends ChangeRecord {
   summary: string;
   ref: Ref;
   batchId: string;
-  /** What callbacks had told of the topic's name by its batch. */
+  /** The account's name, as callbacks had given it by the time of this change's batch. */
   accountName?: string;
   /** What the Graph API gave, for a change that came without its value. */
   fetched?: unknown;
-  /** Why it gave nothing. */
+  /** Why the Graph API gave no value. */
   fetchProblem?: string;
 }
 
-/** A batch is `planned` once its first page is, and with that its values are fetched. */
+/** A batch is `planned` once its first page is. By then, any fetching of its missing values is over. */
 type InBatch = Pick<StoredChange, 'batchId' | 'accountName'> & { planned: boolean };
+/** A join that has happened, with what is needed of its batch. */
 type CountedJoin = ListedJoin & InBatch;
 
-/** The next change of a list: the position of its join, and how many of that join's changes come before it. */
+/** Where a list of changes goes on: the position of a join, and how many of that join's changes to skip. */
 export type ChangePosition = [join: string, skip: number];
 
 const PARTS_PER_STEP = 100;
@@ -57,7 +58,10 @@ export class Changes {
     return this.#completer()(change, { batchId: part.batchId, accountName, planned: Boolean(pages) });
   }
 
-  /** A topic's changes, or all topics', the latest to arrive first, each with its position. `wanted` is how many to fetch ahead. */
+  /**
+   * Lists a topic's changes, or all topics', the latest to arrive first, each with its position. `readAhead` is about
+   * how many are read at a time.
+   */
   async *list(
     topic: string | undefined,
     readAhead: number,
@@ -109,7 +113,9 @@ export class Changes {
     }
   }
 
-  /** Reads each batch's fetched values at most once. */
+  /**
+   * Gives a function that adds a change's words and fetched value. It reads each batch's fetched values at most once.
+   */
   #completer(): (change: ChangeRecord, batch: InBatch) => Promise<StoredChange> {
     const byBatch = new Map<string, FetchResult | undefined>();
     return async (change, { batchId, accountName, planned }) => {

@@ -7,17 +7,23 @@ import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { nameKey, nameOf, type TopicName } from '../topics/topic-names.ts';
 
-/** One page of a batch's audience. It is written once, so a repeated fan-out hands on the very same page. */
+/**
+ * A page is up to 500 of a batch's subscribers, with all that is needed to push to them. It is written once, so a
+ * repeated fan-out queues the very same page.
+ */
 export interface Page {
   topic: string;
-  /** What callbacks have told of the topic's name. */
+  /** The account's name, as callbacks last gave it. */
   accountName?: string;
   rule: Presentation;
   urgent?: boolean;
   /** When the webhook received the batch's first change, and when the batch closed. */
   openedAt: number;
   closedAt: number;
-  /** Each distinct set of changes, with the ids of the devices that are to hear of it. */
+  /**
+   * Each distinct set of kind counts, with the ids of the devices that get a push about it. `tallies` is the counts'
+   * stored name.
+   */
   groups: { tallies: KindCount[]; devices: string[] }[];
   /** Subscribers with no matching change. */
   filtered: string[];
@@ -25,10 +31,10 @@ export interface Page {
   cursor?: string;
 }
 
-/** What has become of one device's push. */
+/** A delivery records what has become of one device's push for one batch. */
 export type Delivery =
   | { status: 'sent'; note?: string }
-  /** In quiet hours: the summary tells of it. */
+  /** The device was in its quiet hours, so these changes are in the summary with this id. */
   | { status: 'held'; summaryId: string }
   | { status: 'gone' | 'failed'; reason: string }
   | { status: 'pending'; reason?: string; attempts: number; retryAt: number };
@@ -67,7 +73,10 @@ const progressKey = (batchId: string, page: number): Key => ({
   sk: String(page).padStart(8, '0'),
 });
 
-/** Who a batch is for, and what became of each push: two items per page, not one per device. */
+/**
+ * Stores who a batch is for, and what became of each push. That takes two items for each page, and not one for each
+ * device.
+ */
 export class Deliveries {
   readonly #context: StoreContext;
 
@@ -75,7 +84,10 @@ export class Deliveries {
     this.#context = context;
   }
 
-  /** Returns the page that counts. `attribute_not_exists(pk)`: that is the one from before a crash, if there is one. */
+  /**
+   * Stores a page, and returns the one to use.
+   * - `attribute_not_exists(pk)`: if a try before a crash has stored the page already, that one stays and is returned.
+   */
   async plan(batchId: string, number: number, page: Page): Promise<Page> {
     const item = {
       ...pageKey(batchId, number),
@@ -99,7 +111,7 @@ export class Deliveries {
 
   /**
    * Records outcomes on top of the progress that was read. Returns the deliveries as recorded.
-   * `revision = read`: what another worker has recorded in between is merged in, not overwritten.
+   * - `revision = read`: what another worker has recorded in between is merged in, not overwritten.
    */
   async record(batchId: string, number: number, { deliveries, revision }: Progress): Promise<Delivery[]> {
     const key = progressKey(batchId, number);
@@ -139,7 +151,10 @@ export class Deliveries {
   }
 }
 
-/** Of two retries the later one counts, so that the other worker's timer finds nothing due. */
+/**
+ * Of two workers' records of one delivery, picks the one that has got further. If both are pending, the later retry
+ * wins, so that the other worker's timer finds nothing due.
+ */
 function furthest(ours: Delivery, theirs: Delivery): Delivery {
   if (ours.status !== 'pending') return theirs.status === 'sent' ? theirs : ours;
   return theirs.status !== 'pending' || theirs.retryAt > ours.retryAt ? theirs : ours;

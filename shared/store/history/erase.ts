@@ -10,8 +10,9 @@ const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems
 const JOINS_AT_ONCE = 25;
 
 /**
- * Deletes some of what is kept of a topic's changes, and returns whether more remains. The joins lead to all the rest,
- * so they go last. The claims stay: they hold only hashes, and keep Meta's retries from storing a change again.
+ * Deletes some of what is stored of a topic's changes, and returns whether more remains. Everything is found through
+ * the joins, so each join is deleted last. The claims stay: they hold only hashes, and keep Meta's retries from storing
+ * a change again.
  */
 export async function eraseHistory(context: StoreContext, topic: string): Promise<boolean> {
   async function erase(pk: string, limit?: number, first?: (item: never) => Promise<void>): Promise<boolean> {

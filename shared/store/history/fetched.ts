@@ -3,14 +3,16 @@ import type { Fetched, MissingValue } from '../../callbacks/missing-values.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
-/** What came of asking Meta for a batch's values. */
+/** The result of asking Meta for a batch's missing values. */
 export interface FetchResult {
   values: Fetched;
   /** For each value that Meta did not give, why not. */
   problems: Record<MissingValue, string>;
 }
 
-/** The reason when a batch has nothing stored here. Without a token nothing is written, so that it costs nothing. */
+/**
+ * The reason to show when a batch has no fetch result. If the topic has no token, none is stored, which saves a write.
+ */
 export function noTokenFor(topic: string): string {
   return `Meta was not asked. That needs an access token: run "graphpush meta token ${topic}".`;
 }

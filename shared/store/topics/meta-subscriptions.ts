@@ -6,19 +6,25 @@ import { KEYS } from '../keys.ts';
 export interface MetaSubscription {
   target: string;
   fields: string[];
-  /** Only the app's own are given these. */
+  /** Only the app's own subscriptions have these two. */
   callbackUrl?: string;
   includeValues?: boolean;
 }
 
-/** Whether this is an account to which Meta sends all of the app's fields, so that it cannot do without some. */
+/**
+ * Whether Meta sends this account every field that the app is subscribed to, so that single fields cannot be ended for
+ * it.
+ */
 export function hasAppFields(target: string): boolean {
   return /^(instagram|whatsapp_business_account):/.test(target);
 }
 
 const PK = `${KEYS.metaSubscriptions}all`;
 
-/** The subscriptions at Meta that were made from here, as they should be. */
+/**
+ * Stores the subscriptions that were made at Meta from here, so that a regular check can restore one that Meta switches
+ * off. The stored key and the API call such a subscription `watched`.
+ */
 export class SavedMetaSubscriptions {
   readonly #context: StoreContext;
 

@@ -11,15 +11,23 @@ export interface TopicName {
   learned?: string;
 }
 
-/** Takes a topic's key, which a batch's id also holds. */
+/**
+ * The key of a topic's names. It takes the topic's hash and not the topic, so that it can be made from a batch's id.
+ */
 export const nameKey = (key: string): Key => ({ pk: ITEM_KEYS.names + key, sk: 'name' });
 
-/** The name to show. `told` is the one that callbacks gave, which is kept with the topic's batches. */
+/**
+ * The name to show: the user's, else the Graph API's, else the one from callbacks, which is stored with the topic's
+ * batches.
+ */
 export function nameOf(stored: TopicName | undefined, fromCallbacks?: string): string | undefined {
   return stored?.set ?? stored?.learned ?? fromCallbacks;
 }
 
-/** What topics are called. The two names are written apart, so neither writer can undo the other. */
+/**
+ * Stores what topics are called. The user's name and Meta's are separate attributes, so neither writer can undo the
+ * other.
+ */
 export class TopicNames {
   readonly #context: StoreContext;
 
@@ -31,19 +39,19 @@ export class TopicNames {
     return this.#context.table.get<TopicName>(nameKey(topicKey(topic)));
   }
 
-  /** By topic. */
+  /** The names of those topics that have any, by topic. */
   async getAll(topics: string[]): Promise<Map<string, TopicName>> {
     const keys = [...new Set(topics)].map((topic) => nameKey(topicKey(topic)));
     return new Map((await this.#context.table.getAll<TopicName>(keys)).map((item) => [item.topic, item]));
   }
 
-  /** By when they were first named. */
+  /** Lists the named topics by when they were first named, newest first. */
   async list(limit: number, from?: string): Promise<Listing<TopicName>> {
     const { items, next } = await listRecent<TopicName & Listed>(this.#context, 'names', limit, from);
     return { items: items.filter((item) => nameOf(item)), next };
   }
 
-  /** Null takes the user's name away. */
+  /** Sets the name that the user chose. Null removes it. */
   set(topic: string, name: string | null): Promise<void> {
     return this.#write(topic, 'set', name);
   }
