@@ -81,6 +81,19 @@ test("a topic's page shows its subscribers and the rule that applies", async () 
   await textOf('main').toMatch(/Rule\s+instagram:\*\s+Window\s+45 s.*private/s);
   await click('link', 'Give it a rule of its own');
   expect(await field('Pattern').inputValue()).toBe('instagram:3');
+  expect(await page.getByLabel('Private').isChecked()).toBe(true);
+});
+
+test('a long list is turned a page at a time', async () => {
+  await Promise.all(
+    [...'abcdefghijk'].map((letter) => pipeline.addDevice({ id: `many-${letter}`, topics: ['page:5'] })),
+  );
+  await open('topics/page:5');
+  await textOf('main').not.toContain('many-k');
+  await click('button', 'Next page');
+  await textOf('main table').toMatch(/Fields\s+many-k/);
+  await click('button', 'Previous page');
+  await textOf('main table').toContain('many-a');
 });
 
 test('search finds topics and devices by a part, and the rest by a pasted id', async () => {

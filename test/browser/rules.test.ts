@@ -103,6 +103,13 @@ test("it warns before a narrower rule turns off a wider one's private, whichever
   expect(await api.list('/rules')).toHaveLength(2);
 });
 
+test('deleting a private rule says what is lost', async () => {
+  await api.call('PUT', '/rules/page:*', { private: true });
+  await open('rules/page:*');
+  expect(await answer('Delete', true)).toContain('It is private');
+  await storedRules().toEqual([]);
+});
+
 test("the preview is of the rule's own topic or object", async () => {
   await api.call('PUT', '/topics/instagram:5', { name: 'Kiln Club' });
   await open('rules/new');

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import { Form, Submit } from '../common/form.tsx';
 import type { Reply } from '../common/schemas.ts';
 import { SinglePage } from '../common/single-page.tsx';
+import { TopicId } from '../common/topic-id.tsx';
 import { useForm } from '../common/use-form.ts';
 import { needsInstalling } from './browser.ts';
 import { NewLinkForm } from './new-link-form.tsx';
@@ -18,7 +19,9 @@ export function Offer({ code, pairing: { topics, names, publicKey } }: { code: s
       {topics.map((topic) => (
         <p key={topic} class="offered">
           {names[topic] && <bdi>{names[topic]}</bdi>}
-          <code>{topic}</code>
+          <code>
+            <TopicId topic={topic} />
+          </code>
         </p>
       ))}
       <Form state={form}>

@@ -15,7 +15,8 @@ export function SentPushes({ batchId, cursor }: { batchId: string; cursor: strin
       </Live>
       <small>
         The text of a push is not stored. This is made again from the batch and its rule as they were then, but with
-        today's name of the topic and today's preferences of each device. A push that was too large was cut short.
+        today's name of the topic and today's preferences of each device. If it was too large for its push service, the
+        device got a shorter one.
       </small>
     </Card>
   );

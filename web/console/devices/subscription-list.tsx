@@ -1,9 +1,10 @@
 import { cleanOf } from '../../../shared/input/reading.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
 import type { Reply } from '../../common/schemas.ts';
+import { TopicId } from '../../common/topic-id.tsx';
 import * as api from '../api.ts';
 import { Action } from '../widgets/action.tsx';
-import { TopicId, TopicLink } from '../widgets/links.tsx';
+import { TopicLink } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { FILTER_COLUMNS } from './filter-columns.ts';
@@ -28,7 +29,7 @@ export function SubscriptionList({ deviceId }: { deviceId: string }) {
           items={subscriptions}
           keyOf={({ topic }) => topic}
           columns={[
-            { heading: 'Topic', width: 'long', cell: ({ topic }) => <SubscribedTopic topic={topic} /> },
+            { heading: 'Topic', cell: ({ topic }) => <SubscribedTopic topic={topic} /> },
             ...FILTER_COLUMNS,
             {
               heading: 'Action',

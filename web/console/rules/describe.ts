@@ -17,6 +17,7 @@ export function timingOf(rule: Bodies['rule'], settings: Settings): string {
 }
 
 export function textOf(rule: Bodies['rule']): string {
-  const templates = Object.keys(rule.templates ?? {}).join(', ') || 'built in';
+  const locales = Object.keys(rule.templates ?? {});
+  const templates = locales.length > 0 ? `templates (${locales.join(', ')})` : 'built in';
   return rule.private ? `${templates}, private` : templates;
 }

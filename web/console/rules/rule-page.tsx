@@ -1,3 +1,4 @@
+import { patternsOf } from '../../../shared/batching/rule.ts';
 import * as api from '../api.ts';
 import { goTo } from '../frame/address.ts';
 import { Action } from '../widgets/action.tsx';
@@ -11,12 +12,17 @@ interface RulePageProps {
   settings: Settings;
 }
 
+/** A rule inherits nothing, so a new one for a given topic starts as a copy of the rule that applies to it now. */
 export function NewRulePage({ pattern, settings }: RulePageProps) {
+  const patterns = pattern ? patternsOf(pattern) : [];
   return (
     <>
       <Heading title="New rule" />
       <Live source={api.rules.list.all}>
-        {(rules) => <RuleEditor pattern={pattern} rules={rules} settings={settings} />}
+        {(rules) => {
+          const [model] = patterns.flatMap((wider) => rules.filter((rule) => rule.pattern === wider));
+          return <RuleEditor pattern={pattern} model={model} rules={rules} settings={settings} />;
+        }}
       </Live>
     </>
   );
@@ -24,8 +30,9 @@ export function NewRulePage({ pattern, settings }: RulePageProps) {
 
 /** The rule is taken from the list and deleted by the list's spelling, which also works for a mistyped pattern. */
 export function RulePage({ pattern, settings }: RulePageProps) {
-  async function remove(): Promise<void> {
-    if (!confirm(`Delete the rule for ${pattern}?`)) return;
+  async function remove(isPrivate = false): Promise<void> {
+    const loss = isPrivate ? ' It is private, so without it pushes may show what people wrote.' : '';
+    if (!confirm(`Delete the rule for ${pattern}?${loss}`)) return;
     // If a mistyped rule is gone already, the API takes its spelling for the clean one, which may be another rule.
     const rules = await api.rules.list.all.load();
     if (rules.some((rule) => rule.pattern === pattern)) await api.rules.delete(pattern);
@@ -38,7 +45,9 @@ export function RulePage({ pattern, settings }: RulePageProps) {
         const stored = rules.find((rule) => rule.pattern === pattern);
         return (
           <>
-            <Heading title={`Rule for ${pattern}`}>{stored && <Action text="Delete" run={remove} />}</Heading>
+            <Heading title={`Rule for ${pattern}`}>
+              {stored && <Action text="Delete" run={() => remove(stored.private)} />}
+            </Heading>
             {stored ? (
               <RuleEditor pattern={pattern} stored={stored} rules={rules} settings={settings} />
             ) : (

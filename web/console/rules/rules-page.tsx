@@ -1,9 +1,9 @@
 import { cleanOf } from '../../../shared/input/reading.ts';
 import { readPattern } from '../../../shared/input/topic.ts';
 import { path } from '../../common/request.ts';
+import { TopicId } from '../../common/topic-id.tsx';
 import * as api from '../api.ts';
 import { Heading } from '../widgets/layout.tsx';
-import { TopicId } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { type Settings, textOf, timingOf } from './describe.ts';

@@ -1,8 +1,8 @@
 import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
+import { TopicId } from '../../common/topic-id.tsx';
 import * as api from '../api.ts';
 import { Heading } from '../widgets/layout.tsx';
-import { TopicId } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { TheirText } from '../widgets/values.tsx';
@@ -30,7 +30,7 @@ export function SearchPage({ query }: { query: string }) {
         title="Search"
         shown={
           <>
-            Search for <bdi>{query}</bdi>
+            Search for “<bdi>{query}</bdi>”
           </>
         }
       />

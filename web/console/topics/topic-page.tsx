@@ -1,9 +1,9 @@
+import { TopicId } from '../../common/topic-id.tsx';
 import * as api from '../api.ts';
 import { ChangeList } from '../changes/change-list.tsx';
 import { PairButton } from '../devices/pair-button.tsx';
 import type { Settings } from '../rules/describe.ts';
 import { Card, Heading } from '../widgets/layout.tsx';
-import { TopicId } from '../widgets/links.tsx';
 import { Live } from '../widgets/live.tsx';
 import { useLive } from '../widgets/use-live.ts';
 import { NameForm } from './name-form.tsx';

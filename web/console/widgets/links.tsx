@@ -1,16 +1,5 @@
 import { path } from '../../common/request.ts';
-
-/** A topic's id, which wraps after its colon if it has to. */
-export function TopicId({ topic }: { topic: string }) {
-  const end = topic.indexOf(':') + 1;
-  return (
-    <bdi dir="ltr">
-      {topic.slice(0, end)}
-      <wbr />
-      {topic.slice(end)}
-    </bdi>
-  );
-}
+import { TopicId } from '../../common/topic-id.tsx';
 
 export function TopicLink({ topic, name }: { topic: string; name?: string }) {
   return (

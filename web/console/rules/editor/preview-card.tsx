@@ -6,18 +6,16 @@ import type { Preview } from './use-preview.ts';
 
 export function PreviewCard({ made, isOutdated, children }: Preview & { children?: ComponentChildren }) {
   return (
-    <div class="preview">
-      <Card title="Preview">
-        {children}
-        {isOutdated && <small>The preview goes on once the problems are mended.</small>}
-        {made && (
-          <div class={isOutdated ? 'samples outdated' : 'samples'}>
-            <Sample push={made.one} caption="One change" />
-            <Sample push={made.several} caption="Several" />
-          </div>
-        )}
-      </Card>
-    </div>
+    <Card title="Preview">
+      {children}
+      {isOutdated && <small>The preview goes on once the problems are mended.</small>}
+      {made && (
+        <div class={isOutdated ? 'samples outdated' : 'samples'}>
+          <Sample push={made.one} caption="One change" />
+          <Sample push={made.several} caption="Several" />
+        </div>
+      )}
+    </Card>
   );
 }
 

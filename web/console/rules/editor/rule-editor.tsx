@@ -24,14 +24,16 @@ interface RuleEditorProps {
   pattern: string;
   /** The rule to edit. A new rule has none. */
   stored?: Reply<'rule'>;
+  /** What a new rule starts as a copy of. */
+  model?: Reply<'rule'>;
   /** All rules, for warning of what this one does to the others. */
   rules: Reply<'rule'>[];
   settings: Settings;
 }
 
-export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProps) {
+export function RuleEditor({ stored, model, rules, settings, ...given }: RuleEditorProps) {
   const [opened] = useState(stored);
-  const [draft, bind] = useDraft(draftOf(given.pattern, opened ?? {}));
+  const [draft, bind] = useDraft(draftOf(given.pattern, opened ?? model ?? {}));
   const [editedTemplate, setEditedTemplate] = useState(0);
   const [product, setProduct] = useState('page:*');
   const pattern = cleanOf(readPattern(draft.pattern));
@@ -60,6 +62,11 @@ export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProp
         <div class="stack">
           {(!opened || isMistyped) && (
             <Card title="Topics">
+              {model && (
+                <small>
+                  It starts as a copy of the rule for {model.pattern}, whose place it will take for this topic.
+                </small>
+              )}
               {isMistyped && (
                 <Warning>
                   This pattern is mistyped, so it never matches. Saving moves the rule to the clean one.
@@ -76,12 +83,14 @@ export function RuleEditor({ stored, rules, settings, ...given }: RuleEditorProp
           <TimingFields bind={bind} settings={settings} />
           <TextFields bind={bind} onEnterTemplate={setEditedTemplate} />
         </div>
-        <PreviewCard {...preview}>{isForAll && <ProductChoice value={product} onChange={setProduct} />}</PreviewCard>
-        <div class="stack">
-          <AppFields bind={bind} />
+        <div class="preview stack">
           {warnings.map((warning) => (
             <Warning key={warning}>{warning}</Warning>
           ))}
+          <PreviewCard {...preview}>{isForAll && <ProductChoice value={product} onChange={setProduct} />}</PreviewCard>
+        </div>
+        <div class="stack">
+          <AppFields bind={bind} />
           <div class="row">
             <Submit>Save</Submit>
           </div>
