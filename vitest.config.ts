@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/{unit,messaging,integration,infra,simulation,formats}/**/*.test.ts'],
+    include: ['test/{unit,messaging,integration,infra,simulation,formats,docs}/**/*.test.ts'],
     alias: [
       {
         find: /^.*\/shared\/(hops|store\/(access-tokens|tickets|users|watched))\.ts$/,

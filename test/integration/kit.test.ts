@@ -1,18 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sample, startPipeline } from '../../local/testing/index.ts';
 import { newPage, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
-import { ROOT, succeed } from '../support/process.ts';
 
 const pipeline = await sharedPipeline();
-
-test("the docs' example is a test that passes", async () => {
-  const file = join(ROOT, 'examples/testing/comments.test.mjs');
-  expect(readFileSync(join(ROOT, 'docs/testing.md'), 'utf8')).toContain(readFileSync(file, 'utf8'));
-  expect(await succeed(process.execPath, ['--test', file])).toMatch(/pass 1\b/);
-});
 
 test('a mistake in a test is named, not ignored', async () => {
   await expect(startPipeline({ window: 5 })).rejects.toThrow('no option "window"');
