@@ -38,7 +38,7 @@ test.each([
   ['a body that the API refuses', block('json', '{ "window": 1 }', 'request: PUT /v1/rules/*'), 'window'],
   ['a wrong setting', block('dotenv', 'GRAPHPUSH_MAX_CHANGES=0'), 'must be a whole number'],
   ['two settings on a line', block('dotenv', 'GRAPHPUSH_APP_SECRET=a GRAPHPUSH_API_KEY=b'), 'a line of its own'],
-  ['a quotation that is not in its file', block('ts', 'gone();', 'from: cli/main.ts'), 'to contain'],
+  ['a quotation that is not in its file', block('ts', 'gone();', 'from: cli/main.ts'), 'The page shows'],
 ])('a page fails for %s', async (_name, markdown, message) => {
   await expect(followPage(parsePage('broken.md', markdown))).rejects.toThrow(message);
 });

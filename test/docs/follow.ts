@@ -5,7 +5,7 @@ import { readSecrets } from '../../shared/settings/secrets.ts';
 import { readSettings } from '../../shared/settings/settings.ts';
 import { type Block, type Page, readRepositoryFile } from './pages.ts';
 import { Reader } from './reader.ts';
-import { expectJson } from './shown.ts';
+import { expectJson, expectLines } from './shown.ts';
 
 const MARKS_WITH_TEXT = ['not run', 'compiled only', 'from', 'file', 'request'];
 const BARE_MARKS = ['output', 'push', 'fails'];
@@ -27,7 +27,7 @@ async function follow(reader: Reader, { language, text, marks }: Block): Promise
   }
   if (marks['not run'] || marks['compiled only'] || isDiagram(language, text)) return;
 
-  if (marks.from) expectQuotation(text, marks.from);
+  if (marks.from) expectLines(text, readRepositoryFile(marks.from));
   if (marks.file) reader.save(marks.file, text);
   if (language === 'dotenv') return expectSettings(text);
   if (marks.from || marks.file) return;
@@ -46,12 +46,6 @@ async function follow(reader: Reader, { language, text, marks }: Block): Promise
 
 function isDiagram(language: string, text: string): boolean {
   return language === '' && text.includes('─▶');
-}
-
-/** A quotation may be indented otherwise than its file, and may have a line with `…` for lines that it leaves out. */
-function expectQuotation(text: string, path: string): void {
-  const oneLine = (code: string): string => code.trim().replaceAll(/\s+/g, ' ');
-  for (const piece of text.split(/^ *…$/m)) expect(oneLine(readRepositoryFile(path))).toContain(oneLine(piece));
 }
 
 /** A block holds one JSON value, or several that each start a line with `{`. */

@@ -1,4 +1,4 @@
-// Compares the output that a page shows with the real one.
+// Compares the output or the code that a page shows with the real one.
 import { expect } from 'vitest';
 
 const ID = /\b[0-9a-f]{20,}(?:-[0-9a-z]{9})?\b/;
@@ -34,7 +34,7 @@ export function expectLines(shown: string, real: string): [shown: string, real: 
   let rest = real.split('\n').map((line) => line.trim());
   for (const line of shown.split('\n').flatMap((line) => line.trim() || [])) {
     const found = rest.findIndex((candidate) => patternOf(line).test(candidate));
-    expect(found, `The page shows\n${line}\nbut the output was\n${real}\n`).not.toBe(-1);
+    expect(found, `The page shows\n${line}\nbut that is not in\n${real}\n`).not.toBe(-1);
     if (ID.test(line)) ids.push([line.match(ID)[0], rest[found].match(ID)[0]]);
     rest = rest.slice(found + 1);
   }
