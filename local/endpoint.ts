@@ -1,7 +1,6 @@
 import type { AwsOptions } from '../shared/aws/client.ts';
 import { ENDPOINT_VARIABLE } from '../shared/settings/names.ts';
-import { type Environment, toOrigin } from '../shared/settings/settings.ts';
-import { printable } from '../shared/text.ts';
+import { type Environment, shownValue, toOrigin } from '../shared/settings/settings.ts';
 import { UserError } from '../shared/user-error.ts';
 
 /** The variables by which the AWS SDK is told where one service is. */
@@ -27,7 +26,7 @@ export function readEndpoint(env: Environment, variable = ENDPOINT_VARIABLE): st
   const origin = toOrigin(text);
   if (origin && !isAws(origin)) return origin;
   throw new UserError(
-    `${variable} is "${printable(text)}", but must be an emulator's origin, such as http://127.0.0.1:4566.`,
+    `${variable} is "${shownValue(text)}", but must be an emulator's origin, such as http://127.0.0.1:4566.`,
   );
 }
 

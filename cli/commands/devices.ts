@@ -3,13 +3,14 @@ import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { Filter } from '../../shared/batching/filter.ts';
 import type { QuietHours } from '../../shared/batching/quiet-hours.ts';
+import { readTimeSpan } from '../../shared/input/time-of-day.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
 import { print, table, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
-import { spellingAmong, toTopic } from '../common/topics.ts';
+import { doubtAboutFields, spellingAmong, toTopic } from '../common/topics.ts';
 
 type Device = z.output<typeof responses.device>;
 type Subscription = z.output<typeof responses.subscription>;
@@ -44,11 +45,10 @@ function describe(device: Device): string[] {
   ];
 }
 
-/** Splits a range into its two times, which the API then reads. */
 function toQuietHours(text: string): QuietHours {
-  const [start, end, ...more] = text.split(/\s*(?:\p{Pd}|\bto\b)\s*/u);
-  if (!start || !end || more.length > 0) throw new InvalidArgumentError('It must be two times, such as 22:00-7:00.');
-  return { start, end };
+  const reading = readTimeSpan(text);
+  if ('problem' in reading) throw new InvalidArgumentError(`It ${reading.problem}.`);
+  return reading.value;
 }
 
 const list = targeted('list')
@@ -116,9 +116,10 @@ const subscribe = targeted('subscribe')
   .option('--kinds <list>', 'only these kinds, or * for the quiet ones too', toList)
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
-    print(options, await (await connect(options)).call('PUT', pathOf(id, topic), { kinds, fields }), [
-      `${id} is subscribed to ${topic}.`,
-    ]);
+    const subscription = await (await connect(options)).call<Subscription>('PUT', pathOf(id, topic), { kinds, fields });
+    print(options, subscription, [`${id} is subscribed to ${topic}.`]);
+    const doubt = doubtAboutFields(topic, subscription.fields);
+    if (doubt) console.error(printable(doubt));
   });
 
 const remove = targeted('remove')

@@ -1,6 +1,6 @@
 import { closest } from 'fastest-levenshtein';
-import { idOf, objectOf } from '../../shared/callbacks/change.ts';
-import { readTopic } from '../../shared/input/topic.ts';
+import { objectOf } from '../../shared/callbacks/change.ts';
+import { readId } from '../../shared/input/topic.ts';
 import { SAMPLE_NAMES, type SampleName, type SampleOptions, sample } from '../../shared/samples/samples.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
@@ -12,11 +12,9 @@ const PER_CALLBACK = 1000;
 
 /** Takes an id, or a whole topic of the event's object. */
 function idFor(event: SampleName, typed: string): string {
-  const object = objectOf(sample(event).topic);
-  const reading = readTopic(/^[\w\s]+:(?!\/)/.test(typed) ? typed : `${object}:${typed}`);
+  const reading = readId(typed, objectOf(sample(event).topic));
   if ('problem' in reading) throw new UserError(printable(`--id ${reading.problem}`));
-  if (objectOf(reading.value) === object) return idOf(reading.value);
-  throw new UserError(`${event} is about ${object}:<id>, so --id takes such a topic, or the part after its colon.`);
+  return reading.value;
 }
 
 export const trigger = posting('trigger')

@@ -50,7 +50,19 @@ export function progress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
 }
 
+const UNSEEN = /[\p{Cc}\p{Cf}]|[^\S ]/u;
+
 /** A word as it has to be typed into a shell, for a command that is printed. */
 export function shellWord(text: string): string {
-  return /^[\w.:,@=+/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+  if (/^[\w.:,@=+/-]+$/.test(text)) return text;
+  if (!UNSEEN.test(text)) return `'${text.replaceAll("'", "'\\''")}'`;
+  // What cannot be seen cannot be copied from a terminal either, so it is written as its bytes.
+  const asBytes = (sign: string): string => Buffer.from(sign).toString('hex').replace(/../g, '\\x$&');
+  return `$'${[...text].map((sign) => (UNSEEN.test(sign) || /['\\]/.test(sign) ? asBytes(sign) : sign)).join('')}'`;
+}
+
+/** A command to print. A `--` keeps an argument that starts with a dash from being taken for a flag. */
+export function commandLine(command: string, args: string[], flags: string[] = []): string {
+  const separator = args.some((arg) => /^-./.test(arg)) ? ['--'] : [];
+  return ['graphpush', command, ...[...flags, ...separator, ...args].map(shellWord)].join(' ');
 }

@@ -1,4 +1,6 @@
 // Topics, patterns and objects as arguments of commands.
+import { PAGE_FIELDS } from '../../local/simulated/meta/page-fields.ts';
+import { objectOf } from '../../shared/callbacks/change.ts';
 import { cleanOf, type Reading } from '../../shared/input/reading.ts';
 import { doubtAbout, readPattern, readTarget, readTopic } from '../../shared/input/topic.ts';
 import { printable } from '../../shared/text.ts';
@@ -8,6 +10,13 @@ import { UserError } from '../../shared/user-error.ts';
 export function remarkOn(topic: string): void {
   const doubt = doubtAbout(topic);
   if (doubt) console.error(printable(doubt));
+}
+
+/** Why a subscription's fields may never match. Only a Page's fields are known in full, and Meta may add to them. */
+export function doubtAboutFields(topic: string, fields: string[] = []): string | undefined {
+  const unknown = fields.find((field) => field !== '*' && !PAGE_FIELDS.includes(field));
+  if (unknown === undefined || objectOf(topic) !== 'page') return undefined;
+  return `A Page has no field "${unknown}". Its comments, posts and reactions all come in "feed", and --kinds tells them apart.`;
 }
 
 function argument(read: (text: string) => Reading): (text: string) => string {

@@ -120,7 +120,7 @@ export class TestPipeline implements AsyncDisposable {
     } = options;
     const simulated = this.local.pushServices.addDevice(channel);
     await this.api.call('PUT', `/devices/${id}`, { ...simulated.registration, ...preferences });
-    for (const topic of topics) {
+    for (const topic of [topics].flat()) {
       await this.api.call('PUT', `/devices/${id}/subscriptions/${encodeURIComponent(topic)}`, { kinds, fields });
     }
     const device: TestDevice = new TestDevice(id, simulated, () =>

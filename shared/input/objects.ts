@@ -21,10 +21,16 @@ const RARE = [
 const SHORT_NAMES = new Map([
   ['whatsapp', WHATSAPP_OBJECT],
   ['whatsapp_business', WHATSAPP_OBJECT],
+  ['whatsapp_account', WHATSAPP_OBJECT],
   ['waba', WHATSAPP_OBJECT],
+  ['wa', WHATSAPP_OBJECT],
   ['ig', 'instagram'],
   ['insta', 'instagram'],
+  ['instagram_account', 'instagram'],
+  ['instagram_business', 'instagram'],
+  ['instagram_business_account', 'instagram'],
   ['facebook_page', 'page'],
+  ['fb_page', 'page'],
 ]);
 
 /** These are not read as `page`, because a Page's topic holds more than they name, or they may mean a user. */
@@ -33,10 +39,16 @@ const NAMES_OF_PAGE = ['facebook', 'fb', 'messenger'];
 const spelled = (text: string): string => text.toLowerCase().replace(/[\s-]+/g, '_');
 const lettersOf = (word: string): string => [...word].sort().join('');
 
-/** The object as Meta spells it, if the text names a known one. */
+const unspaced = (word: string): string => word.replaceAll('_', '');
+
+const OBJECT_BY_NAME = new Map([
+  ...[...USUAL, ...RARE].map((object) => [unspaced(object), object] as const),
+  ...[...SHORT_NAMES].map(([name, object]) => [unspaced(name), object] as const),
+]);
+
+/** The object as Meta spells it, if the text names a known one. Meta's dashboard labels an id as in "Page ID: 123". */
 export function knownObject(text: string): string | undefined {
-  const word = spelled(text);
-  return [...USUAL, ...RARE].includes(word) ? word : SHORT_NAMES.get(word);
+  return OBJECT_BY_NAME.get(unspaced(spelled(text)).replace(/id$/, ''));
 }
 
 /** The usual object that an unknown one is almost surely a slip for: one letter is off, or two are swapped. */

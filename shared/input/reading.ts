@@ -18,6 +18,10 @@ export function tidy(text: string): string {
   return QUOTED.exec(visible)?.[1]?.trim() ?? visible;
 }
 
+export function isQuoted(text: string): boolean {
+  return QUOTED.test(text.trim());
+}
+
 /** The clean form, or undefined if the text has none. */
 export function cleanOf<T>(reading: Reading<T>): T | undefined {
   return 'value' in reading ? reading.value : undefined;

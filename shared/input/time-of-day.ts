@@ -19,3 +19,19 @@ export function readTimeOfDay(text: string): Reading {
   const ofDay = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour % 24;
   return { value: `${String(ofDay).padStart(2, '0')}:${minute}` };
 }
+
+/**
+ * Reads two times, such as `22:00-7:00`. In `1:00-3:00pm` the start may be morning or afternoon, so that is refused.
+ */
+export function readTimeSpan(text: string): Reading<{ start: string; end: string }> {
+  const times = tidy(text).split(/\s*(?:\p{Pd}|\bto\b)\s*/u);
+  const [start, end] = times.map(readTimeOfDay);
+  if (!start || !end || times.length > 2) return { problem: 'must be two times, such as 22:00-7:00' };
+  if ('problem' in start) return start;
+  if ('problem' in end) return end;
+  const isUnclear =
+    times.some((time) => /m/i.test(time)) && times.some((time) => /^([1-9]|1[0-2])\D[^m]*$/i.test(time));
+  return isUnclear
+    ? { problem: 'must have am or pm after both times, or after neither' }
+    : { value: { start: start.value, end: end.value } };
+}

@@ -31,6 +31,9 @@ const MEANINGS: Record<string, string[]> = {
   SST: ['Pacific/Pago_Pago', 'Asia/Singapore', 'Pacific/Guadalcanal'],
 };
 
+/** The runtime accepts these zones, but lists them under their former names. */
+const RENAMED = ['Asia/Kolkata', 'Asia/Kathmandu', 'Asia/Ho_Chi_Minh', 'Asia/Yangon', 'Europe/Kyiv', 'America/Nuuk'];
+
 /**
  * Reads a time zone's name, or a fixed offset such as `GMT+2`.
  *
@@ -48,10 +51,10 @@ export function readTimeZone(text: string): Reading {
   try {
     const resolved = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
     // Only the capitals are taken over, because the runtime gives some zones their former names.
-    return { value: resolved.toLowerCase() === name.toLowerCase() ? resolved : name };
+    return { value: [resolved, ...RENAMED].find((zone) => zone.toLowerCase() === name.toLowerCase()) ?? name };
   } catch {
-    const city = `/${name.split('/').at(-1)}`.toLowerCase();
-    const meant = Intl.supportedValuesOf('timeZone').find((zone) => zone.toLowerCase().endsWith(city));
+    const city = `/${name.split('/').at(-1)}`.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+    const meant = [...RENAMED, ...Intl.supportedValuesOf('timeZone')].find((zone) => zone.toLowerCase().endsWith(city));
     return { problem: meant ? `${PROBLEM}. Did you mean ${meant}?` : PROBLEM };
   }
 }

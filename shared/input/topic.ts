@@ -1,7 +1,7 @@
 // The one reader of topics and of rules' patterns, for the API, the command line, the console and the test kit.
 import { isTopic, MAX_TOPIC_LENGTH } from '../callbacks/change.ts';
 import { knownObject, nearestObject, objectMeantBy, WHATSAPP_OBJECT } from './objects.ts';
-import { cleanOf, type Reading, tidy } from './reading.ts';
+import { cleanOf, isQuoted, type Reading, tidy } from './reading.ts';
 
 const EXAMPLE = 'page:410000000000001';
 const TOPIC_FORM = `must look like ${EXAMPLE}, in at most ${MAX_TOPIC_LENGTH} characters`;
@@ -12,6 +12,10 @@ const WEB_ADDRESS = /^(https?:\/\/|www\.|([\w-]+\.)?(facebook|fb|instagram|threa
 const PHONE_NUMBER = /^(tel:)?([+(]|0\d)[\d\s().\p{Pd}]{6,}$/u;
 /** Digits with separators between or around them, as a spreadsheet or a sentence leaves them. */
 const BROKEN_NUMBER = /^[#+(]?\d[\d\s.,;'’()/\p{Pd}]*(e\+\d+)?$/iu;
+/** Digits that still have a placeholder's brackets, a second colon or a remark, as in `<123>` or `123 (Shop)`. */
+const DECORATED_NUMBER = /^([<{[:]+\s*\d+\s*[>}\]]*|\d+\s+\(.*\))$/;
+/** What a program or a page of the docs writes where the id is missing. */
+const PLACEHOLDER = /^(undefined|null|NaN|None|\$?[<{]+[\w -]*id[>}]+)$/i;
 
 const WHERE_IDS_ARE = new Map([
   ['page', "A Page's id is on the Page, under About, Page transparency"],
@@ -48,6 +52,16 @@ export function readTarget(text: string): Reading {
   return /^\w{1,64}(:\w{1,64})?$/.test(value) ? { value } : { problem: TARGET_FORM };
 }
 
+/** Reads the id of one of an object's accounts. A whole topic of that object will do too. */
+export function readId(text: string, object: string): Reading {
+  const reading = readTopic(/^[\w\s]+:(?!\/)/.test(text) ? text : `${object}:${text}`);
+  if ('problem' in reading) return reading;
+  const topic = split(reading.value);
+  return topic.object === object
+    ? { value: topic.id }
+    : { problem: `must be an id of ${object}, not of ${topic.object}` };
+}
+
 /** Why a clean topic, pattern or object may still never match. These are not refused, as each of them could be right. */
 export function doubtAbout(topic: string): string | undefined {
   if (topic === '*') return undefined;
@@ -75,7 +89,8 @@ function read(text: string, form: string): Reading {
   }
 
   // Digits are cleaned. Any other id stays as it is, since a callback that a test makes may have any id.
-  const id = /^(\d+|\*)$/.test(tidy(typed.id)) ? tidy(typed.id) : split(text.includes(':') ? text : whole).id;
+  const asTyped = text.includes(':') && !isQuoted(text) ? text : whole;
+  const id = /^(\d+|\*)$/.test(tidy(typed.id)) ? tidy(typed.id) : split(asTyped).id;
   const problem = mistakenForId(typed.id, object) ?? (isTopic(`${object}:${id}`) ? undefined : form);
   return problem ? { problem } : { value: `${object}:${id}` };
 }
@@ -95,7 +110,8 @@ function mistakenForId(text: string, object: string | undefined): string | undef
     return refusal('is a phone number', WHATSAPP_OBJECT);
   if (!object || /^\d+$/.test(text)) return undefined;
   if (/^(\d+|\*)[\s,;]+\w+:/.test(text)) return 'holds several topics. Give each on its own';
-  return BROKEN_NUMBER.test(text) ? `must have an id of digits alone. ${whereToFindId(object)}` : undefined;
+  const isBroken = [BROKEN_NUMBER, DECORATED_NUMBER, PLACEHOLDER].some((pattern) => pattern.test(text));
+  return isBroken ? `must have an id of digits alone. ${whereToFindId(object)}` : undefined;
 }
 
 function productIn(address: string): string {

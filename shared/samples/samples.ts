@@ -1,4 +1,6 @@
 import { randomInt } from 'node:crypto';
+import { cleanOf } from '../input/reading.ts';
+import { readId } from '../input/topic.ts';
 import { unicodeEscape } from '../text.ts';
 import { MESSENGER_SAMPLES } from './messenger.ts';
 import { OTHER_SAMPLES } from './others.ts';
@@ -7,7 +9,7 @@ import { type Recipe, SAMPLE_IDS } from './recipe.ts';
 import { WHATSAPP_SAMPLES } from './whatsapp.ts';
 
 export interface SampleOptions {
-  /** The Page, account or user that it is about: the topic's id. */
+  /** The Page, account or user that it is about: the topic's id, or the whole topic. */
   id?: string;
   /** How many distinct changes it holds. Defaults to 1. */
   count?: number;
@@ -45,12 +47,13 @@ export function sample(name: SampleName, options: SampleOptions = {}): Sample {
     throw new TypeError(`There is no sample "${name}". There are: ${SAMPLE_NAMES.join(', ')}`);
   const { object, list, item }: Recipe = RECIPES[name];
   const {
-    id = SAMPLE_IDS[object],
+    id: typed = SAMPLE_IDS[object],
     count = 1,
     from = 'Orla Venn',
     text = 'Two tickets for Friday',
     time = Date.now(),
   } = options;
+  const id = /:/.test(typed) ? (cleanOf(readId(typed, object)) ?? typed) : typed;
   const seconds = Math.floor(time / 1000);
   const items = Array.from({ length: count }, (_, index) =>
     item({ id, from, text, time, seconds, index, unique: `9${randomInt(1e13, 1e14)}` }),

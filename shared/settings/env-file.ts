@@ -1,6 +1,7 @@
 // Reads `.env`. Node's parser skips or misreads a line without a word, so each line that is meant for graphpush is
 // looked at first. No warning quotes a value, since it may be a secret.
 import { parseEnv } from 'node:util';
+import { problemWithValue, STRAIGHT_QUOTED } from './env-values.ts';
 import { describeUnknown, isMeantForUs, isSetting, nearestSetting } from './names.ts';
 import type { Environment } from './settings.ts';
 
@@ -11,11 +12,12 @@ interface Line {
   problems: string[];
 }
 
-const ASSIGNMENT = /^\s*(?:export\s+)?([^\s=#:]+)\s*=\s*(.*)$/;
-const FOREIGN_START = /^(?:setx?\s+"?|\$env:|-\s*|["'])/i;
-const BEFORE_NEXT_SETTING = /(?<=[^\s,;&])[\s,;&]+(?=(?:export\s+)?GRAPHPUSH_\w+=)/;
+const ASSIGNMENT = /^\s*(?:export\s+)?([^\s=#:]+)[ \t]*=\s*(.*)$/;
+/** How a line starts that was copied from a shell, a Dockerfile, YAML or JSON. */
+const FOREIGN_START = /^(?:[$>]\s+)?(?:(?:setx?|setenv|env|export|echo)\s+["']?|\$env:|-\s*|["'])?/i;
+/** Adding to a file whose last line has no line end puts the next setting right after a value. */
+const NEXT_SETTING = /(?:export\s+)?GRAPHPUSH_\w+=/;
 const CURLY_QUOTED = /^[“”„‘’«"'](.*)[“”‘’»"']$/;
-const STRAIGHT_QUOTED = /^(["'`]).*?\1/;
 
 /** The file's variables, and a warning for each line that would not do what its writer meant. */
 export function readEnvFile(text: string): { env: Environment; warnings: string[] } {
@@ -28,8 +30,10 @@ export function readEnvFile(text: string): { env: Environment; warnings: string[
     const end = endOfValue(lines, at);
     if (end > at) {
       const span = lines.slice(at, end + 1);
-      const name = span.map((line) => ASSIGNMENT.exec(line)?.[1] ?? '').find(isMeantForUs);
-      if (name)
+      const names = span.map((line) => ASSIGNMENT.exec(line)?.[1] ?? '');
+      const name = names.find(isMeantForUs);
+      // A value may go on over several lines, but then no later line looks like a setting of its own.
+      if (name && names.slice(1).some(Boolean))
         warn(`opens a quote that ends only on line ${end + 1}, so ${nearestSetting(name)} is misread. Close it.`);
       mended.push(...span);
       at = end;
@@ -61,12 +65,8 @@ function readLine(line: string): Line {
   // Node takes the next line as the value of a name that has only spaces after its "=".
   const text = line.trim();
   if (text.startsWith('#')) return { text, problems: [] };
-  const [code = ''] = text.split(/\s#/);
-  if (!ASSIGNMENT.test(text) || !BEFORE_NEXT_SETTING.test(code.replace(/^export\s+/, ''))) return readSetting(text);
-  const pieces = code
-    .replace(/^export\s+/, '')
-    .split(BEFORE_NEXT_SETTING)
-    .map(readSetting);
+  const pieces = splitSettings(text).map(readSetting);
+  if (pieces.length === 1) return readSetting(text);
   const names = pieces.flatMap((piece) => Object.keys(parseEnv(piece.text))).filter(isSetting);
   return {
     text: pieces.map((piece) => piece.text).join('\n'),
@@ -77,10 +77,20 @@ function readLine(line: string): Line {
   };
 }
 
+/** Cuts a line before each further setting that stands outside quotes and comments. */
+function splitSettings(text: string): string[] {
+  const value = ASSIGNMENT.exec(text)?.[2] ?? '';
+  const start = text.length - value.length + (STRAIGHT_QUOTED.exec(value)?.[0].length ?? 0);
+  const [code = ''] = text.slice(start).split(/(?:^|\s)#/);
+  const next = code.search(NEXT_SETTING);
+  if (next < 0) return [text];
+  return [text.slice(0, start + next).replace(/[\s,;&]+$/, ''), ...splitSettings(text.slice(start + next))];
+}
+
 function readSetting(text: string): Line {
   const [, name, value] = ASSIGNMENT.exec(text) ?? [];
-  if (name === undefined || value === undefined || FOREIGN_START.test(text)) {
-    const word = /^\w*/.exec(text.replace(/^export\s+/, '').replace(FOREIGN_START, ''))?.[0] ?? '';
+  if (name === undefined || value === undefined || /^["'$-]/.test(name)) {
+    const word = /^\w*/.exec(text.replace(FOREIGN_START, ''))?.[0] ?? '';
     return { text, problems: isMeantForUs(word) ? [`is ignored. Write it as ${nearestSetting(word)}=value.`] : [] };
   }
   if (!isSetting(name)) return { text, problems: isMeantForUs(name) ? [`sets ${describeUnknown(name)}`] : [] };
@@ -89,18 +99,6 @@ function readSetting(text: string): Line {
     const problem = `has curly or unlike quotes around the value of ${name}. It is read without them, but use straight ones.`;
     return { text: `${name}=\`${curly}\``, problems: [problem] };
   }
-  const problem = problemWith(name, value);
+  const problem = problemWithValue(name, value);
   return { text, problems: problem ? [problem] : [] };
-}
-
-function problemWith(name: string, value: string): string | undefined {
-  const [quoted] = STRAIGHT_QUOTED.exec(value) ?? [];
-  if (quoted && !/^\s*(#|$)/.test(value.slice(quoted.length)))
-    return `has text after the closing quote of ${name}, which is ignored. Put all of the value inside the quotes.`;
-  if (!quoted && /^["'`“”„‘’]/.test(value)) return `opens a quote in the value of ${name} and does not close it.`;
-  if (!quoted && /^[^#]*[^\s#]#|^#\S/.test(value))
-    return `has a # in the value of ${name}, and all from there on is ignored as a comment. Put the value in quotes.`;
-  if (/^["']?(\$\{\w+\}|\$[A-Z_]+(\/|"?$)|%[A-Z_]+%)/.test(value))
-    return `has a variable in the value of ${name}, which is not replaced. Write the value out.`;
-  return undefined;
 }

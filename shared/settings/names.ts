@@ -1,6 +1,5 @@
 // Every variable that graphpush reads, so that a misspelled one can be pointed out.
 import { closest, distance } from 'fastest-levenshtein';
-import { cutText, printable } from '../text.ts';
 import { APNS_ID_VARIABLES, APNS_VARIABLE, FCM_VARIABLE } from './push-credentials.ts';
 import { SECRET_VARIABLES } from './secrets.ts';
 import { type Environment, SETTING_VARIABLES } from './settings.ts';
@@ -21,6 +20,12 @@ const SETTING_NAMES: string[] = [
 /** graphpush sets these itself: for a command that restarts on another Node, and for the functions on Lambda. */
 const OWN_NAMES = ['GRAPHPUSH_RESTARTED', 'GRAPHPUSH_INSTALLATION', 'GRAPHPUSH_LOOPERS'];
 
+/** People expect these to be settings. */
+const FLAGS = new Map([
+  ['GRAPHPUSH_PORT', '--port'],
+  ['GRAPHPUSH_DATA_DIR', '--data-dir'],
+]);
+
 export function isSetting(name: string): boolean {
   return SETTING_NAMES.includes(name) || OWN_NAMES.includes(name);
 }
@@ -38,9 +43,12 @@ export function nearestSetting(name: string): string {
   return closest(upper, holding.length > 0 ? holding : SETTING_NAMES);
 }
 
-/** The end of a sentence about a name that is no setting. */
+/** The end of a sentence about a name that is no setting. An odd name is not shown, as a secret may have run into it. */
 export function describeUnknown(name: string): string {
-  return `${printable(cutText(name, 60))}, which is not a setting and is ignored. Did you mean ${nearestSetting(name)}?`;
+  const what = /^([A-Z_.-]{1,40}|[a-z_.-]{1,40})\d?$/.test(name) ? `${name}, which` : 'a name that';
+  const flag = FLAGS.get(name.toUpperCase());
+  const advice = flag ? `Give ${flag} to "graphpush dev" instead.` : `Did you mean ${nearestSetting(name)}?`;
+  return `${what} is not a setting and is ignored. ${advice}`;
 }
 
 /** A warning for each variable that looks like a setting and is none. `source` says where they come from. */

@@ -3,7 +3,7 @@ import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { asObject, asText, isObject, parseJson } from '../json.ts';
 import { printable } from '../text.ts';
 import { UserError } from '../user-error.ts';
-import type { Environment } from './settings.ts';
+import { type Environment, shownValue } from './settings.ts';
 import { decodeText, readBytes } from './text-file.ts';
 
 export interface FcmCredentials {
@@ -86,8 +86,10 @@ function readKeyFile(
   if (/^\{|PRIVATE KEY|^[\w+/=\s]{120,}$/.test(path) && !path.startsWith('/')) {
     throw new UserError(`${variable} must be the path of the file, not its contents.`);
   }
+  if (/^(AIza[\w-]{35}|AAAA[\w-]+:[\w-]{100,})$/.test(path))
+    throw new UserError(`${variable} must be the path of ${wanted}, not a server key or an API key. ${fix}`);
   const refuse = (cause: string): UserError =>
-    new UserError(`${variable}: ${printable(path)} is not ${wanted}; ${cause}. ${fix}`);
+    new UserError(`${variable}: ${shownValue(path)} is not ${wanted}; ${cause}. ${fix}`);
   const bytes = readBytes(path, variable);
   // A binary certificate starts with these bytes, which open a DER sequence of more than 127 bytes.
   if (bytes[0] === 0x30 && (bytes[1] ?? 0) >= 0x80) throw refuse('it is a binary certificate (.p12 or .cer)');

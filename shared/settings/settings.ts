@@ -54,7 +54,7 @@ export function readSettings(
     const text = env[SETTING_VARIABLES[key]]?.trim();
     if (!text) return undefined;
     const value = parse(text);
-    if (value === undefined) throw new UserError(`${nameOf(key)} is "${printable(text)}", but must be ${fix}.`);
+    if (value === undefined) throw new UserError(`${nameOf(key)} is "${shownValue(text)}", but must be ${fix}.`);
     return value;
   }
   const between = (key: keyof Settings, least: number, most: number): number | undefined =>
@@ -84,6 +84,11 @@ export function readSettings(
     loginRedirects:
       read('loginRedirects', listOf(toRedirect), 'addresses without a #, such as https://example.com/done') ?? [],
   };
+}
+
+/** A wrong value as an error may show it: without an address's password, or another setting that has run into it. */
+export function shownValue(text: string): string {
+  return printable(text.replace(/\/\/[^/]*@/g, '//…@').replace(/=.*/s, '=…'));
 }
 
 /** The variables of `base`, overridden by those of `top`. An empty variable is not set, so it overrides nothing. */

@@ -4,6 +4,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { printable } from '../text.ts';
 import { UserError } from '../user-error.ts';
+import { shownValue } from './settings.ts';
 
 const CAUSES = new Map([
   ['ENOENT', 'there is no such file'],
@@ -26,7 +27,7 @@ export function readBytes(path: string, what: string): Buffer {
     return readFileSync(withHome(path));
   } catch (error) {
     const { code = 'unknown error' } = error as NodeJS.ErrnoException;
-    throw new UserError(`Cannot read ${what} at ${printable(path)}: ${CAUSES.get(code) ?? code}.`);
+    throw new UserError(`Cannot read ${what} at ${shownValue(path)}: ${CAUSES.get(code) ?? code}.`);
   }
 }
 

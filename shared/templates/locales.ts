@@ -1,7 +1,11 @@
 import type { Template } from '../batching/rule.ts';
 
 /** How well a template's locale suits a device's, from the worst to the best. */
-const FITS = ['language', 'otherRegion', 'script', 'region', 'variant'] as const;
+const FITS = ['language', 'otherRegion', 'script', 'continent', 'region', 'variant'] as const;
+
+const WITH_SEVERAL_SCRIPTS = ['zh', 'sr'];
+/** Where Spanish is not the Latin American one, `es-419`. */
+const EUROPEAN_SPANISH = ['ES', 'EA', 'IC', 'GQ', 'PH'];
 
 /**
  * The title and the body for a device. Each comes from the nearest locale that has it: for `de-CH` from `de-CH`, else
@@ -19,8 +23,9 @@ export function templateFor(templates: Record<string, Template> = {}, locale = '
   return Object.assign({}, templates.default, ...fitting.map(({ tag }) => templates[tag]));
 }
 
+/** Phones call Norwegian `nb`, and people mostly write `no`. */
 function languageOf(tag: string): string {
-  return tag.split('-')[0] ?? '';
+  return tag.split('-')[0]?.replace(/^no$/, 'nb') ?? '';
 }
 
 /** Takes two tags of one language. */
@@ -30,11 +35,12 @@ function fitOf(templateTag: string, deviceTag: string): (typeof FITS)[number] | 
   const hasVariant = templateTag !== [template.language, template.script, template.region].filter(Boolean).join('-');
   if (hasVariant) return `${deviceTag}-`.startsWith(`${templateTag}-`) ? 'variant' : undefined;
 
-  const { script } = device.maximize();
+  const { script, region: likelyRegion } = device.maximize();
   if (template.maximize().script !== script) return templateTag === template.language ? 'language' : undefined;
-  if (!template.region) return 'script';
+  if (!template.region) return template.language === device.language ? 'script' : 'otherRegion';
   if (template.region === device.region) return 'region';
-  // Another region's text is better than the default only in a language that has several scripts.
-  const scriptMatters = device.script !== undefined || script !== new Intl.Locale(device.language).maximize().script;
-  return scriptMatters ? 'otherRegion' : undefined;
+  if (templateTag === 'es-419' && !EUROPEAN_SPANISH.includes(likelyRegion ?? '')) return 'continent';
+  // The default may be in the device's own language, so another region's text wins only where it is surely nearer.
+  const scriptMatters = device.script !== undefined || WITH_SEVERAL_SCRIPTS.includes(device.language);
+  return scriptMatters || template.region === likelyRegion ? 'otherRegion' : undefined;
 }

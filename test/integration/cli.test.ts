@@ -79,7 +79,7 @@ test.each([
   ['send missing.json', /missing.json/],
   ['trace nothing', /no such change/],
   ['tail --data-dir elsewhere', /No graphpush is running/],
-  ['trigger page.comment --id instagram:1', /is about page:<id>/],
+  ['trigger page.comment --id instagram:1', /--id must be an id of page, not of instagram/],
   ['meta token page:1', /must be an access token/],
   ['meta token page:1 EAAsecret', /^(?!.*EAA).*standard input/s],
   ['devices --region eu-west-1', /--stack/],

@@ -15,6 +15,7 @@ import { Rules } from '../../shared/store/topics/rules.ts';
 import { TopicNames } from '../../shared/store/topics/topic-names.ts';
 import { graphpush } from '../support/cli.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
+import { launch, ROOT } from '../support/process.ts';
 
 const cwd = mkdtempSync(join(tmpdir(), 'graphpush-test-'));
 afterAll(() => rmSync(cwd, { recursive: true, force: true }));
@@ -51,6 +52,16 @@ describe('topics', () => {
     expect([await api.list('/rules'), await topicsOf(phones[0])]).toEqual([[], []]);
   });
 
+  test("a subscription's fields and a sample's id are read too, and a field that no Page has gets a remark", async () => {
+    const phone = await pipeline.addDevice({ topics: ['page:14'], fields: ['Feed '] });
+    await pipeline.send(sample('page.comment', { id: 'Page:14', text: 'Hello' }));
+    expect((await phone.nextPush()).body).toContain('Hello');
+    expect(await run(`devices subscribe ${phone.id} page:14 --fields comments`)).toMatchObject(
+      ends(0, /A Page has no field "comments"/),
+    );
+    await api.call('DELETE', `/devices/${phone.id}`);
+  });
+
   test('a token and a pairing get clean topics, and an address or a phone number gets neither', async () => {
     const token = await api.call('POST', '/device-tokens', { topics: ['Page:1', 'page:1 '] });
     expect(token.topics).toEqual(['page:1']);
@@ -69,6 +80,16 @@ describe('topics', () => {
 });
 
 describe('what version 0.1 stored as it was typed', () => {
+  const spellings = async () =>
+    JSON.parse((await run('doctor --json')).stdout).filter(({ name }) => name === 'Spellings');
+
+  /** Pastes the commands of a fix into a shell. */
+  async function follow(fix) {
+    const script = `graphpush() { "$NODE" "$MAIN" "$@"; }; set -o pipefail; ${fix.replace(/^.*run: /, '')}`;
+    const env = { PATH: process.env.PATH, NODE: process.execPath, MAIN: join(ROOT, 'cli/main.ts') };
+    expect(await launch('bash', ['-c', script], { cwd, env }).exited, fix).toMatchObject({ code: 0 });
+  }
+
   test("is listed, is named by the doctor, and is mended by the doctor's own commands", async () => {
     const phone = await pipeline.addDevice({ topics: ['page:8'] });
     const subscriptions = new Subscriptions(context);
@@ -83,8 +104,6 @@ describe('what version 0.1 stored as it was typed', () => {
       { pattern: 'whatsapp:*', private: true },
     ]);
 
-    const spellings = async () =>
-      JSON.parse((await run('doctor --json')).stdout).filter(({ name }) => name === 'Spellings');
     const findings = await spellings();
     expect(findings.map(({ status }) => status)).toEqual([...Array(6).fill('problem'), 'note']);
     expect(findings.map(({ detail }) => detail)).toEqual(
@@ -94,20 +113,43 @@ describe('what version 0.1 stored as it was typed', () => {
       ]),
     );
 
-    for (const line of findings.flatMap(({ fix }) => fix.replace('<zone>', 'Europe/London').split(' && '))) {
-      let piped: string | undefined;
-      for (const command of line.split(' | ')) {
-        const args = command.match(/'[^']*'|\S+/g).map((word) => word.replaceAll("'", ''));
-        const result = await run(args.slice(1), piped);
-        expect(result, command).toMatchObject({ code: 0 });
-        piped = result.stdout;
-      }
-    }
+    for (const { fix } of findings) await follow(fix.replace('<zone>', 'Europe/London'));
     expect(await spellings()).toMatchObject([{ status: 'ok' }]);
     expect((await topicsOf(phone)).sort()).toEqual(['page:8', 'whatsapp_business_account:8']);
     expect(await api.list('/rules')).toEqual([{ pattern: 'whatsapp_business_account:*', private: true }]);
     await api.call('DELETE', '/rules/whatsapp:*');
   }, 180_000);
+
+  test('is mended without harm to a clean one that exists, whatever signs it has', async () => {
+    const phone = await pipeline.addDevice({ id: '-phone', topics: 'page:11', kinds: ['lead'] });
+    const subscriptions = new Subscriptions(context);
+    await subscriptions.put(phone.id, { topic: 'page:11\n' });
+    await subscriptions.put(phone.id, { topic: 'page:12', fields: ['Feed, messages'] });
+    await api.call('PUT', '/rules/page:11', { windowSeconds: 9 });
+    await new Rules(context).put('page:\u200e11', { private: true });
+    await api.call('PUT', '/topics/page:11', { name: 'New' });
+    await new TopicNames(context).set('Page:11', 'Old');
+
+    const findings = await spellings();
+    expect(findings[0].fix).toMatch(/^The rule for page:11 is not private/);
+    for (const { fix } of findings) await follow(fix);
+    expect(await spellings()).toMatchObject([{ status: 'ok' }]);
+    expect(await api.list('/rules')).toEqual([{ pattern: 'page:11', windowSeconds: 9 }]);
+    expect(await api.call('GET', '/topics/page:11')).toMatchObject({ name: 'New' });
+    expect(await api.list(`/devices/${phone.id}/subscriptions`)).toEqual([
+      { topic: 'page:11', kinds: ['lead'] },
+      { topic: 'page:12', fields: ['feed', 'messages'] },
+    ]);
+    await api.call('DELETE', '/rules/page:11');
+  }, 180_000);
+
+  test('includes a template with a wrong name, which the doctor points out', async () => {
+    await new Rules(context).put('page:13', { templates: { default: { body: '{{ counts.comments }}' } } });
+    onTestFinished(() => api.call('DELETE', '/rules/page:13'));
+    expect(await spellings()).toMatchObject([
+      { status: 'note', detail: expect.stringMatching(/"page:13", templates.default.body has no "counts.comments"/) },
+    ]);
+  });
 
   test('is replaced when it is saved again, so that deleting it afterwards leaves nothing', async () => {
     const phone = await pipeline.addDevice();
@@ -179,7 +221,7 @@ describe('devices', () => {
       JSON.stringify(local.pushServices.addDevice('fcm').registration),
       deviceToken,
     );
-    await run('devices set theirs --locale zh_CN_#Hans --time-zone Asia/Shanghai --quiet-hours 10pm-7:00');
+    await run('devices set theirs --locale zh_CN_#Hans --time-zone Asia/Shanghai --quiet-hours 10pm-7am');
     expect((await run('devices show theirs')).stdout).toMatch(
       /Owner +\S*customer-17\nLocale +zh-Hans-CN\nTime zone +Asia\/Shanghai\nQuiet hours +from 22:00 to 07:00\nPreview +off/,
     );

@@ -1,9 +1,11 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readEndpoint } from '../../local/endpoint.ts';
 import { readEnvFile } from '../../shared/settings/env-file.ts';
 import { unknownSettings } from '../../shared/settings/names.ts';
-import { overlay } from '../../shared/settings/settings.ts';
+import { readFcmCredentials } from '../../shared/settings/push-credentials.ts';
+import { overlay, readSettings } from '../../shared/settings/settings.ts';
 import { withHome } from '../../shared/settings/text-file.ts';
 
 const SECRET = 'GRAPHPUSH_APP_SECRET';
@@ -29,11 +31,37 @@ test.each([
   [`${SECRET}=sesame#2026`, /a # in the value of GRAPHPUSH_APP_SECRET.* in quotes/, 'sesame'],
   [`${SECRET}=“sesame”`, /curly .*GRAPHPUSH_APP_SECRET/, 'sesame'],
   [`${SECRET}="sesame” # mine`, /curly or unlike/, 'sesame'],
-  [`${SECRET}="sesame`, /does not close it/, '"sesame'],
+  [`${SECRET}="sesame`, /a quote that is not closed/, '"sesame'],
   [`${SECRET}="sesame"s`, /after the closing quote/, 'sesame'],
   [`${SECRET}=$\{SESAME}`, /is not replaced/, `$\{SESAME}`],
   [`${TOKEN}=sesame ${SECRET}=sesame`, /several settings: GRAPHPUSH_VERIFY_TOKEN, GRAPHPUSH_APP_SECRET/, 'sesame'],
   [`export ${SECRET}="sesame"; export ${TOKEN}=sesame`, /several settings/, 'sesame'],
+  [
+    `GRAPHPUSH_WINDOW_SECONDS=30${SECRET}=sesame`,
+    /several settings: GRAPHPUSH_WINDOW_SECONDS, GRAPHPUSH_APP/,
+    'sesame',
+  ],
+  [`NAME=shop${SECRET}=sesame`, /several settings: GRAPHPUSH_APP_SECRET/, 'sesame'],
+  [`${SECRET}=sesame PORT=3000`, /looks like another setting/, 'sesame PORT=3000'],
+  [`${SECRET}=sesameDB_URL=x`, /looks like another setting/, 'sesameDB_URL=x'],
+  [`${SECRET}＝sesame=`, /sets a name that is not a setting.*APP_SECRET\?/, undefined],
+  [`${SECRET}sesame==`, /sets a name that is not a setting/, undefined],
+  ['GRAPHPUSH_PORT=3000', /Give --port to "graphpush dev"/, undefined],
+  [`EXPORT ${SECRET}=sesame`, /is ignored/, undefined],
+  [`ENV ${SECRET}=sesame`, /is ignored/, undefined],
+  [`setenv ${SECRET} sesame`, /is ignored/, undefined],
+  [`$ export ${SECRET}=sesame`, /is ignored/, undefined],
+  [`echo '${SECRET}=sesame' >> .env`, /is ignored/, undefined],
+  [`${SECRET}\u00a0=sesame`, /is ignored/, undefined],
+  [`${SECRET}==sesame`, /a second =/, '=sesame'],
+  [`${SECRET}=sesame;`, /a stray sign/, 'sesame;'],
+  [`${SECRET}=sesame"`, /a stray sign/, 'sesame"'],
+  [`${SECRET}=sesame \\`, /a stray sign/, 'sesame \\'],
+  [`${SECRET}=<sesame>`, /angle brackets/, '<sesame>'],
+  [`${SECRET}=sesame // mine`, /a \/\/ comment/, 'sesame // mine'],
+  [`${SECRET}=$(cat sesame)`, /is not replaced/, '$(cat sesame)'],
+  [`${SECRET}=sesame\u200b`, /an invisible character/, 'sesame\u200b'],
+  [`${SECRET}="C:\\new\\sesame"`, /read as a line break/, 'C:\new\\sesame'],
 ])('%s gets one warning, with its line and without its value', (line, warning, value) => {
   const { env, warnings } = readEnvFile(`# Settings\n${line}\nOTHER=1\n`);
   expect(warnings).toEqual([expect.stringMatching(warning)]);
@@ -52,6 +80,12 @@ test("a right file, and other programs' lines, get no warning", () => {
     `# ${SECRET}: old`,
     'GRAPHQL_URL=http://example.com/#top',
     'GRAPH_API_VERSION: 27',
+    `COMMAND="env ${TOKEN}=x npm start"`,
+    'MY_GRAPHPUSH_URL=http://example.com',
+    'GRAPHPUSH_LOGIN_SCOPES="pages_show_list,',
+    '  pages_messaging"',
+    'GRAPHPUSH_LOGIN_REDIRECTS=https://example.com/done?from=login',
+    'GRAPHPUSH_VAPID_SUBJECT=AB_CD==',
     'KEY="one',
     'two: “2”  ',
     '"',
@@ -90,4 +124,18 @@ test('a path may start in the home folder', () => {
     '~backup.json',
     'a/~/b',
   ]);
+});
+
+test.each([
+  [readSettings, { GRAPHPUSH_WINDOW_SECONDS: '30 APP_SECRET=sesame' }, /is "30 APP_SECRET=…", but/],
+  [readSettings, { GRAPHPUSH_FCM_ORIGIN: 'https://me:sesame@example.com/a' }, /is "https:..…@example.com.a", but/],
+  [readEndpoint, { GRAPHPUSH_AWS_ENDPOINT: 'localhost KEY=sesame' }, /is "localhost KEY=…", but/],
+  [readFcmCredentials, { GRAPHPUSH_FCM_SERVICE_ACCOUNT: 'sa.jsonKEY=sesame' }, /at sa.jsonKEY=…: there is no/],
+  [
+    readFcmCredentials,
+    { GRAPHPUSH_FCM_SERVICE_ACCOUNT: `AAAAb-c:${'sesame-'.repeat(20)}` },
+    /^(?!.*sesame).*server key/,
+  ],
+])('an error about a setting leaves out a secret that has run into it: %#', (read, env, error) => {
+  expect(() => read(env)).toThrow(error);
 });

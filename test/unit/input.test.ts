@@ -1,9 +1,10 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { privacyWarnings } from '../../shared/batching/privacy.ts';
+import { cleanFields } from '../../shared/input/fields.ts';
 import { readJson, repeatedMember } from '../../shared/input/json.ts';
 import { readLocale } from '../../shared/input/locale.ts';
-import { readTimeOfDay } from '../../shared/input/time-of-day.ts';
+import { readTimeOfDay, readTimeSpan } from '../../shared/input/time-of-day.ts';
 import { readTimeZone } from '../../shared/input/time-zone.ts';
 import { doubtAbout, readPattern, readTarget, readTopic } from '../../shared/input/topic.ts';
 import { holds } from '../support/damage.ts';
@@ -27,6 +28,12 @@ describe('a topic', () => {
     ['whatsapp:1', `${WHATSAPP}:1`],
     ['WhatsApp Business Account: 1', `${WHATSAPP}:1`],
     ['WABA:1', `${WHATSAPP}:1`],
+    ['wa:1', `${WHATSAPP}:1`],
+    ['WhatsAppBusinessAccount:1', `${WHATSAPP}:1`],
+    ['WhatsApp Business Account ID: 1', `${WHATSAPP}:1`],
+    ['Page ID: 1', 'page:1'],
+    ['instagram_business:1', 'instagram:1'],
+    ['"page:shop"', 'page:shop'],
     ['IG:1', 'instagram:1'],
     ['Application:1', 'application:1'],
     ['page:0', 'page:0'],
@@ -51,6 +58,12 @@ describe('a topic', () => {
     ['page:410 000 000', /digits alone/],
     ['page:4.1E+14', /digits alone/],
     ['page:1,', /digits alone/],
+    ['page:<123>', /digits alone/],
+    ['page::123', /digits alone/],
+    ['page:123 (Harbour Pottery)', /digits alone/],
+    ['page:<id>', /digits alone/],
+    ['page:{page-id}', /digits alone/],
+    ['page:undefined', /digits alone/],
     ['page:1, page:2', /several topics/],
     ['pgae:1', /Did you mean page:1/],
     ['instgram:1', /Did you mean instagram:1/],
@@ -158,12 +171,38 @@ describe('a time of day', () => {
   );
 });
 
+describe('a span of time', () => {
+  reads(readTimeSpan, [
+    ['22:00 – 7:00', { start: '22:00', end: '07:00' }],
+    ['10pm to 7am', { start: '22:00', end: '07:00' }],
+    ['10pm-07:00', { start: '22:00', end: '07:00' }],
+    ['22:00-7am', { start: '22:00', end: '07:00' }],
+  ]);
+  refuses(readTimeSpan, [
+    ['1:00-3:00pm', /after both times/],
+    ['1pm-3:00', /after both times/],
+    ['22:00', /two times/],
+    ['22-7', /from 00:00/],
+  ]);
+});
+
+test("Meta's fields are cleaned, and other texts stay as they are", () => {
+  expect(cleanFields(['Feed', 'messages, LEADGEN,', ' message_reads\n'])).toEqual([
+    'feed',
+    'messages',
+    'leadgen',
+    'message_reads',
+  ]);
+  const others = ['myField', '<b>A</b>', 'A b', ',', '*'];
+  expect(cleanFields(others)).toEqual(others);
+});
+
 describe('a time zone', () => {
   reads(readTimeZone, [
     ['europe/london ', 'Europe/London'],
     ['America/New York', 'America/New_York'],
     ['Asia/Kolkata', 'Asia/Kolkata'],
-    ['Europe/Kyiv', 'Europe/Kyiv'],
+    ['europe/kyiv', 'Europe/Kyiv'],
     ['utc', 'UTC'],
     ['CET', 'CET'],
     ['JST', 'JST'],
@@ -176,7 +215,8 @@ describe('a time zone', () => {
     ['CST', /America\/Chicago.*Asia\/Shanghai/],
     ['EST', /America\/New_York/],
     ['CEST', /Europe\/Berlin/],
-    ['Zurich', /Did you mean Europe\/Zurich/],
+    ['Zürich', /Did you mean Europe\/Zurich/],
+    ['Kolkata', /Did you mean Asia\/Kolkata/],
     ['', /such as Europe\/Berlin$/],
     ['constructor', /such as Europe\/Berlin$/],
   ]);

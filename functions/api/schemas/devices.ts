@@ -2,6 +2,7 @@ import { ECDH } from 'node:crypto';
 import * as z from 'zod';
 import type { Filter } from '../../../shared/batching/filter.ts';
 import { KINDS } from '../../../shared/callbacks/change.ts';
+import { cleanFields } from '../../../shared/input/fields.ts';
 import { readLocale } from '../../../shared/input/locale.ts';
 import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
 import { readTimeZone } from '../../../shared/input/time-zone.ts';
@@ -18,7 +19,7 @@ const names = <T extends z.ZodType>(item: T) => z.array(item).min(1, 'must not b
 
 export const filterSchema: z.ZodType<Filter> = z.strictObject({
   kinds: names(z.enum(['*', ...KINDS])).optional(),
-  fields: names(z.string().min(1).max(128)).optional(),
+  fields: names(z.string().min(1).max(128)).overwrite(cleanFields).max(50).optional(),
 });
 
 /** Takes base64 with either alphabet, padded or not, and gives base64url. */

@@ -6,7 +6,7 @@ import {
   renderLiquid,
   unknownNameIn,
 } from '../../../shared/templates/liquid/liquid.ts';
-import { ANYTHING } from '../../../shared/templates/liquid/variables.ts';
+import { BY_FIELD } from '../../../shared/templates/liquid/variables.ts';
 import { type Subject, variablesOf } from '../../../shared/templates/render.ts';
 
 /** No real change has all of these, but a template may be meant for any one of them. */
@@ -51,8 +51,7 @@ export function renderSample(source: string, purpose: Purpose): string {
 
 /** A Liquid template that works on the sample. `check` says what is wrong with its result, if anything. */
 export function template(purpose: Purpose, check = (_text: string): string | undefined => undefined): z.ZodString {
-  // Meta adds fields, so a template may count any.
-  const known = { ...variablesOf(SAMPLE_SUBJECT, {}, purpose), fields: ANYTHING };
+  const known = { ...variablesOf(SAMPLE_SUBJECT, {}, purpose), fields: BY_FIELD };
   function problemWith(source: string): string | undefined {
     try {
       const unknown = unknownNameIn(source, known);

@@ -11,10 +11,14 @@ import {
   toValueSync,
   Value,
 } from 'liquidjs';
+import { cleanFields } from '../../input/fields.ts';
 import { isObject } from '../../json.ts';
 
 /** In a sample of the variables, this stands for a value that may have any members. */
 export const ANYTHING = Symbol('anything');
+
+/** This stands for an object whose members are Meta's fields. Meta adds fields, but spells all in small letters. */
+export const BY_FIELD = Symbol('by field');
 
 type Path = unknown[];
 
@@ -92,9 +96,14 @@ function follow(sample: unknown, name: string, [member, ...rest]: Path): Lookup 
   if (sample === ANYTHING || typeof member === 'object' || member === 'size') return { sample: ANYTHING };
   const isPosition = /^(-?\d+|first|last)$/.test(String(member));
   const path = typeof member === 'number' ? `${name}[${member}]` : `${name}.${member}`;
+  if (sample === BY_FIELD) {
+    const [field] = cleanFields([String(member)]);
+    return field === String(member) ? { sample: ANYTHING } : { problem: `has no "${path}"; write ${name}.${field}` };
+  }
   if (Array.isArray(sample)) {
     if (isPosition) return follow(sample[0], path, rest);
-    return { problem: `has no "${path}"; ${name} is a list, so write ${name}[0].${member}` };
+    const meant = member === 'length' || member === 'count' ? `${name}.size` : `${name}[0].${member}`;
+    return { problem: `has no "${path}"; ${name} is a list, so write ${meant}` };
   }
   if (!isObject(sample)) return isPosition ? { sample } : { problem: `has no "${path}"; ${name} has no members` };
   if (Object.hasOwn(sample, String(member))) return follow(sample[String(member)], path, rest);
