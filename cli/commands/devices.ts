@@ -1,9 +1,9 @@
 import { InvalidArgumentError } from 'commander';
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
-import type { Filter } from '../../shared/batching/filter.ts';
-import type { QuietHours } from '../../shared/batching/quiet-hours.ts';
 import { readTimeSpan } from '../../shared/input/time-of-day.ts';
+import type { Filter } from '../../shared/rules/filter.ts';
+import type { QuietHours } from '../../shared/rules/quiet-hours.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';

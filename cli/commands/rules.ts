@@ -1,5 +1,5 @@
-import { privacyWarnings } from '../../shared/batching/privacy.ts';
 import { repeatedMember } from '../../shared/input/json.ts';
+import { privacyWarnings } from '../../shared/rules/privacy.ts';
 import type { StoredRule } from '../../shared/store/topics/rules.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';

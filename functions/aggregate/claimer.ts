@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
-import { matches } from '../../shared/batching/filter.ts';
 import { type Part, partIdFor, SEND_MODES, type SendMode } from '../../shared/batching/part.ts';
 import { changesOf } from '../../shared/batching/part-changes.ts';
-import type { Rule } from '../../shared/batching/rule.ts';
 import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
 import { recordOf } from '../../shared/json.ts';
+import { matches } from '../../shared/rules/filter.ts';
+import type { Rule } from '../../shared/rules/rule.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Batches } from '../../shared/store/batches/batches.ts';
 import type { Claims } from '../../shared/store/batches/claims.ts';

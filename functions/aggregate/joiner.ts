@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { countByKind, firstToReach, total } from '../../shared/batching/kind-counts.ts';
 import { callbackIdOf } from '../../shared/batching/part.ts';
-import { presentationOf } from '../../shared/batching/rule.ts';
 import type { IdentifiedChange } from '../../shared/callbacks/identify.ts';
 import { missingValueOf } from '../../shared/callbacks/missing-values.ts';
+import { presentationOf } from '../../shared/rules/rule.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { immediateBatchId } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';

@@ -1,5 +1,5 @@
 import type { SendMode } from '../../shared/batching/part.ts';
-import type { Rule } from '../../shared/batching/rule.ts';
+import type { Rule } from '../../shared/rules/rule.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
 import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';

@@ -1,7 +1,7 @@
-import { WELCOME_FIELD } from '../../shared/batching/filter.ts';
-import type { Template } from '../../shared/batching/rule.ts';
 import { DELIVER_PAGE } from '../../shared/message-codes.ts';
 import { Message } from '../../shared/messaging/message.ts';
+import { WELCOME_FIELD } from '../../shared/rules/filter.ts';
+import type { Template } from '../../shared/rules/rule.ts';
 import { immediateBatchId, toBatchId } from '../../shared/store/batches/batch-id.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { topicKey } from '../../shared/store/context.ts';

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import type { Runtime } from '../../shared/runtime.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { type Access, createAccess } from '../common/meta/access.ts';
-import { createMetaApp, type MetaApp } from '../common/meta/app.ts';
+import { type Access, createAccess } from '../common/meta-sync/access.ts';
+import { createMetaApp, type MetaApp } from '../common/meta-sync/app.ts';
 import { createTimers, type Timers } from '../common/timers.ts';
 import { type Callers, createCallers } from './callers.ts';
 

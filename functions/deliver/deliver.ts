@@ -1,7 +1,7 @@
-import { stillMatching } from '../../shared/batching/filter.ts';
 import { DELIVER_PAGE, malformed, unknown } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import { stillMatching } from '../../shared/rules/filter.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';

@@ -1,6 +1,6 @@
 import { type KindCount, total } from '../../shared/batching/kind-counts.ts';
-import { DEFAULT_TTL_SECONDS } from '../../shared/batching/rule.ts';
 import type { Push } from '../../shared/push/channel.ts';
+import { DEFAULT_TTL_SECONDS } from '../../shared/rules/rule.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
 import { createRenderer, type Reader } from '../../shared/templates/render.ts';
 

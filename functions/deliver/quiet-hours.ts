@@ -1,7 +1,7 @@
 import { withOnePreview, withoutText } from '../../shared/batching/kind-counts.ts';
-import { quietUntil } from '../../shared/batching/quiet-hours.ts';
 import { SUMMARIZE } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
+import { quietUntil } from '../../shared/rules/quiet-hours.ts';
 import type { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { summaryIdOf } from '../../shared/store/batches/batch-id.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';

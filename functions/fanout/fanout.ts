@@ -17,7 +17,7 @@ import { type Batch, Batches, isFannedOut } from '../../shared/store/batches/bat
 import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
-import { createMetaApp } from '../common/meta/app.ts';
+import { createMetaApp } from '../common/meta-sync/app.ts';
 import { createQueues } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
 import { createFetcher } from './fetcher.ts';

@@ -8,7 +8,7 @@ import type { Runtime } from '../../shared/runtime.ts';
 import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
 import type { FetchedValues, FetchResult } from '../../shared/store/history/fetched.ts';
 import { describeError } from '../../shared/text.ts';
-import type { MetaApp } from '../common/meta/app.ts';
+import type { MetaApp } from '../common/meta-sync/app.ts';
 
 /** The most that a push waits for Meta. There is no second try. */
 const META_WAIT_MS = 1500;

@@ -20,10 +20,10 @@ import { eraseHistory } from '../../shared/store/history/erase.ts';
 import { type MetaSubscription, SavedMetaSubscriptions } from '../../shared/store/topics/meta-subscriptions.ts';
 import { describeError } from '../../shared/text.ts';
 import { Problem } from '../common/http.ts';
-import { createAccess } from '../common/meta/access.ts';
-import type { MetaApp } from '../common/meta/app.ts';
-import { createMetaSubscriptions } from '../common/meta/subscriptions.ts';
-import { renewToken } from '../common/meta/tokens.ts';
+import { createAccess } from '../common/meta-sync/access.ts';
+import type { MetaApp } from '../common/meta-sync/app.ts';
+import { createMetaSubscriptions } from '../common/meta-sync/subscriptions.ts';
+import { renewToken } from '../common/meta-sync/tokens.ts';
 import { repeatIn, type TimerCallback } from '../common/timers.ts';
 
 /**

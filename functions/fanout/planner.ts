@@ -1,7 +1,7 @@
-import { matches, stillMatching } from '../../shared/batching/filter.ts';
 import { type KindCount, withFetched } from '../../shared/batching/kind-counts.ts';
-import { presentationOf } from '../../shared/batching/rule.ts';
 import type { Fetched, MissingValue } from '../../shared/callbacks/missing-values.ts';
+import { matches, stillMatching } from '../../shared/rules/filter.ts';
+import { presentationOf } from '../../shared/rules/rule.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';

@@ -1,5 +1,5 @@
-import type { Filter } from '../../shared/batching/filter.ts';
 import type { ChannelName } from '../../shared/push/channel.ts';
+import type { Filter } from '../../shared/rules/filter.ts';
 import type { Sample } from '../../shared/samples/samples.ts';
 import { unknownSettings } from '../../shared/settings/names.ts';
 import { type Environment, overlay } from '../../shared/settings/settings.ts';

@@ -1,4 +1,4 @@
-import type { Template } from '../batching/rule.ts';
+import type { Template } from '../rules/rule.ts';
 
 /** How well a template's locale suits a device's, from the worst to the best. */
 const FITS = ['language', 'otherRegion', 'script', 'continent', 'region', 'variant'] as const;

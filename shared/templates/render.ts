@@ -1,9 +1,9 @@
 import { type KindCount, latestOf, total, withoutText } from '../batching/kind-counts.ts';
-import type { Presentation } from '../batching/rule.ts';
 import { idOf, KINDS, objectOf } from '../callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../callbacks/ref.ts';
 import { recordOf } from '../json.ts';
 import type { Push } from '../push/channel.ts';
+import type { Presentation } from '../rules/rule.ts';
 import { oneLine } from '../text.ts';
 import { defaultText, summaryOf, type Text } from './default-text.ts';
 import { mark } from './liquid/link-escaping.ts';

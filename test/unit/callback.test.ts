@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { matches } from '../../shared/batching/filter.ts';
+import { matches } from '../../shared/rules/filter.ts';
 import { changed, envelope, event, messaging, RECEIVED_AT, read, whatsApp } from '../support/changes.ts';
 
 const summary = (body) => read(body).changes.map(({ topic, field, kind }) => `${topic} ${field} ${kind}`);

@@ -1,12 +1,12 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { privacyWarnings } from '../../shared/batching/privacy.ts';
 import { cleanFields } from '../../shared/input/fields.ts';
 import { readJson, repeatedMember } from '../../shared/input/json.ts';
 import { readLocale } from '../../shared/input/locale.ts';
 import { readTimeOfDay, readTimeSpan } from '../../shared/input/time-of-day.ts';
 import { readTimeZone } from '../../shared/input/time-zone.ts';
 import { doubtAbout, readPattern, readTarget, readTopic } from '../../shared/input/topic.ts';
+import { privacyWarnings } from '../../shared/rules/privacy.ts';
 import { holds } from '../support/damage.ts';
 
 const WHATSAPP = 'whatsapp_business_account';

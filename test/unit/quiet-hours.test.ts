@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { createQuietHoursStep } from '../../functions/deliver/quiet-hours.ts';
-import { quietUntil } from '../../shared/batching/quiet-hours.ts';
 import { ManualClock } from '../../shared/messaging/index.ts';
+import { quietUntil } from '../../shared/rules/quiet-hours.ts';
 
 test.each([
   ['Europe/Berlin', '22:00-07:00', '2027-01-10T20:59:59Z', undefined],

@@ -11,7 +11,7 @@ import {
   SavedMetaSubscriptions,
 } from '../../../shared/store/topics/meta-subscriptions.ts';
 import { Problem } from '../../common/http.ts';
-import { createMetaSubscriptions, type SubscriptionAtMeta } from '../../common/meta/subscriptions.ts';
+import { createMetaSubscriptions, type SubscriptionAtMeta } from '../../common/meta-sync/subscriptions.ts';
 import { repeatIn } from '../../common/timers.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';

@@ -1,6 +1,5 @@
 import { ECDH } from 'node:crypto';
 import * as z from 'zod';
-import type { Filter } from '../../../shared/batching/filter.ts';
 import { KINDS } from '../../../shared/callbacks/change.ts';
 import { cleanFields } from '../../../shared/input/fields.ts';
 import { readLocale } from '../../../shared/input/locale.ts';
@@ -8,6 +7,7 @@ import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
 import { readTimeZone } from '../../../shared/input/time-zone.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
+import type { Filter } from '../../../shared/rules/filter.ts';
 import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/devices.ts';
 import { invalid, readWith } from '../input.ts';
 

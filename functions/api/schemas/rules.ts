@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { MAX_TTL_SECONDS, type Rule } from '../../../shared/batching/rule.ts';
 import { KINDS } from '../../../shared/callbacks/change.ts';
 import { MAX_LINK_LENGTH } from '../../../shared/callbacks/ref.ts';
 import { readLocale } from '../../../shared/input/locale.ts';
 import { cleanOf } from '../../../shared/input/reading.ts';
 import { readPattern } from '../../../shared/input/topic.ts';
+import { MAX_TTL_SECONDS, type Rule } from '../../../shared/rules/rule.ts';
 import { MAX_BATCH_CHANGES, MAX_WINDOW_SECONDS } from '../../../shared/settings/settings.ts';
 import { toLink } from '../../../shared/templates/render.ts';
 import { between, readWith } from '../input.ts';

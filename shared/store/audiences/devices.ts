@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { type Key, unlessSet } from '../../aws/table.ts';
-import type { QuietHours } from '../../batching/quiet-hours.ts';
 import { fingerprint } from '../../json.ts';
 import { addressOf, type Registration } from '../../push/channel.ts';
+import type { QuietHours } from '../../rules/quiet-hours.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { Key } from '../../aws/table.ts';
-import type { LimitedFilter } from '../../batching/filter.ts';
 import type { Area } from '../../callbacks/areas.ts';
+import type { LimitedFilter } from '../../rules/filter.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 

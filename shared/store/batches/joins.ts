@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
 import { type KindCount, mergeKindCounts } from '../../batching/kind-counts.ts';
-import type { Presentation } from '../../batching/rule.ts';
 import type { MissingValue } from '../../callbacks/missing-values.ts';
+import type { Presentation } from '../../rules/rule.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';

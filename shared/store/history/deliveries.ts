@@ -1,7 +1,7 @@
 import type { Key } from '../../aws/table.ts';
 import type { KindCount } from '../../batching/kind-counts.ts';
-import type { Presentation } from '../../batching/rule.ts';
 import { recordOf } from '../../json.ts';
+import type { Presentation } from '../../rules/rule.ts';
 import { parseBatchId } from '../batches/batch-id.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';

@@ -1,5 +1,5 @@
 import type { Key } from '../../aws/table.ts';
-import { patternsOf, type Rule } from '../../batching/rule.ts';
+import { patternsOf, type Rule } from '../../rules/rule.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 

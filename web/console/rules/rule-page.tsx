@@ -1,4 +1,4 @@
-import { patternsOf } from '../../../shared/batching/rule.ts';
+import { patternsOf } from '../../../shared/rules/rule.ts';
 import * as api from '../api.ts';
 import { goTo } from '../frame/address.ts';
 import { Action } from '../widgets/action.tsx';

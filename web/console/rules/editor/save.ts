@@ -1,4 +1,4 @@
-import { privacyWarnings } from '../../../../shared/batching/privacy.ts';
+import { privacyWarnings } from '../../../../shared/rules/privacy.ts';
 import type { Reply } from '../../../common/schemas.ts';
 import * as api from '../../api.ts';
 

@@ -1,4 +1,4 @@
-import { DEFAULT_TTL_SECONDS } from '../../../../shared/batching/rule.ts';
+import { DEFAULT_TTL_SECONDS } from '../../../../shared/rules/rule.ts';
 import { Checkbox, SelectField, TextArea, TextField } from '../../../common/fields.tsx';
 import type { Bind } from '../../../common/use-draft.ts';
 import { Card } from '../../widgets/layout.tsx';
