@@ -19,7 +19,8 @@ export interface ApiParts {
 }
 
 export function createApiParts(runtime: Runtime): ApiParts {
-  const [context, timers] = [new StoreContext(runtime), createTimers(runtime)];
+  const context = new StoreContext(runtime);
+  const timers = createTimers(runtime);
   const app = createMetaApp(runtime, context);
   return {
     runtime,

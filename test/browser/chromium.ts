@@ -19,7 +19,8 @@ export async function openBrowser(options = {}) {
     ...options,
   });
   context.setDefaultTimeout(20_000);
-  const [page, errors] = [context.pages()[0], []];
+  const [page] = context.pages();
+  const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
   page.on('console', (line) => /Content.Security.Policy/i.test(line.text()) && errors.push(line.text()));
   return { context, page, errors };

@@ -54,7 +54,8 @@ async function openPhone(permissions = ['notifications']) {
 
 test('a link pairs the browser once, and its service worker shows pushes and opens their link', async () => {
   const { context, page, errors, relayNext, shown } = await openPhone();
-  const [callback, link] = [sample('page.message', { text: '<b>Zoë</b> 🍮' }), 'https://example.com/inbox'];
+  const callback = sample('page.message', { text: '<b>Zoë</b> 🍮' });
+  const link = 'https://example.com/inbox';
   const url = await newLink(callback.topic);
   await pipeline.api.call('PUT', '/rules/*', { link });
 
@@ -112,7 +113,8 @@ test('where a tag replaces nothing, as on iOS, the service worker closes the ear
 });
 
 test('a refused permission says what to do, and leaves the link good', async () => {
-  const [{ page }, url] = [await openPhone([]), await newLink()];
+  const { page } = await openPhone([]);
+  const url = await newLink();
   await page.goto(url);
   await page.getByRole('button', { name: 'Turn on' }).click();
   await expect.poll(() => page.getByRole('alert').textContent()).toContain("Allow them in the browser's settings");

@@ -40,10 +40,6 @@ export function readRepositoryFile(path: string): string {
 
 const names = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
 
-/** The one quotation in docs/architecture.md has no mark on its page, so it gets one here. */
-const withMark = (markdown: string): string =>
-  markdown.replace('```ts\nlive_videos:', '<!-- from: shared/wording/page.ts -->\n$&');
-
 export const PAGES = ['README.md', ...names.map((name) => `docs/${name}`)].map((path) =>
-  parsePage(path, withMark(readRepositoryFile(path))),
+  parsePage(path, readRepositoryFile(path)),
 );
