@@ -40,7 +40,7 @@ function fitOf(templateTag: string, deviceTag: string): (typeof FITS)[number] | 
   if (!template.region) return template.language === device.language ? 'script' : 'otherRegion';
   if (template.region === device.region) return 'region';
   if (templateTag === 'es-419' && !EUROPEAN_SPANISH.includes(likelyRegion ?? '')) return 'continent';
-  // The default may be in the device's own language, so another region's text wins only where it is surely nearer.
+  // Another region's text is better than the default only in a language that has several scripts.
   const scriptMatters = device.script !== undefined || WITH_SEVERAL_SCRIPTS.includes(device.language);
-  return scriptMatters || template.region === likelyRegion ? 'otherRegion' : undefined;
+  return scriptMatters ? 'otherRegion' : undefined;
 }

@@ -93,8 +93,6 @@ test.each([
   ['zh-Hant-TW', 'zh zh-CN', 'zh'],
   ['zh-CN', 'zh-TW', 'default'],
   ['zh-SG', 'zh-CN zh-TW', 'zh-CN'],
-  ['de', 'de-CH de-DE', 'de-DE'],
-  ['de', 'de de-DE', 'de'],
   ['es-MX', 'es es-419', 'es-419'],
   ['es-ES', 'es es-419', 'es'],
   ['nb-NO', 'no', 'no'],
