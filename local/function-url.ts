@@ -7,7 +7,10 @@ import { MAX_CALLBACK_BYTES } from '../shared/wiring.ts';
 
 const TEXT_TYPE = /^(text\/|application\/(json|javascript|xml))/i;
 
-/** Serves a Lambda handler as a Function URL does. A body too big for any route is refused with its own route's limit. */
+/**
+ * Serves a Lambda handler as a Function URL does. A body above `MAX_CALLBACK_BYTES` never reaches the handler. It is
+ * refused here, with a message that names the limit that `maxBytesOf` gives for its path.
+ */
 export function functionUrl(
   handler: UrlHandler,
   maxBytesOf = (_path: string): number => MAX_CALLBACK_BYTES,

@@ -22,7 +22,7 @@ import {
 
 /**
  * Creates the pipeline's queues, table and bucket, as far as they are missing. Their names start with `prefix`.
- * `onFailure` gives what handles each service's failure.
+ * `onFailure` is given a service's name, and returns the function that is called with that service's error.
  */
 export async function provision(
   aws: Runtime['aws'],

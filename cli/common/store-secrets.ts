@@ -33,7 +33,10 @@ export function completeSecrets({ meta, api, push }: Secrets, given: Given, apiU
   };
 }
 
-/** Writes the groups that differ. The private key goes before its public half, so a run that is cut off can be repeated. */
+/**
+ * Writes the groups of secrets that differ. The group with the private Web Push key is written before the one with the
+ * public key, so a run that is cut off can be repeated.
+ */
 export async function storeSecrets(stack: DeployedStack, before: Secrets, after: Secrets): Promise<void> {
   const client = new SecretsManagerClient(clientConfig(stack.aws));
   for (const group of [...SECRET_GROUPS].reverse()) {

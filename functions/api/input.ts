@@ -60,7 +60,10 @@ async function decodedBody(c: Context): Promise<string> {
   }
 }
 
-/** Reads and checks a JSON body. A missing body counts as `{}`, and one that people write may not repeat a member. */
+/**
+ * Reads and checks a JSON body. A missing body counts as `{}`. With `isHandWritten`, a body that has the same member
+ * twice is refused.
+ */
 export async function jsonBody<T>(c: Context, schema: z.ZodType<T>, isHandWritten = false): Promise<T> {
   const body = (await decodedBody(c)).trimEnd() || '{}';
   const reading = readJson(body);
@@ -71,7 +74,10 @@ export async function jsonBody<T>(c: Context, schema: z.ZodType<T>, isHandWritte
   return value;
 }
 
-/** A list's `limit` and `cursor`. A cursor only ever names a position inside the list that it is used on. */
+/**
+ * The schemas of a list's `limit` and `cursor` parameters. A cursor holds only a position and does not say which list
+ * to read, so a caller cannot use one to reach another list.
+ */
 export function paging<Position>(position: z.ZodType<Position>) {
   const cursor = z.string().transform((text, context): Position | undefined => {
     const parsed = position.safeParse(parseJson(Buffer.from(text, 'base64url').toString()));

@@ -16,7 +16,8 @@ export async function takeId(
 ): Promise<void> {
   const before = await devices.get(id);
   if (owner === undefined) {
-    // The API key gives this id to another phone. Its former owner may have guessed the id, and so loses it.
+    // A caller with the API key is registering this id with another token or endpoint. The id's owner may only have
+    // guessed it, so they lose the device and the subscriptions that they made for it.
     if (!before?.owner || String(addressOf(before.registration)) === String(addressOf(registration))) return;
     await devices.disown(before);
     return subscriptions.keepGrantedTo(id);

@@ -30,7 +30,7 @@ export async function page(
   return c.html(document, status as ContentfulStatusCode);
 }
 
-/** For a step of the login: a person is looking, so a refusal is a page. */
+/** Runs a step of the login. A person sees the answer in a browser, so a refusal is an HTML page and not JSON. */
 export async function showProblems(
   c: Context,
   baseUrl: string,

@@ -7,9 +7,9 @@ import { idOf, objectOf } from '../../shared/callbacks/change.ts';
 import { type SampleName, sample } from '../../shared/samples/samples.ts';
 
 interface Product {
-  /** Stands in for the name of a topic, when a rule is for many. */
+  /** The topic's name in the preview of a rule whose pattern matches many topics. */
   name?: string;
-  /** The first is the newest, and is also shown alone. */
+  /** The samples to show, newest first. The preview of a single change uses the first. */
   samples: SampleName[];
 }
 

@@ -4,7 +4,7 @@ import { MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
 import { cleanOf, type Reading } from '../../shared/input/reading.ts';
 import { check, readWith } from './input.ts';
 
-/** Whether a text could be a stored spelling, and is not the clean form. */
+/** Whether a text is mistyped: it differs from its clean form or has none, and yet could be stored as a key. */
 export function isMistyped(typed: string, read: (text: string) => Reading): boolean {
   return typed.length <= MAX_TOPIC_LENGTH && typed.isWellFormed() && cleanOf(read(typed)) !== typed;
 }

@@ -19,7 +19,7 @@ export interface Timers {
   of(batchId: string): Handler;
   /** The Handler for a user's id, or for a subscription's target. */
   ofMeta(subject: string): Handler;
-  /** Has a page delivered again at that time. Calls with the same values set one timer between them. */
+  /** Sets a timer that delivers a page again at that time. Calls with the same values share one timer. */
   retryPage(batchId: string, page: number, at: number): Promise<void>;
   /** Deletes a topic's Looper with its timers. */
   forget(topic: string): Promise<void>;
@@ -37,7 +37,7 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
     aws,
     clock,
     ...reportingTo(telemetry),
-    // About 17 minutes.
+    // With the Looper's backoff, these attempts span about 17 minutes.
     maxAttempts: 11,
     prepare(looper): Handler {
       const callback = looper.name.startsWith('meta/') ? callbacks?.meta : callbacks?.topic;
@@ -60,7 +60,8 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
 }
 
 /**
- * Sets the next run of a repeating timer, unless one is pending. If a fault has started it twice, the two merge here.
+ * Sets the next run of a repeating timer, unless one is pending. So if a fault has started the timer twice, only one of
+ * the two goes on repeating.
  */
 export async function repeatIn(handler: Handler, what: number, obj: string, delayMs: number): Promise<void> {
   if (!(await handler.hasMessages(what))) await handler.sendMessageDelayed(handler.obtainMessage(what, obj), delayMs);

@@ -46,7 +46,8 @@ export class Timeline {
     let queued = await this.settle(local);
     const end = this.clock.now() + ms;
     let now: number;
-    // The last round starts after the end: the clock also runs by itself, and can pass timers while an earlier one runs.
+    // The loop stops only after a round that started at or after `end`. The clock also runs by itself, so it can pass
+    // further timers while an earlier one runs.
     do {
       now = this.clock.now();
       const nextInQueue = Math.min(end, ...queued.map(({ visibleAt }) => visibleAt));

@@ -83,7 +83,8 @@ export class Handler {
 
   /** Every send but the front-of-queue ones passes through here. `time` is on the Looper's clock. */
   sendMessageAtTime(msg: Message, time: number): Promise<boolean> {
-    // Android's clock is never at 0, so there that time means the front of the queue. A ManualClock can be.
+    // On Android, a time of 0 means the front of the queue, since the clock is never at 0. A ManualClock can be at 0,
+    // so here that time has this meaning only once it is in the past.
     return this.#enqueue(msg, time, time <= 0 && time < this.#looper.clock.now());
   }
 

@@ -63,7 +63,10 @@ export class Message {
     return msg;
   }
 
-  /** The message in a parcel. One that holds a Messenger for a queue needs `connect`: a `Queues`' `messenger`. */
+  /**
+   * Reads the message in a parcel. If the parcel holds a Messenger for a queue, pass the `messenger` function of a
+   * `Queues` as `connect`.
+   */
   static createFromParcel(parcel: string, connect?: (address: Address) => Messenger): Message {
     return readFromParcel(parcel, connect);
   }

@@ -70,7 +70,10 @@ export type Outcome =
    * wrong setting would get the same answer, for every device.
    */
   | { status: 'gone'; reason: string; since?: number; suspect?: boolean }
-  /** `afterSeconds` is the least wait that the service asks for. `alarm` means that we are the cause. */
+  /**
+   * `afterSeconds` is the least wait that the service asks for. `alarm` means that graphpush or its settings caused the
+   * refusal, so it counts towards the metric `ProviderConfigurationFaults`.
+   */
   | { status: 'retry'; reason: string; afterSeconds: number; alarm?: boolean }
   /** This push is at fault; the device is not. */
   | { status: 'rejected'; reason: string }

@@ -63,7 +63,7 @@ export class StoreContext {
   }
 }
 
-/** A page of a list, newest first. `next` is the position to go on from. */
+/** A page of a list. `next` is the position to go on from, and is missing at the end of the list. */
 export interface Listing<T, Position = string> {
   items: T[];
   next?: Position;

@@ -121,7 +121,7 @@ function payment(value: unknown): string | undefined {
   return money((toNumber(units) ?? Number.NaN) / (toNumber(offset) || 1), currency);
 }
 
-/** `TIER_10K` is how many customers a number may write to first in a day. */
+/** Words a limit such as `TIER_10K`: the number of customers with whom a phone number may start a chat in a day. */
 function limit(value: unknown): string | undefined {
   if (value === -1 || value === 'TIER_UNLIMITED') return 'unlimited';
   const [, digits, thousands] = /^(?:TIER_)?(\d+)(K?)$/.exec(asText(value) ?? '') ?? [];

@@ -10,7 +10,7 @@ export function useEnclosingForm(): FormState {
   return form;
 }
 
-/** After a failed submission the keyboard goes to the first wrong field, which may be far from the button. */
+/** After a failed submission the focus moves to the first wrong field, which may be far from the button. */
 export function Form({ state, children }: { state: FormState; children: ComponentChildren }) {
   const element = useRef<HTMLFormElement>(null);
   const [failures, setFailures] = useState(0);

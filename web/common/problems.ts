@@ -4,7 +4,7 @@ import { type FieldProblem, messageOf, Refusal } from './request.ts';
 /** A form's labels, by the name of the field. A field has the name that the API gives to its value. */
 export type Labels = Record<string, string>;
 
-/** A problem that belongs to no field has the empty name. */
+/** The problems that an error reports. One that belongs to no field has an empty `field`. */
 export function problemsIn(error: unknown): FieldProblem[] {
   if (error instanceof Refusal && error.problems.length > 0) return error.problems;
   return [{ field: '', message: messageOf(error) }];
@@ -16,7 +16,7 @@ export function placeOf({ field }: FieldProblem, labels: Labels): string | undef
   return Object.keys(labels).findLast((name) => field.startsWith(`${name}.`));
 }
 
-/** Says a problem with the form's labels, also where its message mentions another field by the API's name. */
+/** The text to show for a problem. The API's field names are replaced by the form's labels, also inside the message. */
 export function wordingOf(problem: FieldProblem, labels: Labels): string {
   const place = placeOf(problem, labels);
   const subject = place === undefined ? problem.field : labels[place];

@@ -1,4 +1,5 @@
-// Every route that the console calls. What reads gives a source, and what writes gives a promise.
+// Every route that the console calls. Most reads are given as a `Source`, which a page can load again and again. The
+// other calls are made at once, and return a promise.
 import { path } from '../common/request.ts';
 import type { Bodies, List, PreviewQuery, Reply } from '../common/schemas.ts';
 import { signedRequest } from './session.ts';

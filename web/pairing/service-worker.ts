@@ -28,8 +28,9 @@ worker.addEventListener('notificationclick', (event) => {
 });
 
 /**
- * Most browsers replace a notification that has the same tag. iOS shows both, so the earlier one is closed here. That
- * comes second, so that nothing can keep a push from being shown, and a repeat is silent where tags work.
+ * Shows a push. Most browsers replace a notification that has the same tag, but iOS shows both, so the earlier one is
+ * closed here. It is closed only after the new one is shown, so that no failure can keep a push from being shown, and
+ * so that browsers which replace by tag do not alert again for a repeat.
  */
 async function show({ title, body, tag, link, silent }: Content): Promise<void> {
   const id = crypto.randomUUID();

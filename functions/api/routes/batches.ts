@@ -40,7 +40,8 @@ export function batchRoutes({ context }: ApiParts): Route[] {
       params: anyId,
       response: responses.batch,
       async handle({ params: { id } }) {
-        // Outcomes first: the audience, read later, then covers every page that was counted before them.
+        // The outcomes are read before the batch, so that the batch's `audience` includes every page whose outcomes
+        // were counted.
         const counts = await deliveries.counts(id);
         const batch = await batchOf(id);
         return { ...present(batch, counts), fetchProblems: await fetchProblemsOf(batch) };
@@ -90,7 +91,10 @@ export function batchRoutes({ context }: ApiParts): Route[] {
   ];
 }
 
-/** Where a list goes on that has been read up to `end`, in a page of `size` devices. */
+/**
+ * The position at which the list continues after `end`, or undefined if nothing follows. `size` is the number of
+ * devices in the page that `end` is in, and `pages` is the number of the batch's pages.
+ */
 function nextFrom(end: Position, size: number, pages: number): Position | undefined {
   const [number, skip] = end;
   if (skip < size) return end;

@@ -20,7 +20,7 @@ const MAX_LISTED_VALUE_BYTES = 64 * 1024;
 /** A list ends at this size, because Lambda's reply may have 6 MB and escaping can double the size. */
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
 
-/** An id of the wrong form is just one that is not found, so this only keeps it short enough for a key. */
+/** The `id` parameter of a path. A malformed id simply gets a 404, so this only checks that it fits in a table key. */
 export const anyId = { id: z.string().max(200) };
 export const missing = (what: string): string => `There is no such ${what}. They are kept for ${RETENTION_DAYS} days.`;
 
@@ -76,7 +76,8 @@ export function changeRoutes({ context }: ApiParts): Route[] {
       summary: "List a topic's changes, by arrival",
       params: { topic: z.string() },
       async handle({ params, query: { limit, cursor } }) {
-        // A callback that a test made can have a topic that no person should type.
+        // A callback that was made up for a test can have a topic that `readTopic` would refuse or respell. Its changes
+        // are found under that very spelling.
         const hasChanges = async (spelling: string): Promise<boolean> => !(await changes.list(spelling, 1).next()).done;
         const topic = await storedSpelling('topic', params.topic, readTopic, hasChanges);
         return listOf(changes.list(topic, limit, cursor), limit);

@@ -23,7 +23,7 @@ const REFUSALS = { unknown: 'is not complete, or not from here', expired: 'has e
 const refused = (why: keyof typeof REFUSALS): Problem =>
   new Problem(why === 'unknown' ? 404 : 410, `This link ${REFUSALS[why]}. Get a new one.`);
 
-/** The code is in the fragment, which a browser sends to no server. */
+/** Makes a pairing link. Its code is in the URL's fragment, which a browser sends to no server. */
 export async function issuePairing(
   { context, publicUrl }: ApiParts,
   c: Context,
@@ -49,7 +49,10 @@ export function pairingRoutes(parts: ApiParts): Route[] {
     return { grant: ticket.value, scope };
   }
 
-  /** The id comes from the address, so pairing a browser again adds to its topics. Another user starts afresh. */
+  /**
+   * Registers and subscribes a device, and returns its id. The id is made from its token or endpoint, so pairing a
+   * browser again adds to its topics. If it had another owner, it is deleted first, with its subscriptions.
+   */
   async function enrol(
     { owner, topics, areas }: Scope,
     { locale, timeZone, quietHours, preview = true, ...registration }: Registration & PreferenceChanges,

@@ -39,7 +39,7 @@ export const subscription = z.object({
   topic: text,
   kinds: z.array(text).optional(),
   fields: z.array(text).optional(),
-  /** Set if its user's tasks on the Page cover only these. */
+  /** The areas to which the subscription is limited. Set only if its user's tasks on the Page do not cover all. */
   areas: z.array(z.enum(AREAS)).optional(),
 });
 
@@ -97,7 +97,7 @@ export const delivery = z.object({
 });
 
 export const activity = z.object({
-  /** Later than asked for if there were more batches than are looked at. */
+  /** The start of the period shown. It is later than was asked for if that period has more batches than are read. */
   since: time,
   until: time,
   topics: z.array(
@@ -158,7 +158,7 @@ export const metaSubscription = z.object({
   watched: z.boolean(),
   /** Set if it was made from here, and someone has given it another callback URL since. */
   moved: z.literal(true).optional(),
-  /** Set if Meta does not tell this account's subscription. It is then shown as it was made from here. */
+  /** Set if Meta has no way to read this subscription back. The answer then shows what graphpush last subscribed. */
   unconfirmed: z.literal(true).optional(),
   error: text.optional(),
 });

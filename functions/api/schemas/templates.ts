@@ -9,7 +9,7 @@ import {
 import { BY_FIELD } from '../../../shared/templates/liquid/variables.ts';
 import { type Subject, variablesOf } from '../../../shared/templates/render.ts';
 
-/** No real change has all of these, but a template may be meant for any one of them. */
+/** A ref with every member. No real change has them all, but a template may use any one of them. */
 const SAMPLE_REF: Required<Ref> = {
   senderId: '7400000000000011',
   recipientId: '410000000000001',

@@ -94,8 +94,8 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
     async check(user) {
       const token = user.tokens[userTopic(user.id)] ?? '';
       const listed = await ask(user.id, token).catch((error) => {
-        // Only a bad token counts. A missing permission can be the app's fault, and would end every user's access at
-        // once.
+        // Only an error about the token is taken as news of this user's access. A missing permission can be the app's
+        // fault, and would end every user's access at once.
         if (!(error instanceof GraphError && error.kind === 'token')) throw error;
         return error.subcode === REMOVED ? undefined : { tokens: { [userTopic(user.id)]: token }, listed: [] };
       });

@@ -41,7 +41,10 @@ export class Entries {
     this.#pk = LOOPER_KEYS + looper;
   }
 
-  /** Entries of the same time run by `sequence`, which is negative at the front of the queue. */
+  /**
+   * Adds an entry. Entries with the same `when` run in the order of `sequence`, which is negative for a message that is
+   * sent to the front of the queue.
+   */
   async add(entry: Omit<Entry, keyof Key>, sequence: number, sweepAt?: number): Promise<void> {
     const order = sequence < 0 ? `0${digits(Number.MAX_SAFE_INTEGER + sequence)}` : `1${digits(sequence)}`;
     // The condition keeps the SDK's resend, after a lost reply, from resetting an entry that has started to run.

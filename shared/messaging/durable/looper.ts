@@ -128,8 +128,8 @@ export class DurableLooper extends BaseLooper {
   }
 
   /**
-   * @internal Runs the Looper for a wake-up. Idle handlers run only if it dispatches something, since otherwise they
-   * ran after the last dispatch.
+   * @internal Runs the Looper for a wake-up. Idle handlers run only if this run dispatches a message, since they have
+   * already run after the previous dispatch.
    */
   wakeUntil(stopAt: number): Promise<void> {
     this.idled = true;

@@ -22,7 +22,7 @@ export interface QueuesOptions {
   bucket?: Bucket;
 }
 
-/** A message with the delay that only wake-ups use. */
+/** A message that SQS is to deliver after a delay. Only wake-ups set one. */
 export interface Delayed extends Outgoing {
   delaySeconds?: number;
 }

@@ -19,7 +19,7 @@ export interface Preferences {
 /** What is left out stays as it is, and null removes. */
 export type PreferenceChanges = { [Name in keyof Preferences]?: Preferences[Name] | null };
 
-/** A device is one phone or browser that can be pushed to, under an id that its app chose. */
+/** A device is one phone or browser that can be pushed to. Its id is chosen by its app, or made when it is paired. */
 export interface Device extends Preferences {
   id: string;
   registration: Registration;

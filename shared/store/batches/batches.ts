@@ -51,7 +51,7 @@ export interface Batch extends Opening {
 
 /** The batch that a topic's next changes should join, with the account's name from the latest batch. */
 export interface NextBatch extends Pick<Batch, 'id' | 'accountName'> {
-  /** The batch itself, if it has begun. */
+  /** The batch itself, if a join has already opened it. */
   open?: Batch;
 }
 

@@ -68,8 +68,8 @@ export class Joins {
   }
 
   /**
-   * Whether the join has this part. A part can have a join recorded that went ahead without it, if the reply to that
-   * write was lost.
+   * Whether the join has this part. If a part recorded a join but the reply to that write was lost, the join may have
+   * gone ahead without the part.
    */
   async includes(join: JoinRef, partId: string): Promise<boolean> {
     const item = await this.#context.table.get<JoinItem>(keyOf(join));

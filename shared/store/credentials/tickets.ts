@@ -18,7 +18,7 @@ interface Values {
   /** In these two, `key` is the hash of the API key that they stand for. */
   consoleLink: { key: string };
   session: { key: string };
-  /** It is `refused` if its user has logged in again since they asked. */
+  /** A request to delete a user's data. It is `refused` if the user has logged in again since they asked. */
   deletion: { doneAt?: number; refused?: true };
 }
 

@@ -22,7 +22,8 @@ export function rightsOf({ tokens, areas }: AccountAccess): Rights {
 export interface User extends AccountAccess {
   id: string;
   /**
-   * A random id that stays the same until the user's access ends. A device token is valid only while it has this one.
+   * A random id that stays the same until the user's access ends. Their device tokens hold a copy, and are valid only
+   * while that matches.
    */
   session: string;
   loggedInAt: number;

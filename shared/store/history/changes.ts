@@ -23,7 +23,10 @@ export interface StoredChange extends ChangeRecord {
   fetchProblem?: string;
 }
 
-/** A batch is `planned` once its first page is. By then, any fetching of its missing values is over. */
+/**
+ * What a change needs of its batch. `planned` means that the fan-out has queued the batch's first page, so any fetching
+ * of its missing values is over.
+ */
 type InBatch = Pick<StoredChange, 'batchId' | 'accountName'> & { planned: boolean };
 /** A join that has happened, with what is needed of its batch. */
 type CountedJoin = ListedJoin & InBatch;
@@ -88,7 +91,8 @@ export class Changes {
 
   /**
    * The changes that a callback brought first, each with its position. A callback's parts are numbered, but one that
-   * held only repeats is not stored. So the search goes on until a whole step of numbers has none.
+   * held only repeats is not stored, which leaves gaps. So the search ends only when a whole step of `PARTS_PER_STEP`
+   * numbers finds no part.
    */
   async *ofCallback(callbackId: string, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer();

@@ -43,7 +43,10 @@ export class Unreadable {
     return id;
   }
 
-  /** The summary is kept in the list, at the time that the callback's own item gives. */
+  /**
+   * Reads a callback's summary. That is stored in the list under the time of arrival, so the item with the body is read
+   * first to learn that time.
+   */
   async get(id: string): Promise<UnreadableSummary | undefined> {
     const { table } = this.#context;
     const item = this.#context.unexpired(await table.get<BodyItem>(keyOf(id)));

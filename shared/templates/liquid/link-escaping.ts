@@ -42,7 +42,9 @@ function mapTexts(value: unknown, change: (text: string) => string): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, mapTexts(member, change)]));
 }
 
-/** The finished link. It is empty if people's words would be a step through its path. */
+/**
+ * Percent-encodes the marks in a link. The result is empty if people's words make a `.` or `..` segment of its path.
+ */
 export function encodeMarked(link: string): string {
   if (DOT_SEGMENT.test(link)) return '';
   const percentCode = (marked: string): string =>
@@ -71,7 +73,7 @@ export function seeThroughMarks(liquid: Liquid): void {
       if (ENCODING.has(name)) return markDots(String(onRealText()).replaceAll('+', '%20'));
       if (SERIALIZING.has(name)) return mapTexts(onRealText(), mark);
       if (typeof input !== 'string' || input.search(MARK) < 0) return original(input, ...args);
-      // This one leaves a URL's punctuation alone, so it must not see theirs.
+      // `uri_escape` leaves a URL's punctuation alone, so it is run only on the text between the marks.
       if (name === 'uri_escape') return input.replace(UNMARKED, (piece) => String(original(piece)));
       // Text that also has the template's own punctuation keeps its marks, or the two could not be told apart again.
       const result = input.search(SPECIAL) < 0 ? onRealText() : undefined;

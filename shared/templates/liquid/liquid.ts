@@ -52,7 +52,7 @@ function engineOf(dialect: Dialect): Liquid {
   return engine;
 }
 
-/** A template without words of its own needs no isolation, since people's text has nothing to turn round. */
+/** A template without words of its own needs no isolation, since there is nothing that people's text could reorder. */
 function dialectOfText(template: string): Dialect {
   const ownWords = template.replace(/\{\{.*?\}\}|\{%.*?%\}/gs, '').trim();
   return ownWords ? directionOf(ownWords) : 'data';

@@ -22,7 +22,8 @@ export function BatchSteps({ id }: { id: string }) {
           <Paged list={api.batches.deliveries(id)} everyMs={isDone(batch) ? undefined : EVERY_MS}>
             {(deliveries, { cursor }) => {
               const sent = deliveries.filter(({ status }) => status === 'sent').length;
-              // The key has the pushes load again when another device has got one, and at no other time.
+              // A new `key` mounts SentPushes anew. So the pushes are loaded again when another device has got one, and
+              // not each time that the deliveries are.
               return (
                 <>
                   {sent > 0 && <SentPushes key={sent} batchId={id} cursor={cursor} />}

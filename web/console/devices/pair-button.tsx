@@ -31,7 +31,7 @@ function Pairing({ topic, close }: { topic: string; close(): void }) {
     submit: async () => setLink(await api.devices.newPairing({ topics, ttlSeconds: Number(draft.ttlSeconds) })),
   });
 
-  /** The page behind the dialog may now have one more device to show. */
+  /** Closes the dialog and refreshes the page behind it, which may have one more device to show. */
   function finish(): void {
     close();
     refresh();

@@ -12,8 +12,9 @@ import { FILTER_COLUMNS } from './filter-columns.ts';
 const isClean = (topic: string): boolean => cleanOf(readTopic(topic)) === topic;
 
 /**
- * The topic goes back exactly as the list spelled it, so that a mistyped one can be removed too. If that is gone
- * already, the API would take it for the clean topic and end another subscription, so the list is read first.
+ * Sends the topic exactly as the list spelled it, so that a mistyped one can be removed too. If the mistyped
+ * subscription is gone already, the API would end the one for the topic's clean form instead, so the list is read
+ * first.
  */
 async function unsubscribe(deviceId: string, topic: string): Promise<void> {
   const isThere =

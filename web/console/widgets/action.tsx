@@ -2,7 +2,7 @@ import { Form } from '../../common/form.tsx';
 import { useForm } from '../../common/use-form.ts';
 import { refresh } from './use-live.ts';
 
-/** A button that changes something. It shows why that failed, or has the page load again. */
+/** A button that runs an action. If the action fails it shows why, and otherwise it refreshes the page's data. */
 export function Action({ text, run }: { text: string; run(): Promise<unknown> }) {
   const form = useForm({ submit: () => run().then(refresh) });
   return (

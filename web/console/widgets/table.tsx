@@ -10,7 +10,7 @@ export interface Column<Item> {
 
 interface TableProps<Item> {
   items: Item[];
-  /** What tells the rows apart, so that the keyboard stays on its link while new rows arrive. */
+  /** A row's unique key, so that a link in the row keeps the focus while new rows arrive. */
   keyOf(item: Item): string;
   columns: Column<Item>[];
   /** What to say if there are no items. */

@@ -1,7 +1,10 @@
 // How single values are shown.
 import { directionOf } from '../../../shared/bidi.ts';
 
-/** A name or a quotation that the API has isolated within its sentence. `dir="auto"` would let it decide the direction. */
+/**
+ * Matches a name or a quotation that the API has wrapped in Unicode isolates. These are left out when the direction of
+ * their sentence is worked out; `dir="auto"` would let them decide it.
+ */
 const ISOLATED = /[\u2066-\u2068][^\u2069]*\u2069/g;
 
 export function Badge({ word }: { word: string }) {
@@ -21,8 +24,8 @@ export function Time({ at }: { at: number }) {
 }
 
 /**
- * Text that someone else wrote. It is a paragraph of its own, so its direction cannot turn our words round. With
- * `clamped`, only its first lines are shown.
+ * Text that someone else wrote. It is a paragraph of its own, so right-to-left text cannot reorder the console's words
+ * around it. With `clamped`, only its first lines are shown.
  */
 export function TheirText({ text, clamped }: { text: string; clamped?: boolean }) {
   return (

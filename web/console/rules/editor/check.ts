@@ -7,7 +7,10 @@ import { type Draft, isWritten } from './draft.ts';
 
 const NUMBERS = ['windowSeconds', 'maxWindowSeconds', 'maxChanges', 'ttlSeconds'] as const;
 
-/** The mistakes that would be lost on the way to the API, because a rule has no way to hold them. */
+/**
+ * Finds the mistakes that the API would never see, because `ruleOf` drops them: text in a field for a number, and two
+ * rows with the same locale or name.
+ */
 export function valueProblems(draft: Draft): FieldProblem[] {
   const locales = draft.templates.map(
     (row) => isWritten(row) && (cleanOf(readLocale(row.locale)) ?? row.locale.trim()),

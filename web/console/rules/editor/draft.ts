@@ -1,4 +1,5 @@
-// A draft is a rule as the editor's fields hold it. Its members have the API's names, so a refusal finds its field.
+// A draft is a rule as the editor's fields hold it. Its members have the API's names, so that a problem that the API
+// reports can be shown at its field.
 import type { Bodies } from '../../../common/schemas.ts';
 import { kindsIn, numberIn } from '../../typed-text.ts';
 

@@ -7,12 +7,12 @@ interface RowsProps<Row> extends Binding<Row[]> {
   blank: Row;
   /** The text of the button that adds a row. */
   add: string;
-  /** Is told the position of the row that the keyboard enters. */
+  /** Called with a row's position when the focus moves into that row. */
   onEnter?(at: number): void;
   children(bind: Bind<Row>): ComponentChildren;
 }
 
-/** A list of rows of fields that can grow. A new row takes the keyboard. */
+/** A list of rows of fields that can grow. A new row gets the focus. */
 export function Rows<Row extends object>({
   name,
   value: rows,
