@@ -31,7 +31,9 @@ const PAGES: BuildOptions = {
   ],
 };
 
-/** Phones register the service worker as a classic script. It stays readable, because people copy it to their own sites. */
+/**
+ * Phones register the service worker as a classic script. It stays readable, because people copy it to their own sites.
+ */
 const SERVICE_WORKER: BuildOptions = {
   ...COMMON,
   format: 'iife',

@@ -33,9 +33,18 @@ export const topicsSchema = (most: number): z.ZodType<string[], string[]> =>
 export const between = (least: number, most: number): z.ZodInt =>
   z.int(`must be a whole number from ${least} to ${most}`).min(least).max(most);
 
+/** Words for the problems that people meet most, where a schema has none of its own. */
+function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.input === undefined) return 'is required';
+  if (issue.code === 'invalid_value') return `must be one of: ${issue.values.join(', ')}`;
+  if (issue.code === 'too_big' && issue.origin === 'string') return `must have at most ${issue.maximum} characters`;
+  if (issue.code === 'too_big' && issue.origin === 'array') return `must have at most ${issue.maximum} items`;
+  return undefined;
+}
+
 /** The value, or a 400 that names each field that is wrong. `name` stands for the value as a whole. */
 export function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T {
-  const result = schema.safeParse(value, { error: (issue) => (issue.input === undefined ? 'is required' : undefined) });
+  const result = schema.safeParse(value, { error: plainMessage });
   if (result.success) return result.data;
   throw invalid(...result.error.issues.map(({ path, message }) => ({ field: path.join('.') || name, message })));
 }

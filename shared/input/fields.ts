@@ -4,7 +4,8 @@ import { tidy } from './reading.ts';
 const WORD = /^([A-Z]?[a-z\d]*|[A-Z\d]+)(_([A-Z]?[a-z\d]+|[A-Z\d]+))*$/;
 
 /**
- * Cleans the names of Meta's fields. Any other text stays as it is, since a callback that a test makes may have any field.
+ * Cleans the names of Meta's fields. Any other text stays as it is, since a callback that a test makes may have any
+ * field.
  *
  * @example
  * cleanFields(['Feed', 'messages, leadgen']); // ['feed', 'messages', 'leadgen']

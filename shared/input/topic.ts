@@ -62,7 +62,9 @@ export function readId(text: string, object: string): Reading {
     : { problem: `must be an id of ${object}, not of ${topic.object}` };
 }
 
-/** Why a clean topic, pattern or object may still never match. These are not refused, as each of them could be right. */
+/**
+ * Why a clean topic, pattern or object may still never match. These are not refused, as each of them could be right.
+ */
 export function doubtAbout(topic: string): string | undefined {
   if (topic === '*') return undefined;
   const { object, id } = split(topic.includes(':') ? topic : `${topic}:*`);

@@ -11,7 +11,9 @@ export interface Template {
 export interface Timing {
   /** The window is how long a batch stays open for more changes: it closes this long after its first one. */
   windowSeconds?: number;
-  /** Makes the window slide: it ends `windowSeconds` after the latest change, but no later than this after the first. */
+  /**
+   * Makes the window slide: it ends `windowSeconds` after the latest change, but no later than this after the first.
+   */
   maxWindowSeconds?: number;
   /** A batch closes at once when it holds this many changes or more. */
   maxChanges?: number;

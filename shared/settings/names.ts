@@ -43,7 +43,9 @@ export function nearestSetting(name: string): string {
   return closest(upper, holding.length > 0 ? holding : SETTING_NAMES);
 }
 
-/** The end of a sentence about a name that is no setting. An odd name is not shown, as a secret may have run into it. */
+/**
+ * The end of a sentence about a name that is no setting. An odd name is not shown, as a secret may have run into it.
+ */
 export function describeUnknown(name: string): string {
   const what = /^([A-Z_.-]{1,40}|[a-z_.-]{1,40})\d?$/.test(name) ? `${name}, which` : 'a name that';
   const flag = FLAGS.get(name.toUpperCase());

@@ -52,7 +52,9 @@ const MESSENGER_FIELD = /^(messag|(standby|calls|order|payment|pre_checkout|chec
 const KINDS_NAMED = 3;
 const SEPARATOR = ' · ';
 
-/** One change shows itself ("Orla Venn: Two tickets for Friday"); several are counted ("12 comments and 3 messages"). */
+/**
+ * One change shows itself ("Orla Venn: Two tickets for Friday"); several are counted ("12 comments and 3 messages").
+ */
 export function defaultText(topic: string, kindCounts: KindCount[], { name, preview }: TextOptions = {}): Text {
   const title = titleOf(topic, kindCounts, name);
   const [newest] = latestOf(kindCounts);

@@ -15,7 +15,9 @@ async function fillAndDrain(count) {
   assert.equal(dispatched, count);
 }
 
-/** Sends a backlog, then works it off through its wake-ups, one to an invocation. Counts every request but the polls. */
+/**
+ * Sends a backlog, then works it off through its wake-ups, one to an invocation. Counts every request but the polls.
+ */
 async function requestsPerMessage(backend, backlog) {
   const wakeUps = [];
   let requests = 0;

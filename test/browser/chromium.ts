@@ -11,7 +11,9 @@ function findChromium() {
   return found;
 }
 
-/** A browser with a fresh profile, which can reach nothing but loopback. Notifications do not work in a private window. */
+/**
+ * A browser with a fresh profile, which can reach nothing but loopback. Notifications do not work in a private window.
+ */
 export async function openBrowser(options = {}) {
   const context = await chromium.launchPersistentContext('', {
     executablePath: findChromium(),

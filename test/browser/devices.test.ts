@@ -1,5 +1,6 @@
 import jsQR from 'jsqr';
 import { expect, test } from 'vitest';
+import { sample } from '../../local/testing/index.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { openConsole } from './console.ts';
@@ -84,4 +85,54 @@ test('a subscription is replaced only after asking, and a mistyped one can be re
   await page.getByRole('row', { name: 'never matches' }).getByRole('button', { name: 'Unsubscribe' }).click();
   await textOf('main').not.toContain('never matches');
   expect(await api.list(`/devices/${id}/subscriptions`)).toEqual([{ topic: 'page:7', kinds: ['lead'] }]);
+});
+
+test('a double click ends one subscription, and not the one that moves under the pointer', async () => {
+  const { id } = await pipeline.addDevice({ topics: ['page:1', 'page:2', 'page:3'] });
+  await open(`devices/${id}`);
+  const buttons = page.getByRole('button', { name: 'Unsubscribe' });
+  await buttons.first().click();
+  await expect.poll(() => buttons.count()).toBe(2);
+  await page.mouse.down({ clickCount: 2 });
+  await page.mouse.up({ clickCount: 2 });
+  await field('Topic').fill('page:shop');
+  await textOf('main').toContain("Meta's ids are digits");
+  await click('button', 'Subscribe');
+  await textOf('main table').toContain('page:shop');
+  expect(await api.list(`/devices/${id}/subscriptions`)).toHaveLength(3);
+});
+
+test('saving preferences keeps those that were set elsewhere in the meantime', async () => {
+  const { id } = await pipeline.addDevice();
+  await open(`devices/${id}`);
+  const theirs = { timeZone: 'UTC', quietHours: { start: '22:00', end: '07:00' } };
+  await api.call('PATCH', `/devices/${id}`, theirs);
+  await field('Locale').fill('de');
+  await click('button', 'Save the preferences');
+  await expect.poll(() => api.call('GET', `/devices/${id}`)).toMatchObject({ ...theirs, locale: 'de' });
+});
+
+test("an action's failure goes once its cause is mended, and a missing device has no actions", async () => {
+  const { id } = await pipeline.addDevice();
+  await open(`devices/${id}`);
+  await click('button', 'Send a test push');
+  await textOf('main').toContain('Subscribe it to a topic first');
+  await field('Topic').fill('page:1');
+  await click('button', 'Subscribe');
+  await textOf('main').not.toContain('Subscribe it to a topic first');
+
+  await page.evaluate("location.hash = '/devices/nobody'");
+  await textOf('main').toContain('There is no such device');
+  expect(await page.locator('main button').count()).toBe(0);
+});
+
+test('a held push says when its summary will exist', async () => {
+  const timeIn = (hours) => new Date(pipeline.now() + hours * 3_600_000).toISOString().slice(11, 16);
+  await pipeline.addDevice({ topics: ['page:9'], timeZone: 'UTC', quietHours: { start: timeIn(-1), end: timeIn(1) } });
+  await pipeline.send(sample('page.comment', { id: '9' }));
+  const [{ batchId }] = await api.list('/topics/page:9/changes');
+  await open(`batches/${batchId}`);
+  await textOf('main').toContain('is made when the quiet hours end');
+  await click('link', 'a summary');
+  await textOf('main').toContain('only once the quiet hours have ended');
 });

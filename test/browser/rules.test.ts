@@ -149,7 +149,8 @@ test('a problem is at its field, under its label, and goes when the field is men
     [field('Locale').last(), 'default', /^Locale: there are two/, 'de'],
     [field('Window, in seconds'), 'soon', /^Window, in seconds: must be a whole number/, ''],
     [field('Slide up to, in seconds'), '5', /^Slide up to, in seconds: needs a "Window, in seconds"/, ''],
-    [field('Urgent kinds'), 'lead, gossip', /^Urgent kinds: /, 'lead'],
+    [field('Urgent kinds'), 'lead, gossip', /^Urgent kinds: must be one of: message, comment/, 'lead'],
+    [field('Link'), '{{ windowSeconds }}', /^Link: has no variable "windowSeconds"/, ''],
     [field('Data name'), 'aps', /^Data name: .*APNs/, 'screen'],
     [field('Data value'), '{{ nope }}', /^Data value: .*"nope"/, 'inbox'],
   ];
@@ -167,4 +168,60 @@ test('a problem is at its field, under its label, and goes when the field is men
   await expect.poll(() => page.evaluate('document.activeElement.name')).toBe('pattern');
   await field('Pattern').fill('page:1');
   await expect.poll(() => page.getByRole('alert').count()).toBe(0);
+});
+
+test('unsaved edits outlast a look at another page, until they are discarded or saved', async () => {
+  await open('rules/new');
+  await field('Body').fill('Half done');
+  await click('link', 'Devices');
+  await textOf('main h1').toBe('Devices');
+  await page.goBack();
+  expect(await field('Body').inputValue()).toBe('Half done');
+  await click('button', 'Discard them');
+  await expect.poll(() => field('Body').inputValue()).toBe('');
+
+  await field('Pattern').fill('page:*');
+  await click('button', 'Save');
+  await textOf('main h1').toBe('Rules');
+  await click('link', 'New rule');
+  expect(await field('Pattern').inputValue()).toBe('');
+});
+
+test('a rule opens by any spelling, and saving drops neither line breaks nor a row, and tells of a deletion', async () => {
+  const link = '{% liquid\necho "https://example.com/"\n%}';
+  await api.call('PUT', `/rules/${WHATSAPP}`, { link });
+  await open('rules/whatsapp:*');
+  await field('Link').press('Control+End');
+  await field('Link').press('a');
+  await click('button', 'Add custom data');
+  await field('Data name').fill('screen');
+  await click('button', 'Save');
+  await problemAt(field('Data value')).toMatch(/^Data value: is needed/);
+  await field('Data value').fill('inbox');
+  await store.delete(WHATSAPP);
+  expect(await answer('Save', true)).toContain('has been deleted since you opened it');
+  await storedRules().toEqual([{ pattern: WHATSAPP, link: `${link}a`, data: { screen: 'inbox' } }]);
+});
+
+test('a slow save leaves the user on the page that they have gone to', async () => {
+  await open('rules/new');
+  await field('Pattern').fill('page:*');
+  const { promise: hasLeft, resolve } = Promise.withResolvers();
+  await page.route('**/v1/rules/*', (route) => hasLeft.then(() => route.continue()), { times: 1 });
+  await click('button', 'Save');
+  await click('link', 'Queues');
+  const saved = page.waitForResponse('**/v1/rules/*');
+  resolve();
+  await saved;
+  await page.waitForResponse('**/simulated/pushes');
+  await textOf('main h1').toBe('Queues');
+});
+
+test('a page that could not be loaded comes once graphpush answers again', async () => {
+  await api.call('PUT', '/rules/page:*', {});
+  await open('devices');
+  await page.route('**/v1/rules?*', (route) => route.abort(), { times: 1 });
+  await click('link', 'Rules');
+  await textOf('main').toContain('cannot be reached');
+  await textOf('main').toContain('page:*');
 });

@@ -10,7 +10,9 @@ import { expectJson, expectLines } from './shown.ts';
 const MARKS_WITH_TEXT = ['not run', 'compiled only', 'from', 'file', 'request'];
 const BARE_MARKS = ['output', 'push', 'fails'];
 
-/** Goes through a page's blocks in order. It throws at the first that fails, or that it can neither run nor pass over. */
+/**
+ * Goes through a page's blocks in order. It throws at the first that fails, or that it can neither run nor pass over.
+ */
 export async function followPage({ blocks }: Page): Promise<void> {
   const reader = new Reader();
   for (const block of blocks) {

@@ -1,4 +1,5 @@
-// What the docs name exists: links, anchors, paths, commands, flags and npm scripts. That includes blocks that are not run.
+// What the docs name exists: links, anchors, paths, commands, flags and npm scripts. That includes blocks that are not
+// run.
 import { existsSync, globSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Command } from 'commander';

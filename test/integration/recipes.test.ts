@@ -39,7 +39,10 @@ async function newApp() {
   return { pipeline, meta: pipeline.meta, run: (args, input) => graphpush(cwd, args, env, input).exited };
 }
 
-/** Runs a section's commands but setup. A token has just the permissions that the section names, and its use cases offer. */
+/**
+ * Runs a section's commands but setup. A token has just the permissions that the section names, and its use cases
+ * offer.
+ */
 async function follow({ meta, run }, heading) {
   const section = sectionOf(heading);
   const scopes = permissionsIn(section);

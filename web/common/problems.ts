@@ -20,7 +20,8 @@ export function placeOf({ field }: FieldProblem, labels: Labels): string | undef
 export function wordingOf(problem: FieldProblem, labels: Labels): string {
   const place = placeOf(problem, labels);
   const subject = place === undefined ? problem.field : labels[place];
-  const message = problem.message.replace(/\b[a-z]+[A-Z]\w*/g, (name) =>
+  // A word in quotes is the user's own, and stays.
+  const message = problem.message.replace(/"[^"]*"|\b[a-z]+[A-Z]\w*/g, (name) =>
     Object.hasOwn(labels, name) ? `"${labels[name]}"` : name,
   );
   return subject ? `${subject}: ${message}` : message;

@@ -20,7 +20,9 @@ export interface RequestOptions {
   token?: string;
 }
 
-/** Calls a path under `/v1`, and throws if that fails. The address is relative, so the pages also work behind a path. */
+/**
+ * Calls a path under `/v1`, and throws if that fails. The address is relative, so the pages also work behind a path.
+ */
 export async function request(method: string, path: string, { body, token }: RequestOptions = {}): Promise<Response> {
   const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
   const response = await fetch(`v1${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {

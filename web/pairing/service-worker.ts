@@ -12,7 +12,9 @@ interface Content {
 
 worker.addEventListener('install', () => worker.skipWaiting());
 
-/** Pushes are shown one at a time, because Chromium forgets a notification if the list is read while it is being shown. */
+/**
+ * Pushes are shown one at a time, because Chromium forgets a notification if the list is read while it is being shown.
+ */
 let showing = Promise.resolve();
 
 worker.addEventListener('push', (event) => {

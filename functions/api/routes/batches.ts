@@ -11,6 +11,7 @@ import * as responses from '../schemas/responses.ts';
 import { sentPushesOf } from '../sent-pushes.ts';
 import { anyId, missing } from './changes.ts';
 
+const NO_BATCH = `${missing('batch')} A summary of held pushes exists only once the quiet hours have ended.`;
 const PROBLEMS_SHOWN = 5;
 const FILTERED = { status: 'filtered', reason: 'Its subscription matches none of the changes' } as const;
 
@@ -24,7 +25,7 @@ export function batchRoutes({ context }: ApiParts): Route[] {
   const devices = new Devices(context);
   const fetched = new FetchedValues(context);
   const batchOf = async (id: string): Promise<Batch> =>
-    found(isBatchId(id) ? await batches.get(id) : undefined, missing('batch'));
+    found(isBatchId(id) ? await batches.get(id) : undefined, NO_BATCH);
 
   async function fetchProblemsOf({ id, pages }: Batch): Promise<string[] | undefined> {
     const problems = new Set(Object.values((pages && (await fetched.get(id))?.problems) || {}));

@@ -15,7 +15,8 @@ export const testEventSchema = z.strictObject({
   name: z.enum(SAMPLE_NAMES).default('page.comment'),
   id: z
     .string()
-    .regex(/^\w{1,64}$/, "must be a Page's or account's id")
+    .trim()
+    .regex(/^\w{1,64}$/, 'must be the id alone, such as 410000000000001, which is the part of a topic after the colon')
     .optional(),
   count: between(1, 1000).optional(),
   from: z.string().max(200).optional(),

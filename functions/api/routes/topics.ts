@@ -17,7 +17,9 @@ type Activity = z.output<typeof responses.activity>['topics'];
 const ACTIVITY_BATCHES = 1000;
 const BUCKETS = 48;
 
-/** Topics' activity, names, subscribers and rules. A topic needs no creating: it is there once a change or a name is. */
+/**
+ * Topics' activity, names, subscribers and rules. A topic needs no creating: it is there once a change or a name is.
+ */
 export function topicRoutes({ context }: ApiParts): Route[] {
   const batches = new Batches(context);
   const names = new TopicNames(context);

@@ -13,7 +13,7 @@ const identifier = z
   .string()
   .regex(/^[^\p{C}\s](?:[^\p{C}]{0,62}[^\p{C}\s])?$/u, 'must be an id of 1 to 64 characters, as your app has it');
 
-const SOUND = 'must be "default", false for none, or the name of a sound file in your app, such as chime.caf';
+const SOUND = 'must be "default", or the name of a sound file in your app, such as chime.caf';
 
 function problemWithKey(key: string): string | undefined {
   if (FCM_KEYS.test(key)) return 'is a name that FCM keeps for itself';
@@ -39,7 +39,9 @@ const data = z.record(z.string(), template('data')).superRefine((templates, cont
 });
 
 export const pushOptionsShape = {
-  sound: z.union([z.string().regex(/^\w[\w .-]{0,63}$/, SOUND), z.literal(false)], SOUND).optional(),
+  sound: z
+    .union([z.string().regex(/^\w[\w .-]{0,63}$/, SOUND), z.literal(false)], `${SOUND}, or false for none`)
+    .optional(),
   android: z.strictObject({ channelId: identifier.optional(), dataOnly: z.boolean().optional() }).optional(),
   apns: z
     .strictObject({

@@ -3,7 +3,9 @@ import { keyPosition, paging } from '../input.ts';
 
 const MAX_QUERY_LENGTH = 300;
 
-/** Where the search goes on in the list of named topics and in that of devices. A list that has ended has no position. */
+/**
+ * Where the search goes on in the list of named topics and in that of devices. A list that has ended has no position.
+ */
 const position = z.strictObject({ names: keyPosition.optional(), devices: keyPosition.optional() });
 
 export type SearchPosition = z.output<typeof position>;

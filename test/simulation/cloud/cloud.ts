@@ -34,7 +34,9 @@ function runtimeOf(intercept, clock, log) {
   };
 }
 
-/** Idle execution environments, by what made them. SDK clients are slow to make, so they serve one run after another. */
+/**
+ * Idle execution environments, by what made them. SDK clients are slow to make, so they serve one run after another.
+ */
 const environments = new Map();
 
 function newEnvironment(create) {
@@ -48,7 +50,8 @@ function newEnvironment(create) {
 
 /**
  * AWS in virtual time, around the real handlers. `functions` has what creates each, and `faults` the probability of
- * each fault per opportunity. It emits `call` before each request, with its invocation, `invoked` after each invocation, `fault` and `log`.
+ * each fault per opportunity. It emits `call` before each request, with its invocation, `invoked` after each
+ * invocation, `fault` and `log`.
  */
 export class Cloud extends EventEmitter {
   scheduler = new Scheduler();

@@ -71,7 +71,9 @@ function parse(input) {
   return request;
 }
 
-/** Emits `write` with each item before and after, refused or not, and `read` with the items that a read is billed for. */
+/**
+ * Emits `write` with each item before and after, refused or not, and `read` with the items that a read is billed for.
+ */
 export class MemoryTable extends EventEmitter {
   /** By pk and sk, every version of each item. A deleted one ends with undefined. */
   #partitions = new Map();

@@ -97,7 +97,11 @@ function Reason({ reason, note, retryAt = 0, summaryId }: Reply<'delivery'>) {
           Next try: <Time at={retryAt} />
         </p>
       )}
-      {summaryId && <a href={path`#/batches/${summaryId}`}>In quiet hours: see its summary</a>}
+      {summaryId && (
+        <p>
+          It is counted in <a href={path`#/batches/${summaryId}`}>a summary</a>, which is made when the quiet hours end.
+        </p>
+      )}
     </>
   );
 }

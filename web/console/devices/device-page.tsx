@@ -1,7 +1,7 @@
 import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
-import { goTo } from '../frame/address.ts';
+import { goAfter } from '../frame/address.ts';
 import { Action } from '../widgets/action.tsx';
 import { Card, Fact, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
@@ -12,39 +12,37 @@ import { SubscribeForm } from './subscribe-form.tsx';
 import { SubscriptionList } from './subscription-list.tsx';
 
 export function DevicePage({ id }: { id: string }) {
-  async function sendTestPush(): Promise<void> {
+  async function sendTestPush(): Promise<string> {
     const { batchId } = await api.devices.sendTestPush(id);
-    goTo(path`/batches/${batchId}`);
+    return path`/batches/${batchId}`;
   }
 
-  async function remove(): Promise<void> {
-    if (!confirm(`Delete ${id} and its subscriptions?`)) return;
+  async function remove(): Promise<string | undefined> {
+    if (!confirm(`Delete ${id} and its subscriptions?`)) return undefined;
     await api.devices.delete(id);
-    goTo('/devices');
+    return '/devices';
   }
 
   return (
-    <>
-      <Heading title={id}>
-        <Action text="Send a test push" run={sendTestPush} />
-        <Action text="Delete" run={remove} />
-      </Heading>
-      <Live source={api.devices.one(id)}>
-        {(device) => (
-          <>
-            <Registration device={device} />
-            <Card title="Preferences">
-              <PreferencesForm device={device} />
-            </Card>
-            <h2>Subscriptions</h2>
-            <SubscriptionList deviceId={id} />
-            <Card title="Add a subscription">
-              <SubscribeForm deviceId={id} />
-            </Card>
-          </>
-        )}
-      </Live>
-    </>
+    <Live source={api.devices.one(id)}>
+      {(device) => (
+        <>
+          <Heading title={id}>
+            <Action text="Send a test push" run={() => goAfter(sendTestPush)} />
+            <Action text="Delete" run={() => goAfter(remove)} />
+          </Heading>
+          <Registration device={device} />
+          <Card title="Preferences">
+            <PreferencesForm device={device} />
+          </Card>
+          <h2>Subscriptions</h2>
+          <SubscriptionList deviceId={id} />
+          <Card title="Add a subscription">
+            <SubscribeForm deviceId={id} />
+          </Card>
+        </>
+      )}
+    </Live>
   );
 }
 

@@ -1,3 +1,4 @@
+import { useRef } from 'preact/hooks';
 import { readLocale } from '../../../shared/input/locale.ts';
 import type { Reading } from '../../../shared/input/reading.ts';
 import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
@@ -38,6 +39,13 @@ function preferencesOf(draft: Draft): Bodies['preferences'] {
   };
 }
 
+/** Only what was edited is sent, so that a save does not undo what the device's app has set in the meantime. */
+function editsOf(draft: Draft, shown: Draft): Bodies['preferences'] {
+  const before: Record<string, unknown> = { ...preferencesOf(shown) };
+  const all = Object.entries(preferencesOf(draft));
+  return Object.fromEntries(all.filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name])));
+}
+
 function problemsOf(draft: Draft): FieldProblem[] {
   const { quietHours, timeZone, locale } = preferencesOf(draft);
   const start = quietHours ? readTimeOfDay(quietHours.start) : undefined;
@@ -52,13 +60,19 @@ function problemsOf(draft: Draft): FieldProblem[] {
   ];
 }
 
-/** A device's quiet hours, time zone, locale and preview. Once saved, the fields show the clean form that was stored. */
+/**
+ * A device's quiet hours, time zone, locale and preview. Once saved, the fields show the clean form that was stored.
+ */
 export function PreferencesForm({ device }: { device: Reply<'device'> }) {
   const [draft, bind, setDraft] = useDraft(draftOf(device));
+  const shown = useRef(draft);
   const form = useForm({
     labels: LABELS,
     check: () => problemsOf(draft),
-    submit: async () => setDraft(draftOf(await api.devices.setPreferences(device.id, preferencesOf(draft)))),
+    async submit() {
+      shown.current = draftOf(await api.devices.setPreferences(device.id, editsOf(draft, shown.current)));
+      setDraft(shown.current);
+    },
   });
 
   return (

@@ -1,5 +1,5 @@
 import { cleanOf } from '../../../shared/input/reading.ts';
-import { readTopic } from '../../../shared/input/topic.ts';
+import { doubtAbout, readTopic } from '../../../shared/input/topic.ts';
 import { TextField } from '../../common/fields.tsx';
 import { Form, Submit } from '../../common/form.tsx';
 import { useDraft } from '../../common/use-draft.ts';
@@ -11,10 +11,11 @@ import { refresh } from '../widgets/use-live.ts';
 export function SubscribeForm({ deviceId }: { deviceId: string }) {
   const [draft, bind] = useDraft({ topic: '', kinds: '' });
   const reading = readTopic(draft.topic);
+  const clean = cleanOf(reading);
 
   /** A device has one subscription to a topic, so a second one would replace the filter of the first. */
   async function subscribe(): Promise<void> {
-    const topic = cleanOf(reading) ?? draft.topic;
+    const topic = clean ?? draft.topic;
     const subscriptions = await api.devices.subscriptions(deviceId).all.load();
     const exists = subscriptions.some((subscription) => subscription.topic === topic);
     if (exists && !confirm(`It is subscribed to ${topic} already. Replace that subscription's kinds and fields?`))
@@ -32,7 +33,7 @@ export function SubscribeForm({ deviceId }: { deviceId: string }) {
   return (
     <Form state={form}>
       <div class="row">
-        <TextField {...bind('topic')} placeholder="page:410000000000001" required />
+        <TextField {...bind('topic')} placeholder="page:410000000000001" hint={clean && doubtAbout(clean)} required />
         <TextField {...bind('kinds')} hint="Optional, such as message, lead" />
       </div>
       <div class="row">

@@ -11,6 +11,13 @@ export function goTo(route: string): void {
   location.hash = route;
 }
 
+/** Runs some work and then goes to a route, unless the user has gone to another page in the meantime. */
+export async function goAfter(work: () => Promise<string | undefined>): Promise<void> {
+  const { hash } = location;
+  const route = await work();
+  if (route !== undefined && location.hash === hash) goTo(route);
+}
+
 export function useAddress(): Address {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {

@@ -18,9 +18,9 @@ export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>
     case 'changes':
       return id ? <ChangeTracePage id={id} /> : <ChangesPage />;
     case 'batches':
-      return <BatchTracePage id={id} />;
+      return id ? <BatchTracePage id={id} /> : <ChangesPage />;
     case 'callbacks':
-      return <CallbackTracePage id={id} />;
+      return id ? <CallbackTracePage id={id} /> : <ChangesPage />;
     case 'devices':
       return id ? <DevicePage id={id} /> : <DevicesPage />;
     case 'rules':
@@ -33,7 +33,9 @@ export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>
       return id ? <UnreadablePage id={id} /> : <QueuesPage />;
     case 'search':
       return id ? <SearchPage query={id} /> : <TopicsPage />;
-    default:
+    case 'topics':
       return id ? <TopicPage topic={id} settings={settings} /> : <TopicsPage />;
+    default:
+      return <TopicsPage />;
   }
 }

@@ -1,5 +1,5 @@
 import * as api from '../api.ts';
-import { goTo } from '../frame/address.ts';
+import { goAfter } from '../frame/address.ts';
 import { Action } from '../widgets/action.tsx';
 import { Card, Fact, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
@@ -10,17 +10,17 @@ import { replay } from './unreadable-list.tsx';
 const CHARACTERS_SHOWN = 100_000;
 
 export function UnreadablePage({ id }: { id: string }) {
-  async function remove(): Promise<void> {
-    if (!confirm('Delete this callback? Meta will not send it again.')) return;
+  async function remove(): Promise<string | undefined> {
+    if (!confirm('Delete this callback? Meta will not send it again.')) return undefined;
     await api.unreadable.delete(id);
-    goTo('/queues');
+    return '/queues';
   }
 
   return (
     <>
       <Heading title="Unreadable callback">
-        <Action text="Replay" run={() => replay(id).then(() => goTo('/queues'))} />
-        <Action text="Delete" run={remove} />
+        <Action text="Replay" run={() => goAfter(() => replay(id).then(() => '/queues'))} />
+        <Action text="Delete" run={() => goAfter(remove)} />
       </Heading>
       <Live source={api.unreadable.one(id)}>
         {({ receivedAt, reason, bytes }) => (

@@ -1,6 +1,9 @@
+import { cleanOf } from '../../../shared/input/reading.ts';
+import { readPattern } from '../../../shared/input/topic.ts';
 import { patternsOf } from '../../../shared/rules/rule.ts';
+import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
-import { goTo } from '../frame/address.ts';
+import { goAfter } from '../frame/address.ts';
 import { Action } from '../widgets/action.tsx';
 import { Empty, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
@@ -28,30 +31,38 @@ export function NewRulePage({ pattern, settings }: RulePageProps) {
   );
 }
 
-/** The rule is taken from the list and deleted by the list's spelling, which also works for a mistyped pattern. */
-export function RulePage({ pattern, settings }: RulePageProps) {
-  async function remove(isPrivate = false): Promise<void> {
-    const loss = isPrivate ? ' It is private, so without it pushes may show what people wrote.' : '';
-    if (!confirm(`Delete the rule for ${pattern}?${loss}`)) return;
-    // If a mistyped rule is gone already, the API takes its spelling for the clean one, which may be another rule.
-    const rules = await api.rules.list.all.load();
-    if (rules.some((rule) => rule.pattern === pattern)) await api.rules.delete(pattern);
-    goTo('/rules');
-  }
+/** Deletes a rule by the list's spelling, which also works for a mistyped pattern. Gives the route to go to. */
+async function remove({ pattern, private: isPrivate }: Reply<'rule'>): Promise<string | undefined> {
+  const loss = isPrivate ? ' It is private, so without it pushes may show what people wrote.' : '';
+  if (!confirm(`Delete the rule for ${pattern}?${loss}`)) return undefined;
+  // If a mistyped rule is gone already, the API takes its spelling for the clean one, which may be another rule.
+  const rules = await api.rules.list.all.load();
+  if (rules.some((rule) => rule.pattern === pattern)) await api.rules.delete(pattern);
+  return '/rules';
+}
 
+/** Shows the rule that is stored under the pattern as it is spelled, or else under its clean form. */
+export function RulePage({ pattern, settings }: RulePageProps) {
+  const spellings = [pattern, cleanOf(readPattern(pattern))];
   return (
     <Live source={api.rules.list.all}>
       {(rules) => {
-        const stored = rules.find((rule) => rule.pattern === pattern);
+        const [stored] = spellings.flatMap((spelling) => rules.filter((rule) => rule.pattern === spelling));
         return (
           <>
-            <Heading title={`Rule for ${pattern}`}>
-              {stored && <Action text="Delete" run={() => remove(stored.private)} />}
+            <Heading title={`Rule for ${stored?.pattern ?? pattern}`}>
+              {stored && <Action text="Delete" run={() => goAfter(() => remove(stored))} />}
             </Heading>
             {stored ? (
-              <RuleEditor pattern={pattern} stored={stored} rules={rules} settings={settings} />
+              <RuleEditor
+                key={stored.pattern}
+                pattern={stored.pattern}
+                stored={stored}
+                rules={rules}
+                settings={settings}
+              />
             ) : (
-              <Empty>There is no rule with this very pattern.</Empty>
+              <Empty>There is no rule with this pattern.</Empty>
             )}
           </>
         );

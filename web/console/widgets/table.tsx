@@ -3,7 +3,10 @@ import { Empty } from './layout.tsx';
 
 export interface Column<Item> {
   heading: string;
-  /** Widths do not depend on what the cells hold, so no long text can squeeze a column. Those without one share the rest. */
+  /**
+   * Widths do not depend on what the cells hold, so no long text can squeeze a column. Those without one share the
+   * rest.
+   */
   width?: 'short' | 'medium' | 'long';
   cell(item: Item): ComponentChildren;
 }

@@ -1,11 +1,14 @@
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../../common/request.ts';
+import { messageOf, Refusal } from '../../common/request.ts';
 import type { Source } from '../source.ts';
 
 const REFRESH = 'refresh';
+const RETRY_MS = 3000;
 
 export interface LiveOptions<Data> {
-  /** How often to load again. Each load costs reads on AWS, so leave it out for what changes only through the console. */
+  /**
+   * How often to load again. Each load costs reads on AWS, so leave it out for what changes only through the console.
+   */
   everyMs?: number;
   /** Ends the repeated loading, once the data can no longer change. */
   until?(data: Data): boolean;
@@ -22,7 +25,15 @@ export function refresh(): void {
   dispatchEvent(new Event(REFRESH));
 }
 
-/** Loads a source, and keeps it fresh while the component is on the page. */
+/** Calls the listener at each `refresh`, until the function that is returned is called. */
+export function onRefresh(listener: () => void): () => void {
+  addEventListener(REFRESH, listener);
+  return () => removeEventListener(REFRESH, listener);
+}
+
+const mayPass = (error: unknown): boolean => !(error instanceof Refusal) || error.status >= 500 || error.status === 429;
+
+/** Loads a source, and keeps it fresh while the component is on the page. A failure that may pass is tried again. */
 export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOptions<Data> = {}): Loaded<Data> {
   const [loaded, setLoaded] = useState<Loaded<Data>>({});
 
@@ -41,24 +52,30 @@ export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOpti
     async function load(): Promise<void> {
       cancel();
       const turn = newest;
-      const result: Loaded<Data> = await source.load().then(
-        (data) => ({ data, error: undefined }),
-        (error) => ({ error: messageOf(error) }),
-      );
+      let pauseMs = everyMs;
+      let result: Loaded<Data>;
+      try {
+        const data = await source.load();
+        result = { data, error: undefined };
+        if (until?.(data)) pauseMs = undefined;
+      } catch (error) {
+        result = { error: messageOf(error) };
+        if (mayPass(error)) pauseMs ??= RETRY_MS;
+      }
       if (turn !== newest) return;
       setLoaded((before) => ({ ...before, ...result }));
-      if (!everyMs || (result.data !== undefined && until?.(result.data))) return;
+      if (!pauseMs) return;
       // A hidden tab gets no animation frames, so it makes no requests.
       timer = window.setTimeout(() => {
         frame = requestAnimationFrame(load);
-      }, everyMs);
+      }, pauseMs);
     }
 
-    addEventListener(REFRESH, load);
+    const stopListening = onRefresh(load);
     load();
     return () => {
       cancel();
-      removeEventListener(REFRESH, load);
+      stopListening();
     };
   }, [source.key, everyMs]);
 

@@ -30,7 +30,10 @@ export function valueProblems(draft: Draft): FieldProblem[] {
 }
 
 export function draftProblems(draft: Draft): FieldProblem[] {
-  return [...problemsAt('pattern', readPattern(draft.pattern)), ...valueProblems(draft)];
+  const withoutValue = draft.data.flatMap(({ name, value }, at) =>
+    name.trim() && !value ? { field: `data.${at}.value`, message: 'is needed, unless the name is empty too' } : [],
+  );
+  return [...problemsAt('pattern', readPattern(draft.pattern)), ...valueProblems(draft), ...withoutValue];
 }
 
 /** The positions of the keys that an earlier row has too. A row that is left out has `false`. */

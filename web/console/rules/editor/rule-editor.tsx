@@ -5,9 +5,8 @@ import { doubtAbout, readPattern } from '../../../../shared/input/topic.ts';
 import { TextField } from '../../../common/fields.tsx';
 import { Form, Submit } from '../../../common/form.tsx';
 import type { Reply } from '../../../common/schemas.ts';
-import { useDraft } from '../../../common/use-draft.ts';
 import { useForm } from '../../../common/use-form.ts';
-import { goTo } from '../../frame/address.ts';
+import { goAfter } from '../../frame/address.ts';
 import { Card, Warning } from '../../widgets/layout.tsx';
 import type { Settings } from '../describe.ts';
 import { AppFields } from './app-fields.tsx';
@@ -18,6 +17,7 @@ import { PreviewCard, ProductChoice } from './preview-card.tsx';
 import { saveRule, warningsOf } from './save.ts';
 import { TextFields } from './text-fields.tsx';
 import { TimingFields } from './timing-fields.tsx';
+import { useKeptDraft } from './use-kept-draft.ts';
 import { usePreview } from './use-preview.ts';
 
 interface RuleEditorProps {
@@ -33,7 +33,7 @@ interface RuleEditorProps {
 
 export function RuleEditor({ stored, model, rules, settings, ...given }: RuleEditorProps) {
   const [opened] = useState(stored);
-  const [draft, bind] = useDraft(draftOf(given.pattern, opened ?? model ?? {}));
+  const { draft, bind, isRestored, discard, forget } = useKeptDraft(draftOf(given.pattern, opened ?? model ?? {}));
   const [editedTemplate, setEditedTemplate] = useState(0);
   const [product, setProduct] = useState('page:*');
   const pattern = cleanOf(readPattern(draft.pattern));
@@ -41,13 +41,17 @@ export function RuleEditor({ stored, model, rules, settings, ...given }: RuleEdi
   const rule = ruleOf(draft, opened);
   const isMistyped = opened !== undefined && cleanOf(readPattern(opened.pattern)) !== opened.pattern;
 
+  async function save(): Promise<string | undefined> {
+    if (!pattern || !(await saveRule({ ...rule, pattern }, opened))) return undefined;
+    forget();
+    return '/rules';
+  }
+
   const form = useForm({
     labels: labelsOf(draft),
     fieldOf: (field, message) => fieldInDraft(draft, field, message),
     check: () => draftProblems(draft),
-    async submit() {
-      if (pattern && (await saveRule({ ...rule, pattern }, opened))) goTo('/rules');
-    },
+    submit: () => goAfter(save),
   });
   const locale = cleanOf(readLocale(draft.templates[editedTemplate]?.locale ?? ''));
   const preview = usePreview(
@@ -58,6 +62,14 @@ export function RuleEditor({ stored, model, rules, settings, ...given }: RuleEdi
 
   return (
     <Form state={form}>
+      {isRestored && (
+        <div class="row">
+          <p role="status">These fields have edits that you have not saved.</p>
+          <button type="button" onClick={discard}>
+            Discard them
+          </button>
+        </div>
+      )}
       <div class="editor">
         <div class="stack">
           {(!opened || isMistyped) && (

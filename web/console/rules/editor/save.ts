@@ -4,7 +4,10 @@ import * as api from '../../api.ts';
 
 type Rule = Reply<'rule'>;
 
-/** What saving `rule` among `rules` would do that the user may not expect. `opened` is the rule that the editor began with. */
+/**
+ * What saving `rule` among `rules` would do that the user may not expect. `opened` is the rule that the editor began
+ * with.
+ */
 export function warningsOf(rule: Rule, opened: Rule | undefined, rules: Rule[]): string[] {
   const others = rules.filter(({ pattern }) => pattern !== rule.pattern && pattern !== opened?.pattern);
   return [...replacementWarnings(rule, opened, rules), ...privacyWarnings(rule, others)];
@@ -12,6 +15,8 @@ export function warningsOf(rule: Rule, opened: Rule | undefined, rules: Rule[]):
 
 function replacementWarnings(rule: Rule, opened: Rule | undefined, rules: Rule[]): string[] {
   const replaced = rules.find(({ pattern }) => pattern === rule.pattern);
+  if (!replaced && opened?.pattern === rule.pattern)
+    return [`The rule for ${rule.pattern} has been deleted since you opened it. Saving makes it anew.`];
   if (!replaced || JSON.stringify(replaced) === JSON.stringify(opened)) return [];
   const what =
     opened?.pattern === rule.pattern

@@ -26,7 +26,7 @@ export function TextFields({ bind, onEnterTemplate }: { bind: Bind<Draft>; onEnt
           </>
         )}
       </Rows>
-      <TextField {...bind('link')} />
+      <TextArea {...bind('link')} rows={1} />
       <div class="row">
         <SelectField {...bind('priority')} choices={{ high: 'High', normal: 'Normal' }} />
         <TextField {...bind('ttlSeconds')} placeholder={DEFAULT_TTL_SECONDS} />
