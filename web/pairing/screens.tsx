@@ -12,7 +12,7 @@ import { pair } from './pair.ts';
 export function Offer({ code, pairing: { topics, names, publicKey } }: { code: string; pairing: Reply<'pairing'> }) {
   const [isPaired, setPaired] = useState(false);
   const form = useForm({ submit: () => pair(code, publicKey).then(() => setPaired(true)) });
-  if (isPaired) return <Paired text="A first one is on its way. You can close this page." />;
+  if (isPaired) return <Paired text="A first notification is on its way. You can close this page." />;
   return (
     <SinglePage title="Get notifications here">
       <p>This device will hear of:</p>
@@ -61,7 +61,7 @@ export function Unsupported() {
   }
   return (
     <SinglePage title="Add this page to your Home Screen">
-      <p>iOS sends notifications only to those.</p>
+      <p>On an iPhone or iPad, notifications work only for pages on the Home Screen.</p>
       <ol>
         <li>Tap Share, then Add to Home Screen.</li>
         <li>Open graphpush from the Home Screen.</li>
