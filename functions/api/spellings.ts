@@ -1,12 +1,12 @@
 // Version 0.1 stored topics and patterns as they were typed. Such an item never matches, but it can still be read and
 // deleted by its stored spelling, and saving under that spelling replaces it by the clean form.
 import { MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
-import { cleanOf, type Reading } from '../../shared/input/reading.ts';
+import { isClean, type Reading } from '../../shared/input/reading.ts';
 import { check, readWith } from './input.ts';
 
 /** Whether a text is mistyped: it differs from its clean form or has none, and yet could be stored as a key. */
 export function isMistyped(typed: string, read: (text: string) => Reading): boolean {
-  return typed.length <= MAX_TOPIC_LENGTH && typed.isWellFormed() && cleanOf(read(typed)) !== typed;
+  return typed.length <= MAX_TOPIC_LENGTH && typed.isWellFormed() && !isClean(typed, read);
 }
 
 /**

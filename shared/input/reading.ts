@@ -26,3 +26,8 @@ export function isQuoted(text: string): boolean {
 export function cleanOf<T>(reading: Reading<T>): T | undefined {
   return 'value' in reading ? reading.value : undefined;
 }
+
+/** Whether a text is already in its clean form. A stored topic or pattern that is not never matches. */
+export function isClean(text: string, read: (text: string) => Reading): boolean {
+  return cleanOf(read(text)) === text;
+}

@@ -3,7 +3,7 @@ import type * as z from 'zod';
 import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
 import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
-import { cleanOf } from '../../../shared/input/reading.ts';
+import { isClean } from '../../../shared/input/reading.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { shellWord, when } from '../../common/output.ts';
@@ -86,7 +86,7 @@ export function findingsOf({ topic, from, status, problems, expiresAt, dataAcces
   const isExpected = status === 'unknown' || (from === 'login' && objectOf(topic) === 'user');
   const findings = problems.map(({ detail, fix }) => (isExpected ? note : problem)(`${topic}: ${detail}`, fix));
   if (from === 'login') return findings;
-  if (cleanOf(readTopic(topic)) !== topic) {
+  if (!isClean(topic, readTopic)) {
     const fix = `Store it again under the topic as Meta spells it, then: graphpush meta token ${shellWord(topic)} --remove`;
     findings.push(problem(`${JSON.stringify(topic)}: No callback has this topic, so its token fetches nothing`, fix));
   }

@@ -1,4 +1,4 @@
-import { cleanOf } from '../../../shared/input/reading.ts';
+import { isClean } from '../../../shared/input/reading.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
 import type { Reply } from '../../common/schemas.ts';
 import { TopicId } from '../../common/topic-id.tsx';
@@ -9,8 +9,6 @@ import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { FILTER_COLUMNS } from './filter-columns.ts';
 
-const isClean = (topic: string): boolean => cleanOf(readTopic(topic)) === topic;
-
 /**
  * Sends the topic exactly as the list spelled it, so that a mistyped one can be removed too. If the mistyped
  * subscription is gone already, the API would end the one for the topic's clean form instead, so the list is read
@@ -18,7 +16,8 @@ const isClean = (topic: string): boolean => cleanOf(readTopic(topic)) === topic;
  */
 async function unsubscribe(deviceId: string, topic: string): Promise<void> {
   const isThere =
-    isClean(topic) || (await api.devices.subscriptions(deviceId).all.load()).some((one) => one.topic === topic);
+    isClean(topic, readTopic) ||
+    (await api.devices.subscriptions(deviceId).all.load()).some((one) => one.topic === topic);
   if (isThere) await api.devices.unsubscribe(deviceId, topic);
 }
 
@@ -46,7 +45,7 @@ export function SubscriptionList({ deviceId }: { deviceId: string }) {
 }
 
 function SubscribedTopic({ topic }: { topic: string }) {
-  if (isClean(topic)) return <TopicLink topic={topic} />;
+  if (isClean(topic, readTopic)) return <TopicLink topic={topic} />;
   return (
     <>
       <TopicId topic={topic} /> <span class="badge failed">never matches</span>

@@ -1,4 +1,4 @@
-import { cleanOf } from '../../../shared/input/reading.ts';
+import { isClean } from '../../../shared/input/reading.ts';
 import { readPattern } from '../../../shared/input/topic.ts';
 import { path } from '../../common/request.ts';
 import { TopicId } from '../../common/topic-id.tsx';
@@ -38,7 +38,7 @@ export function RuleLink({ pattern }: { pattern: string }) {
   return (
     <>
       <a href={path`#/rules/${pattern}`}>{pattern === '*' ? '* (all topics)' : <TopicId topic={pattern} />}</a>{' '}
-      {cleanOf(readPattern(pattern)) !== pattern && <span class="badge failed">never matches</span>}
+      {!isClean(pattern, readPattern) && <span class="badge failed">never matches</span>}
     </>
   );
 }

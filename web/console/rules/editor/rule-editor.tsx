@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import { readLocale } from '../../../../shared/input/locale.ts';
-import { cleanOf } from '../../../../shared/input/reading.ts';
+import { cleanOf, isClean } from '../../../../shared/input/reading.ts';
 import { doubtAbout, readPattern } from '../../../../shared/input/topic.ts';
 import { TextField } from '../../../common/fields.tsx';
 import { Form, Submit } from '../../../common/form.tsx';
@@ -39,7 +39,7 @@ export function RuleEditor({ stored, model, rules, settings, ...given }: RuleEdi
   const pattern = cleanOf(readPattern(draft.pattern));
   const isForAll = pattern === '*';
   const rule = ruleOf(draft, opened);
-  const isMistyped = opened !== undefined && cleanOf(readPattern(opened.pattern)) !== opened.pattern;
+  const isMistyped = opened !== undefined && !isClean(opened.pattern, readPattern);
 
   async function save(): Promise<string | undefined> {
     if (!pattern || !(await saveRule({ ...rule, pattern }, opened))) return undefined;
