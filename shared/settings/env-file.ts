@@ -65,8 +65,9 @@ function readLine(line: string): Line {
   // Node takes the next line as the value of a name that has only spaces after its "=".
   const text = line.trim();
   if (text.startsWith('#')) return { text, problems: [] };
-  const pieces = splitSettings(text).map(readSetting);
-  if (pieces.length === 1) return readSetting(text);
+  const settings = splitSettings(text);
+  if (settings.length === 1) return readSetting(text);
+  const pieces = settings.map(readSetting);
   const names = pieces.flatMap((piece) => Object.keys(parseEnv(piece.text))).filter(isSetting);
   return {
     text: pieces.map((piece) => piece.text).join('\n'),

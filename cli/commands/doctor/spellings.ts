@@ -41,19 +41,17 @@ function checkRule({ pattern, ...rule }: Rule, rules: Rule[], ruleSchema: z.ZodT
   const [fault] = ruleSchema.safeParse(rule).error?.issues ?? [];
   const edit = (target: string): string =>
     `Run "${show} > rule.json", mend the file, and then run: ${commandLine('rules set', [target, 'rule.json'])}`;
-  const findings = judge(
-    rule.private ? 'the private rule for' : 'the rule for',
-    pattern,
-    readPattern(pattern),
-    (clean) => {
-      if (!clean) return remove;
-      const other = rules.find((one) => one.pattern === clean);
-      if (other && rule.private && !other.private)
-        return `The rule for ${clean} is not private. Add "private": true to it, and then run: ${remove}`;
-      if (other) return superseded(clean, remove);
-      return moved(fault ? edit(clean) : `${show} | ${commandLine('rules set', [clean, '-'])}`, remove);
-    },
-  );
+
+  function mend(clean?: string): string {
+    if (!clean) return remove;
+    const other = rules.find((one) => one.pattern === clean);
+    if (!other) return moved(fault ? edit(clean) : `${show} | ${commandLine('rules set', [clean, '-'])}`, remove);
+    if (rule.private && !other.private)
+      return `The rule for ${clean} is not private. Add "private": true to it, and then run: ${remove}`;
+    return superseded(clean, remove);
+  }
+
+  const findings = judge(rule.private ? 'the private rule for' : 'the rule for', pattern, readPattern(pattern), mend);
   if (!fault) return findings;
   const detail = `in the rule for ${JSON.stringify(pattern)}, ${fault.path.join('.')} ${fault.message}`;
   return [...findings, note(detail, findings.length > 0 ? undefined : edit(pattern))];

@@ -15,6 +15,11 @@ interface RulePageProps {
   settings: Settings;
 }
 
+/** The rule of the first of these patterns that has one. */
+function firstRule(rules: Reply<'rule'>[], patterns: (string | undefined)[]): Reply<'rule'> | undefined {
+  return patterns.map((pattern) => rules.find((rule) => rule.pattern === pattern)).find(Boolean);
+}
+
 /** A rule inherits nothing, so a new one for a given topic starts as a copy of the rule that applies to it now. */
 export function NewRulePage({ pattern, settings }: RulePageProps) {
   const patterns = pattern ? patternsOf(pattern) : [];
@@ -22,10 +27,9 @@ export function NewRulePage({ pattern, settings }: RulePageProps) {
     <>
       <Heading title="New rule" />
       <Live source={api.rules.list.all}>
-        {(rules) => {
-          const [model] = patterns.flatMap((wider) => rules.filter((rule) => rule.pattern === wider));
-          return <RuleEditor pattern={pattern} model={model} rules={rules} settings={settings} />;
-        }}
+        {(rules) => (
+          <RuleEditor pattern={pattern} model={firstRule(rules, patterns)} rules={rules} settings={settings} />
+        )}
       </Live>
     </>
   );
@@ -47,7 +51,7 @@ export function RulePage({ pattern, settings }: RulePageProps) {
   return (
     <Live source={api.rules.list.all}>
       {(rules) => {
-        const [stored] = spellings.flatMap((spelling) => rules.filter((rule) => rule.pattern === spelling));
+        const stored = firstRule(rules, spellings);
         return (
           <>
             <Heading title={`Rule for ${stored?.pattern ?? pattern}`}>
