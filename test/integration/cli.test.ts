@@ -1,21 +1,14 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import jsQR from 'jsqr';
-import { afterAll, describe, expect, test } from 'vitest';
-import { URL_FILE } from '../../local/data-folder.ts';
+import { describe, expect, test } from 'vitest';
 import { SAMPLE_IDS, sample } from '../../local/testing/index.ts';
-import { graphpush } from '../support/cli.ts';
-import { newPage, refuse, sharedPipeline } from '../support/pipeline.ts';
+import { ends, graphpush, pipelineInFolder } from '../support/cli.ts';
+import { newPage, refuse } from '../support/pipeline.ts';
 
-const cwd = mkdtempSync(join(tmpdir(), 'graphpush-test-'));
-afterAll(() => rmSync(cwd, { recursive: true, force: true }));
-const pipeline = await sharedPipeline({ windowSeconds: 0, dataDir: join(cwd, '.graphpush') });
-pipeline.local.folder.write(URL_FILE, pipeline.url);
+const { cwd, pipeline, run } = await pipelineInFolder({ windowSeconds: 0 });
 
-const run = (line, input) => graphpush(cwd, line.split(' '), {}, input).exited;
 const json = async (line) => JSON.parse((await run(`${line} --json`)).stdout);
-const ends = (code, pattern) => ({ code, output: expect.stringMatching(pattern) });
 
 test('trigger, tail and trace follow a change to each device, and pass no escape code on', async () => {
   const page = newPage();

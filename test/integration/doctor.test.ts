@@ -1,9 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DynamoDBClient, ScanCommand } from '@aws-sdk/client-dynamodb';
-import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { checkAccount } from '../../cli/commands/doctor/account.ts';
 import { checkPipeline } from '../../cli/commands/doctor/probe.ts';
 import { checkApns, checkFcm, checkWebPush } from '../../cli/commands/doctor/providers.ts';
@@ -17,18 +15,14 @@ import { SIMULATED_APP_ID } from '../../local/simulated/meta/world.ts';
 import { SAMPLE_IDS, sample, startPipeline } from '../../local/testing/index.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
 import { generateVapidKeys } from '../../shared/push/vapid.ts';
-import { graphpush } from '../support/cli.ts';
+import { ends, graphpush, pipelineInFolder } from '../support/cli.ts';
 import { newUser } from '../support/meta.ts';
-import { newPage, refuse, scratchFolder, sharedPipeline } from '../support/pipeline.ts';
+import { newPage, refuse, scratchFolder } from '../support/pipeline.ts';
 
-const cwd = mkdtempSync(join(tmpdir(), 'graphpush-test-'));
-afterAll(() => rmSync(cwd, { recursive: true, force: true }));
-const pipeline = await sharedPipeline({ dataDir: join(cwd, '.graphpush') });
+const { cwd, pipeline } = await pipelineInFolder();
 const { api, meta } = pipeline;
-pipeline.local.folder.write(URL_FILE, pipeline.url);
 
 const start = (...args) => graphpush(cwd, ['doctor', '--live', ...args]);
-const ends = (code, pattern) => ({ code, output: expect.stringMatching(pattern) });
 
 async function stored() {
   await pipeline.settle();

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { sample, startPipeline } from '../../local/testing/index.ts';
 import { newPage, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
 
@@ -47,4 +47,20 @@ test('advance runs every timer on its way, also when an earlier one takes until 
   );
   await pipeline.advance(3_600_000);
   expect(device.inbox.map(({ topic }) => topic)).toEqual(topics);
+});
+
+test('the kit warns of an unknown setting, and starts', async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  await using other = await startPipeline({
+    windowSeconds: 7,
+    env: { GRAPHPUSH_WINDOW: '1', GRAPHPUSH_WINDOW_SECONDS: '' },
+  });
+  expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Did you mean GRAPHPUSH_WINDOW_SECONDS/));
+  expect((await other.api.call('GET', '/status')).settings.windowSeconds).toBe(7);
+});
+
+test("a sample comment's id is not its post's", () => {
+  const { post_id, comment_id } = JSON.parse(sample('page.comment', { id: '41' }).body).entry[0].changes[0].value;
+  expect([post_id, comment_id]).toEqual(['41_800000000000001', expect.stringMatching(/^800000000000001_\d+$/)]);
 });

@@ -101,3 +101,13 @@ export async function resend(send) {
   await send().catch(() => {});
   return send();
 }
+
+/** Requests to a pipeline with the body as it is given, which give the response whatever its status. */
+export function rawRequests({ url, local }) {
+  return (method, path, body = undefined, key = local.secrets.api.apiKey) =>
+    fetch(url + path, { method, body, redirect: 'manual', headers: { authorization: `Bearer ${key}` } });
+}
+
+export async function subscribedTopics({ api }, { id }) {
+  return (await api.list(`/devices/${id}/subscriptions`)).map(({ topic }) => topic);
+}
