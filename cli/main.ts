@@ -12,6 +12,7 @@ import { pair } from './commands/pair.ts';
 import { rules } from './commands/rules.ts';
 import { send } from './commands/send.ts';
 import { setup } from './commands/setup.ts';
+import { subjects } from './commands/subjects.ts';
 import { tail } from './commands/tail.ts';
 import { topics } from './commands/topics.ts';
 import { trace } from './commands/trace.ts';
@@ -24,7 +25,7 @@ import { run } from './common/run.ts';
 const GROUPS = {
   'Set up:': [dev, setup, meta, pair, apiKey],
   'Test:': [trigger, send, check],
-  'Operate:': [consoleLink, doctor, tail, trace, topics, devices, rules, deadLetters, unreadable],
+  'Operate:': [consoleLink, doctor, tail, trace, topics, subjects, devices, rules, deadLetters, unreadable],
 };
 
 const program = new Command('graphpush')

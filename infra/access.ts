@@ -25,6 +25,7 @@ interface Access {
 // The fan-out function runs the Loopers, so it is the one that ends or limits a user's access and erases their data.
 const HISTORY: ItemKind[] = ['parts', 'joins', 'batches', 'pages', 'deliveries', 'fetched'];
 const PEOPLE: ItemKind[] = ['devices', 'addresses', 'subscribers', 'owners', 'users', 'accessTokens'];
+const INBOXES: ItemKind[] = ['subjects', 'readers', 'lines'];
 
 /** What each function may do, beyond consuming its queue. The integration tests check every AWS call against this. */
 const ACCESS: Record<FunctionName, Access> = {
@@ -39,9 +40,21 @@ const ACCESS: Record<FunctionName, Access> = {
   fanout: {
     secrets: ['meta'],
     sends: ['deliveries'],
-    reads: [...HISTORY, ...PEOPLE, 'heldPushes', 'rules', 'metaSubscriptions', 'names'],
-    writes: ['batches', 'pages', 'fetched', 'devices', 'subscribers', 'users', 'accessTokens', 'tickets', 'names'],
-    deletes: [...HISTORY, ...PEOPLE, 'heldPushes'],
+    reads: [...HISTORY, ...PEOPLE, ...INBOXES, 'heldPushes', 'rules', 'metaSubscriptions', 'names'],
+    writes: [
+      ...INBOXES,
+      'heldPushes',
+      'batches',
+      'pages',
+      'fetched',
+      'devices',
+      'subscribers',
+      'users',
+      'accessTokens',
+      'tickets',
+      'names',
+    ],
+    deletes: [...HISTORY, ...PEOPLE, 'heldPushes', 'readers', 'lines'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],
     deletesObjects: [STORED_VALUES],
@@ -49,7 +62,7 @@ const ACCESS: Record<FunctionName, Access> = {
   deliver: {
     secrets: ['push'],
     setsTimers: true,
-    reads: ['pages', 'deliveries', 'devices', 'subscribers', 'names'],
+    reads: ['pages', 'deliveries', 'devices', 'subscribers', 'names', 'subjects'],
     writes: ['deliveries', 'devices', 'heldPushes'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],
@@ -62,6 +75,7 @@ const ACCESS: Record<FunctionName, Access> = {
     reads: [
       ...HISTORY,
       ...PEOPLE,
+      ...INBOXES,
       'claims',
       'heldPushes',
       'rules',
@@ -70,9 +84,19 @@ const ACCESS: Record<FunctionName, Access> = {
       'unreadable',
       'names',
     ],
-    writes: [...PEOPLE, 'rules', 'metaSubscriptions', 'tickets', 'batches', 'pages', 'names'],
+    writes: [...PEOPLE, 'subjects', 'readers', 'rules', 'metaSubscriptions', 'tickets', 'batches', 'pages', 'names'],
     // It deletes history, claims and locks only to clean up after the doctor's callback.
-    deletes: [...PEOPLE, ...HISTORY, 'claims', 'firstAtOnceLocks', 'rules', 'metaSubscriptions', 'unreadable'],
+    deletes: [
+      ...PEOPLE,
+      ...HISTORY,
+      'readers',
+      'lines',
+      'claims',
+      'firstAtOnceLocks',
+      'rules',
+      'metaSubscriptions',
+      'unreadable',
+    ],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_PARCELS],
   },

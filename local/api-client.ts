@@ -31,8 +31,9 @@ export class ApiClient {
   /** Every item of a list, or the first `most`. */
   async list<T = unknown>(path: string, most = Number.POSITIVE_INFINITY): Promise<T[]> {
     const items: T[] = [];
+    const start = path + (path.includes('?') ? '&' : '?');
     for (let cursor: string | null = ''; cursor !== null && items.length < most; ) {
-      const page: { data: T[]; next: string | null } = await this.call('GET', `${path}?limit=1000&cursor=${cursor}`);
+      const page: { data: T[]; next: string | null } = await this.call('GET', `${start}limit=1000&cursor=${cursor}`);
       items.push(...page.data);
       cursor = page.next;
     }

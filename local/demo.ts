@@ -8,6 +8,7 @@ import { postCallback } from './post-callback.ts';
 import type { Local } from './runtime.ts';
 import type { ReceivedPush, SimulatedDevice } from './simulated/device.ts';
 
+const SUBJECT = 'demo';
 const DEVICES: Record<ChannelName, [id: string, name: string]> = {
   webpush: ['demo-browser', 'Browser (Web Push, decrypted)'],
   fcm: ['demo-android', 'Android (FCM)'],
@@ -15,10 +16,13 @@ const DEVICES: Record<ChannelName, [id: string, name: string]> = {
 };
 
 /**
- * Enrols a simulated device for each channel, and sends a burst of sample callbacks down the real path. Resolves to the
- * sample Page's topic once every device has had its pushes.
+ * Enrols a simulated device for each channel, and sends a burst of sample callbacks down the real path. Once every
+ * device has had its pushes, it resolves to the sample Page's topic, and a link to the inbox of a subject that has it.
  */
-export async function runDemo({ url, secrets, pushServices }: Local, print: (line: string) => void): Promise<string> {
+export async function runDemo(
+  { url, secrets, pushServices }: Local,
+  print: (line: string) => void,
+): Promise<{ topic: string; inboxUrl: string }> {
   const api = new ApiClient(url, secrets.api.apiKey ?? '');
   const earlier = Date.now() - 60_000;
   const messages = sample('page.message', { count: 3, time: earlier });
@@ -34,11 +38,13 @@ export async function runDemo({ url, secrets, pushServices }: Local, print: (lin
     sample('instagram.story-reply', { text: 'I want that jug' }),
   ];
 
+  const allTopics = [topic, ...lone.map((one) => one.topic)];
+  await api.call('PUT', `/subjects/${SUBJECT}`, { topics: allTopics });
   const pushes: Promise<unknown>[] = [];
   for (const channel of pushServices.channels) {
     const device = pushServices.addDevice(channel);
     const [id] = DEVICES[channel];
-    const topics = channel === 'webpush' ? [topic, ...lone.map((one) => one.topic)] : [topic];
+    const topics = channel === 'webpush' ? allTopics : [topic];
     await api.call('PUT', `/devices/${id}`, { ...device.registration, preview: true });
     for (const one of topics) await api.call('PUT', `/devices/${id}/subscriptions/${one}`, {});
     pushes.push(pushesOf(device, topics));
@@ -54,7 +60,12 @@ export async function runDemo({ url, secrets, pushServices }: Local, print: (lin
     }),
   );
   await Promise.all(pushes);
-  return topic;
+  const link = await api.call<{ url: string }>('POST', '/pairings', {
+    subject: SUBJECT,
+    inbox: true,
+    ttlSeconds: 3600,
+  });
+  return { topic, inboxUrl: link.url };
 }
 
 /** Resolves once the device has had a push of each of the topics. */

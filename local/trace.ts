@@ -22,7 +22,7 @@ export function describeBatch({ status, count, closesAt, deliveries, filtered }:
 }
 
 export function describeDelivery({ status, reason, note, summaryId, retryAt }: Delivery, now: number): string {
-  if (status === 'held') return `held for quiet hours, until the summary ${summaryId}`;
+  if (status === 'held') return `held for quiet hours or a digest, until the summary ${summaryId}`;
   const why = reason ?? note;
   return `${status}${why ? `: ${why}` : ''}${retryAt ? `; next try ${inSeconds(retryAt, now)}` : ''}`;
 }

@@ -26,6 +26,13 @@ export function recordOf<K extends string, V>(keys: readonly K[], toValue: (key:
   return Object.fromEntries(keys.map((key, index) => [key, toValue(key, index)])) as Record<K, V>;
 }
 
+/** A copy with some members changed. One that is undefined stays as it was, and one that is null is removed. */
+export function withChanges<T extends object>(value: T, changes: { [Name in keyof T]?: T[Name] | null }): T {
+  const given = Object.entries(changes).filter(([, member]) => member !== undefined);
+  const all = Object.entries({ ...value, ...Object.fromEntries(given) });
+  return Object.fromEntries(all.filter(([, member]) => member !== null)) as T;
+}
+
 /** Undefined if the text is not JSON. The parser's own error is dropped, because it quotes the text. */
 export function parseJson(text: string): unknown {
   try {

@@ -18,8 +18,8 @@ export const RETRY_PAGE = 6;
 /** To deliver. `obj` is the batch's id, `arg1` the page. */
 export const DELIVER_PAGE = 7;
 /**
- * On a topic's Looper, delayed until some devices' quiet hours end: send their summary. `obj` is the summary's id, and
- * the data has the `topic`.
+ * On a topic's Looper, delayed until some devices' quiet hours end or their digest is due: send their summary. `obj`
+ * is the summary's id, and the data has the `topic`.
  */
 export const SUMMARIZE = 8;
 /** On a Meta subscription's Looper, repeating: check that Meta still has it. `obj` is its target. */
@@ -35,6 +35,14 @@ export const ERASE = 12;
 
 /** To aggregate. `obj` is a `WholePart`. */
 export const WHOLE_PART = 13;
+
+/** On a subject's Looper: finish giving its devices the subject's topics and preferences. `obj` is the owner. */
+export const SYNC_SUBJECT = 14;
+/**
+ * On a device's Looper: its schedule has changed, so move what was held for it. `obj` is the device's id, and
+ * `arg1` the time for which it was held.
+ */
+export const MOVE_HELD = 15;
 
 export interface UnreadableCallback {
   receivedAt: number;

@@ -87,6 +87,14 @@ export const QUEUE_RETENTION_DAYS = 14;
  */
 export const RETENTION_DAYS = QUEUE_RETENTION_DAYS + 1;
 
+/**
+ * How many days an inbox shows, today included. A change's day there is the one on which its batch closed, which can be
+ * a day after the change was stored.
+ */
+export const INBOX_DAYS = RETENTION_DAYS - 1;
+
+export const MAX_DEVICE_TOKEN_SECONDS = 86_400;
+
 /** Meta's largest bodies are 3 MB. */
 export const MAX_CALLBACK_BYTES = 4 * 2 ** 20;
 

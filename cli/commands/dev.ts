@@ -70,9 +70,13 @@ function describeOutside(outside: ServiceEndpoints): string {
     .join('');
 }
 
-function whatToTry(topic: string, dataDir: string): string {
+function whatToTry({ topic, inboxUrl }: { topic: string; inboxUrl: string }, dataDir: string): string {
   const folder = dataDir === DEFAULT_DATA_DIR ? '' : ` --data-dir ${shellWord(printable(dataDir))}`;
   return `
+These changes are in an inbox too. To read it, and to get the next pushes in your browser, open
+
+  ${inboxUrl}
+
 What to try next: open the console link above, or in another terminal
 
   npx graphpush trigger page.comment --count 50${folder}

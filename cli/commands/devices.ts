@@ -1,14 +1,12 @@
-import { InvalidArgumentError } from 'commander';
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
-import { readTimeSpan } from '../../shared/input/time-of-day.ts';
 import type { Filter } from '../../shared/rules/filter.ts';
-import type { QuietHours } from '../../shared/rules/quiet-hours.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
 import { print, table, when } from '../common/output.ts';
+import { changesFrom, describeSchedule, orNull, type ScheduleOptions, withScheduleFlags } from '../common/schedules.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
 import { doubtAboutFields, spellingAmong, toTopic } from '../common/topics.ts';
 
@@ -33,28 +31,24 @@ function rowsOf(devices: Device[]): string[] {
 }
 
 function describe(device: Device): string[] {
-  const { owner, locale, timeZone, quietHours, preview } = device;
+  const { owner, locale, preview, badge } = device;
   return [
     ...rowsOf([device]),
     '',
     `Owner        ${owner ?? 'none; only the API key manages it'}`,
     `Locale       ${locale ?? 'none; it gets the default texts'}`,
-    `Time zone    ${timeZone ?? 'none'}`,
-    `Quiet hours  ${quietHours ? `from ${quietHours.start} to ${quietHours.end}` : 'none'}`,
+    ...describeSchedule(device),
     `Preview      ${preview ? "on; a count of changes comes with the newest one's words" : 'off'}`,
+    `Badge        ${badge ? "on; each push has its subject's unread total" : 'off'}`,
   ];
-}
-
-function toQuietHours(text: string): QuietHours {
-  const reading = readTimeSpan(text);
-  if ('problem' in reading) throw new InvalidArgumentError(`It ${reading.problem}.`);
-  return reading.value;
 }
 
 const list = targeted('list')
   .description('list devices')
-  .action(async (options: TargetOptions) => {
-    const devices = await (await connect(options)).list<Device>('/devices');
+  .option('--subject <id>', "only this subject's")
+  .action(async ({ subject, ...options }: TargetOptions & { subject?: string }) => {
+    const query = subject === undefined ? '' : `?subject=${encodeURIComponent(subject)}`;
+    const devices = await (await connect(options)).list<Device>(`/devices${query}`);
     print(options, devices, rowsOf(devices));
   });
 
@@ -81,30 +75,25 @@ const show = targeted('show')
     ]);
   });
 
-interface SetOptions extends TargetOptions {
-  /** Each of these is false after its `--no-` flag. */
+interface SetOptions extends TargetOptions, ScheduleOptions {
+  /** It is false after `--no-locale`. */
   locale?: string | false;
-  timeZone?: string | false;
-  quietHours?: QuietHours | false;
   preview?: boolean;
+  badge?: boolean;
 }
 
-const set = targeted('set')
-  .description("change a device's locale, time zone, quiet hours or preview")
+const set = withScheduleFlags(targeted('set'))
+  .description("change a device's schedule, locale, preview or badge")
   .argument('<id>')
   .option('--locale <locale>', 'such as de-CH')
   .option('--no-locale', 'remove it')
-  .option('--time-zone <zone>', 'such as Europe/Zurich')
-  .option('--no-time-zone', 'remove it')
-  .option('--quiet-hours <times>', 'such as 22:00-7:00', toQuietHours)
-  .option('--no-quiet-hours', 'remove them')
   .option('--preview', "follow a count of changes with the newest one's words")
   .option('--no-preview', 'send only the count')
-  .action(async (id: string, { locale, timeZone, quietHours, preview, ...options }: SetOptions) => {
-    const orNull = <T>(value: T | false): T | null => (value === false ? null : value);
-    const changes = { locale: orNull(locale), timeZone: orNull(timeZone), quietHours: orNull(quietHours), preview };
-    if (Object.values(changes).every((value) => value === undefined))
-      throw new UserError('Say what to change, such as --quiet-hours 22:00-7:00. --help lists the flags.');
+  .option('--badge', "send its subject's unread total with each push")
+  .option('--no-badge', 'send no unread total')
+  .action(async (id: string, options: SetOptions) => {
+    const { locale, preview, badge } = options;
+    const changes = changesFrom(options, { locale: orNull(locale), preview, badge });
     const device = await (await connect(options)).call<Device>('PATCH', pathOf(id), changes);
     print(options, device, describe(device));
   });

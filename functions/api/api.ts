@@ -7,7 +7,9 @@ import { createApiParts } from './parts.ts';
 import { mount, type Route, route } from './route.ts';
 import { batchRoutes } from './routes/batches.ts';
 import { changeRoutes } from './routes/changes.ts';
+import { deviceTokenRoutes } from './routes/device-tokens.ts';
 import { deviceRoutes } from './routes/devices.ts';
+import { inboxRoutes } from './routes/inbox.ts';
 import { loginRoutes } from './routes/login.ts';
 import { metaRoutes } from './routes/meta.ts';
 import { metaTokenRoutes } from './routes/meta-tokens.ts';
@@ -18,6 +20,8 @@ import { privacyRoutes } from './routes/privacy.ts';
 import { probeRoutes } from './routes/probe.ts';
 import { ruleRoutes } from './routes/rules.ts';
 import { searchRoutes } from './routes/search.ts';
+import { subjectRoutes } from './routes/subjects.ts';
+import { subscriptionRoutes } from './routes/subscriptions.ts';
 import { testPushRoutes } from './routes/test-pushes.ts';
 import { topicRoutes } from './routes/topics.ts';
 import { unreadableRoutes } from './routes/unreadable.ts';
@@ -45,6 +49,10 @@ export function createApi(runtime: Runtime, simulation: Simulation = { services:
   const parts = createApiParts(runtime);
   const groups = [
     deviceRoutes,
+    subscriptionRoutes,
+    subjectRoutes,
+    inboxRoutes,
+    deviceTokenRoutes,
     topicRoutes,
     changeRoutes,
     batchRoutes,

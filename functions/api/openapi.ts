@@ -1,15 +1,16 @@
-import * as z from 'zod';
+import type * as z from 'zod';
+import { jsonSchemaOf } from './input.ts';
 import type { Route } from './route.ts';
 import { problem } from './schemas/responses.ts';
 
-const SECURITY = { public: [], device: [{ deviceToken: [] }, { apiKey: [] }], key: [{ apiKey: [] }] };
+const SECURITY = {
+  public: [],
+  device: [{ deviceToken: [] }, { apiKey: [] }],
+  inbox: [{ deviceToken: [] }],
+  key: [{ apiKey: [] }],
+};
 
-function schemaOf(schema: z.ZodType): object {
-  const { $schema: _, ...json } = z.toJSONSchema(schema, { io: 'input' });
-  return json;
-}
-
-const jsonContent = (schema: z.ZodType): object => ({ 'application/json': { schema: schemaOf(schema) } });
+const jsonContent = (schema: z.ZodType): object => ({ 'application/json': { schema: jsonSchemaOf(schema) } });
 
 const REDIRECT = {
   302: { description: 'On to the next page' },
@@ -24,7 +25,7 @@ function operationOf(route: Route): object {
       name,
       in: place,
       required: !schema.safeParse(undefined).success,
-      schema: schemaOf(schema),
+      schema: jsonSchemaOf(schema),
     });
   const content =
     typeof response === 'string' ? { [response.split(';')[0] ?? '']: {} } : response && jsonContent(response);
@@ -62,7 +63,7 @@ export function openApiOf(routes: Route[], url: string): object {
       responses: {
         Problem: {
           description: 'A refusal, by RFC 9457',
-          content: { 'application/problem+json': { schema: schemaOf(problem) } },
+          content: { 'application/problem+json': { schema: jsonSchemaOf(problem) } },
         },
       },
     },

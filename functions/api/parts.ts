@@ -3,6 +3,7 @@ import type { Runtime } from '../../shared/runtime.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { type Access, createAccess } from '../common/meta-sync/access.ts';
 import { createMetaApp, type MetaApp } from '../common/meta-sync/app.ts';
+import { createSubjectKeeper, type SubjectKeeper } from '../common/subjects/keeper.ts';
 import { createTimers, type Timers } from '../common/timers.ts';
 import { type Callers, createCallers } from './callers.ts';
 
@@ -13,6 +14,7 @@ export interface ApiParts {
   timers: Timers;
   app: MetaApp;
   access: Access;
+  keeper: SubjectKeeper;
   callers: Callers;
   /** Where browsers reach this API, without a slash at the end. */
   publicUrl(c: Context): string;
@@ -22,12 +24,14 @@ export function createApiParts(runtime: Runtime): ApiParts {
   const context = new StoreContext(runtime);
   const timers = createTimers(runtime);
   const app = createMetaApp(runtime, context);
+  const keeper = createSubjectKeeper(context, timers);
   return {
     runtime,
     context,
     timers,
     app,
-    access: createAccess(app, context, runtime.telemetry),
+    keeper,
+    access: createAccess(app, context, keeper, runtime.telemetry),
     callers: createCallers(runtime.secrets, context, app.users),
     publicUrl: (c) => runtime.settings.publicUrl ?? new URL(c.req.url).origin,
   };

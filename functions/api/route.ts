@@ -1,7 +1,7 @@
 import type { Context, Hono } from 'hono';
 import * as z from 'zod';
 import type { Access, Caller } from './callers.ts';
-import { check, jsonBody } from './input.ts';
+import { type BodyOptions, check, checkFilters, jsonBody } from './input.ts';
 
 type Shape = Record<string, z.ZodType>;
 
@@ -14,7 +14,8 @@ interface Input<Params extends Shape, Query extends Shape, Body> {
 }
 
 /** One route: what is checked before it runs, and what the OpenAPI document says of it. */
-export interface Route<Params extends Shape = Shape, Query extends Shape = Shape, Body = unknown, Result = unknown> {
+export interface Route<Params extends Shape = Shape, Query extends Shape = Shape, Body = unknown, Result = unknown>
+  extends BodyOptions {
   method: 'GET' | 'PUT' | 'POST' | 'PATCH' | 'DELETE';
   /** The path, with its parameters in braces, as in `/v1/devices/{id}`. */
   path: string;
@@ -23,8 +24,8 @@ export interface Route<Params extends Shape = Shape, Query extends Shape = Shape
   params?: Params;
   query?: Query;
   body?: z.ZodType<Body>;
-  /** People write this body by hand, so a member that it has twice is refused. */
-  isHandWritten?: boolean;
+  /** Set for a list that is not answered as `{ data, next }`. Every list refuses the filters that it does not know. */
+  isList?: boolean;
   /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
   response?: z.ZodType<Result> | string;
   /** Set for a route that a browser opens: it answers with a redirect, and a refusal is an HTML page. */
@@ -44,14 +45,16 @@ export function mount(app: Hono, routes: Route[], authorize: (c: Context, access
     const query = z.object(spec.query);
     const isPage =
       typeof spec.response === 'string' && spec.response.startsWith('text/html') && /^\/\w+$/.test(spec.path);
+    const isList = spec.isList ?? (spec.response instanceof z.ZodObject && 'next' in spec.response.shape);
     app.on(spec.method, spec.path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
       // A page finds its scripts and the API by relative addresses, which a stray slash would lead astray.
       if (isPage && new URL(c.req.url).pathname.endsWith('/')) return c.redirect(`..${spec.path}`, 308);
       const caller = await authorize(c, spec.access);
+      if (isList) checkFilters(c.req.queries(), Object.keys(query.shape));
       const input = { params: check(params, c.req.param(), 'path'), query: check(query, c.req.query(), 'query') };
       const result = await spec.handle({
         ...input,
-        body: spec.body && (await jsonBody(c, spec.body, spec.isHandWritten)),
+        body: spec.body && (await jsonBody(c, spec.body, spec)),
         caller,
         c,
       });

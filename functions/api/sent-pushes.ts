@@ -1,5 +1,6 @@
 // No text of a push is stored. It is made again from the stored page, by the renderer that made it for the device.
 import type * as z from 'zod';
+import { ofChosenKinds } from '../../shared/rules/filter.ts';
 import type { Devices } from '../../shared/store/audiences/devices.ts';
 import type { ReadPage } from '../../shared/store/history/deliveries.ts';
 import { createRenderer } from '../../shared/templates/render.ts';
@@ -25,9 +26,11 @@ export async function sentPushesOf(
   const render = createRenderer(page.rule);
   const byReader = new Map<string, z.output<typeof responses.notification>>();
 
-  const pushes = sent.map(({ deviceId, group, kindCounts }) => {
-    const { locale, timeZone, preview } = known.get(deviceId) ?? {};
-    const key = JSON.stringify([group, locale, timeZone, preview]);
+  const pushes = sent.map(({ deviceId, group, kindCounts: planned }) => {
+    const { locale, timeZone, preview, inherited } = known.get(deviceId) ?? {};
+    const chosen = ofChosenKinds({ inherited }, planned);
+    const kindCounts = chosen.length > 0 ? chosen : planned;
+    const key = JSON.stringify([group, locale, timeZone, preview, inherited?.kinds]);
     const push =
       byReader.get(key) ?? render({ batchId, topic: page.topic, name, kindCounts }, { locale, timeZone, preview });
     byReader.set(key, push);

@@ -8,17 +8,20 @@ import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
 import { topicKey } from '../../shared/store/context.ts';
+import { FUNCTIONS } from '../../shared/wiring.ts';
 import { reportingTo } from './queues.ts';
 
 /**
  * The pipeline's timers. They are delayed messages on durable Loopers: one Looper for each topic, one for each user,
- * and one for each subscription at Meta.
+ * one for each subscription at Meta, and one for each subject or device that is changed.
  */
 export interface Timers {
   /** The Handler that a batch's timers go to. */
   of(batchId: string): Handler;
   /** The Handler for a user's id, or for a subscription's target. */
   ofMeta(subject: string): Handler;
+  /** The Handler for a subject's owner, or for a device's id. */
+  ofAudience(name: string): Handler;
   /** Sets a timer that delivers a page again at that time. Calls with the same values share one timer. */
   retryPage(batchId: string, page: number, at: number): Promise<void>;
   /** Deletes a topic's Looper with its timers. */
@@ -28,8 +31,14 @@ export interface Timers {
 
 export type TimerCallback = (msg: Message, handler: Handler) => Promise<void>;
 
+/** The first word of a Looper's name. */
+type LooperKind = 'topic' | 'meta' | 'audience';
+
+/** When a timer makes sure that the work of a request is done. By then that request's function has ended. */
+export const FOLLOW_UP_MS = 2 * FUNCTIONS.api.timeoutSeconds * 1000;
+
 /** Only the fan-out function handles the timers; the others just set them. */
-export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'meta', TimerCallback>): Timers {
+export function createTimers(runtime: Runtime, callbacks?: Record<LooperKind, TimerCallback>): Timers {
   const { resources, aws, clock, telemetry } = runtime;
   const loopers = new DurableLoopers({
     ...resources.queues.wakeUps,
@@ -40,7 +49,7 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
     // With the Looper's backoff, these attempts span about 17 minutes.
     maxAttempts: 11,
     prepare(looper): Handler {
-      const callback = looper.name.startsWith('meta/') ? callbacks?.meta : callbacks?.topic;
+      const callback = callbacks && (callbacks[looper.name.split('/')[0] as LooperKind] ?? callbacks.topic);
       const handler: Handler = new Handler(looper, callback && ((msg) => callback(msg, handler)));
       return handler;
     },
@@ -54,6 +63,7 @@ export function createTimers(runtime: Runtime, callbacks?: Record<'topic' | 'met
       await (handler.getLooper() as DurableLooper).sendMerged(handler.obtainMessage(RETRY_PAGE, page, 0, batchId), at);
     },
     ofMeta: (subject) => loopers.open(`meta/${fingerprint(subject)}`),
+    ofAudience: (name) => loopers.open(`audience/${fingerprint(name)}`),
     forget: (topic) => (ofKey(topicKey(topic)).getLooper() as DurableLooper).forget(),
     lambdaHandler: loopers.lambdaHandler,
   };

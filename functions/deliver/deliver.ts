@@ -1,20 +1,19 @@
 import { DELIVER_PAGE, malformed, unknown } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
 import { createReceiver, type Invocation, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
-import { stillMatching } from '../../shared/rules/filter.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
-import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { Deliveries, type Delivery, type ReadPage, UNTRIED } from '../../shared/store/history/deliveries.ts';
 import { createQueues, reportingTo } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
+import { createBadgeStep } from './badges.ts';
 import { cacheChannels } from './channels.ts';
-import type { DueDelivery } from './due-delivery.ts';
+import { createHoldStep } from './hold.ts';
 import { createPushMaker } from './push-maker.ts';
-import { createQuietHoursStep } from './quiet-hours.ts';
+import { createRecipientStep } from './recipients.ts';
 import { report } from './report.ts';
 import { createSender } from './sender.ts';
 
@@ -26,11 +25,11 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
   const { resources, clock, telemetry } = runtime;
   const context = new StoreContext(runtime);
   const deliveries = new Deliveries(context);
-  const devices = new Devices(context);
-  const subscriptions = new Subscriptions(context);
   const timers = createTimers(runtime);
-  const holdForQuietHours = createQuietHoursStep(new HeldPushes(context), timers, clock);
-  const send = createSender(devices, runtime);
+  const findRecipients = createRecipientStep(context);
+  const hold = createHoldStep(new HeldPushes(context), timers, clock);
+  const addBadges = createBadgeStep(context);
+  const send = createSender(new Devices(context), runtime);
 
   /** Holds or sends the pushes that are due. Returns all of the page's deliveries, as they were recorded. */
   async function deliverDue(
@@ -41,35 +40,14 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
   ): Promise<Delivery[]> {
     const slots = page.groups
       .flatMap(({ tallies, devices }) => devices.map((id) => ({ id, kindCounts: tallies })))
-      .map((slot, index) => ({ ...slot, attempts: 0, delivery: progress.deliveries[index] ?? UNTRIED }));
+      .map((slot, index) => ({ ...slot, delivery: progress.deliveries[index] ?? UNTRIED }));
     const now = clock.now();
     const due = slots.filter(({ delivery }) => delivery.status === 'pending' && delivery.retryAt <= now);
     if (due.length === 0) return progress.deliveries;
 
-    // A retry can come days after its page was planned. By then the device may have unsubscribed or narrowed its
-    // filter, or its id may be someone else's, so its subscription is read again.
-    const retried = due.flatMap(({ id, delivery }) => (delivery === UNTRIED ? [] : id));
-    const [known, subscribed, current] = await Promise.all([
-      devices.getAll(due.map(({ id }) => id)),
-      subscriptions.subscribed(page.topic, retried),
-      channels.get(),
-    ]);
-    const dueDeliveries = due.flatMap((slot): DueDelivery | [] => {
-      const device = known.get(slot.id);
-      const { delivery } = slot;
-      const kindCounts =
-        delivery === UNTRIED ? slot.kindCounts : stillMatching(subscribed.get(slot.id), slot.kindCounts);
-      if (device?.status !== 'active') {
-        slot.delivery = { status: 'gone', reason: device?.reason ?? 'The device was deleted' };
-      } else if (kindCounts.length === 0) {
-        const change = subscribed.has(slot.id) ? 'was narrowed' : 'ended';
-        slot.delivery = { status: 'failed', reason: `Its subscription ${change} before the retry` };
-      } else {
-        return Object.assign(slot, { device, kindCounts, attempts: 'attempts' in delivery ? delivery.attempts : 0 });
-      }
-      return [];
-    });
-    const toSend = await holdForQuietHours(batchId, page, dueDeliveries);
+    const [recipients, current] = await Promise.all([findRecipients(batchId, page, due), channels.get()]);
+    const toSend = await hold(batchId, page, recipients);
+    await addBadges(toSend);
     const attempts = await send(toSend, { channels: current, pushFor: createPushMaker(batchId, page, name), deadline });
     report(telemetry, attempts, { batchId, page: number, delayMs: clock.now() - page.openedAt });
     return deliveries.record(batchId, number, { ...progress, deliveries: slots.map(({ delivery }) => delivery) });

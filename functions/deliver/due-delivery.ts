@@ -6,6 +6,8 @@ import type { Delivery } from '../../shared/store/history/deliveries.ts';
 export interface DueDelivery {
   device: Device;
   kindCounts: KindCount[];
+  /** Its subject's unread total, if the device wants a badge. */
+  unread?: number;
   attempts: number;
   delivery: Delivery;
 }

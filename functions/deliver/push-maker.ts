@@ -5,18 +5,19 @@ import type { Page } from '../../shared/store/history/deliveries.ts';
 import { createRenderer, type Reader } from '../../shared/templates/render.ts';
 
 /** Gives the push for one device. `note` says why the rule's template was not used, if it was not. */
-export type PushMaker = (kindCounts: KindCount[], reader: Reader) => Push & { note?: string };
+export type PushMaker = (kindCounts: KindCount[], reader: Reader, unread?: number) => Push & { note?: string };
 
 /**
  * Renders a page's pushes, each distinct one only once. Devices share a push if they are in the same group and have the
- * same `preview` setting. If the rule has templates, they also need the same locale and time zone.
+ * same `preview` setting. If the rule has templates, they also need the same locale and time zone. A push with
+ * a badge is a copy of the shared one.
  */
 export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page, name?: string): PushMaker {
   const render = createRenderer(rule);
   const { priority = 'high', ttlSeconds = DEFAULT_TTL_SECONDS, sound, android, apns } = rule;
   const made = new Map<KindCount[], Map<string, ReturnType<PushMaker>>>();
 
-  return (kindCounts, reader) => {
+  return (kindCounts, reader, unread) => {
     const byReader = made.get(kindCounts) ?? new Map<string, ReturnType<PushMaker>>();
     const place = rule.templates || rule.link || rule.data ? `${reader.locale} ${reader.timeZone}` : '';
     const key = reader.preview ? `${place} preview` : place;
@@ -32,6 +33,9 @@ export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page
       expiresAt: closedAt + ttlSeconds * 1000,
     };
     made.set(kindCounts, byReader.set(key, push));
-    return push;
+    if (unread === undefined) return push;
+    const withBadge = byReader.get(`${key} #${unread}`) ?? { ...push, unread };
+    byReader.set(`${key} #${unread}`, withBadge);
+    return withBadge;
   };
 }

@@ -32,8 +32,8 @@ export function createSender(
   { clock, telemetry }: Runtime,
 ): (dueDeliveries: DueDelivery[], options: SendOptions) => Promise<Attempt[]> {
   async function send(due: DueDelivery, { channels, pushFor, deadline }: SendOptions): Promise<Sent[]> {
-    const { device, kindCounts, delivery } = due;
-    const push = pushFor(kindCounts, device);
+    const { device, kindCounts, unread, delivery } = due;
+    const push = pushFor(kindCounts, device, unread);
     if (clock.now() >= push.expiresAt) {
       const last = delivery.status === 'pending' && delivery.reason ? `: ${delivery.reason}` : '';
       due.delivery = { status: 'failed', reason: `Expired before it could be sent${last}` };

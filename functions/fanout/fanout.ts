@@ -19,7 +19,9 @@ import { Deliveries } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
 import { createMetaApp } from '../common/meta-sync/app.ts';
 import { createQueues } from '../common/queues.ts';
-import { createTimers } from '../common/timers.ts';
+import { createSubjectKeeper } from '../common/subjects/keeper.ts';
+import { createTimers, type TimerCallback } from '../common/timers.ts';
+import { createAudienceTimers } from './audience-timers.ts';
 import { createFetcher } from './fetcher.ts';
 import { createMetaTimers } from './meta-timers.ts';
 import { createPlanner } from './planner.ts';
@@ -95,5 +97,13 @@ export function createFanout(runtime: Runtime): QueueHandler {
     await step(msg.obj, handler, msg);
   }
 
-  return createTimers(runtime, { topic: handleMessage, meta: createMetaTimers(runtime, context, app) }).lambdaHandler;
+  const timers = createTimers(runtime, {
+    topic: handleMessage,
+    meta: (msg, handler) => handleMeta(msg, handler),
+    audience: (msg, handler) => handleAudience(msg, handler),
+  });
+  const keeper = createSubjectKeeper(context, timers);
+  const handleMeta: TimerCallback = createMetaTimers(runtime, context, app, keeper);
+  const handleAudience: TimerCallback = createAudienceTimers(context, timers, keeper);
+  return timers.lambdaHandler;
 }

@@ -12,10 +12,9 @@ import {
 import type { Handler } from '../../shared/messaging/handler.ts';
 import { Message } from '../../shared/messaging/message.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import { Devices } from '../../shared/store/audiences/devices.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
-import { ownerOf, permissionsTopic, userTopic } from '../../shared/store/credentials/users.ts';
+import { permissionsTopic, userTopic } from '../../shared/store/credentials/users.ts';
 import { eraseHistory } from '../../shared/store/history/erase.ts';
 import { type MetaSubscription, SavedMetaSubscriptions } from '../../shared/store/topics/meta-subscriptions.ts';
 import { describeError } from '../../shared/text.ts';
@@ -24,17 +23,22 @@ import { createAccess } from '../common/meta-sync/access.ts';
 import type { MetaApp } from '../common/meta-sync/app.ts';
 import { createMetaSubscriptions } from '../common/meta-sync/subscriptions.ts';
 import { renewToken } from '../common/meta-sync/tokens.ts';
+import type { SubjectKeeper } from '../common/subjects/keeper.ts';
 import { repeatIn, type TimerCallback } from '../common/timers.ts';
 
 /**
  * Handles the timers that concern Meta: the regular checks of subscriptions and users, and ending or erasing a user.
  */
-export function createMetaTimers(runtime: Runtime, context: StoreContext, app: MetaApp): TimerCallback {
+export function createMetaTimers(
+  runtime: Runtime,
+  context: StoreContext,
+  app: MetaApp,
+  keeper: SubjectKeeper,
+): TimerCallback {
   const { telemetry, clock } = runtime;
   const savedSubscriptions = new SavedMetaSubscriptions(context);
-  const devices = new Devices(context);
   const deletions = new Tickets(context, 'deletion');
-  const access = createAccess(app, context, telemetry);
+  const access = createAccess(app, context, keeper, telemetry);
   const atMeta = createMetaSubscriptions(app, runtime.secrets, savedSubscriptions);
 
   /**
@@ -82,8 +86,7 @@ export function createMetaTimers(runtime: Runtime, context: StoreContext, app: M
     };
 
   async function erase(userId: string, handler: Handler, msg: Message): Promise<void> {
-    await access.end(userId);
-    for (const { id } of await devices.ownedBy(ownerOf(userId))) await devices.delete(id);
+    await access.delete(userId);
     const more = await Promise.all(
       [userTopic(userId), permissionsTopic(userId)].map((topic) => eraseHistory(context, topic)),
     );

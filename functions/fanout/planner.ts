@@ -9,10 +9,12 @@ import { type Batch, Batches } from '../../shared/store/batches/batches.ts';
 import { Joins } from '../../shared/store/batches/joins.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
+import { Ledgers } from '../../shared/store/inbox/ledgers.ts';
+import { NONE, plus, totalsOf } from '../../shared/store/inbox/totals.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';
 import { PAGE_SIZE } from '../../shared/wiring.ts';
 
-type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName'>;
+type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName' | 'hasSubjects'>;
 
 /** Works out a batch's next page: which devices are to get a push, and about which changes. */
 export function createPlanner(
@@ -24,21 +26,22 @@ export function createPlanner(
   const heldPushes = new HeldPushes(context);
   const rules = new Rules(context);
   const batches = new Batches(context);
+  const ledgers = new Ledgers(context);
 
   async function subscribersOf(batch: Batch): Promise<Audience> {
-    const [{ rule = {}, wants: missingValues, ...contents }, { items, next }] = await Promise.all([
-      joins.contentsOf(batch),
-      subscriptions.ofTopic(batch.topic, PAGE_SIZE, batch.cursor),
-    ]);
+    const [{ rule = {}, wants: missingValues, ...contents }, { items, next, hasLedger, hasSubjects }] =
+      await Promise.all([joins.contentsOf(batch), subscriptions.pageOf(batch.topic, PAGE_SIZE, batch.cursor)]);
     const kindCounts = missingValues
       ? withFetched(contents.tallies, await fetchValues(batch, missingValues))
       : contents.tallies;
+    // This comes before any page is queued, so a push never leads to an inbox that lacks its changes.
+    if (hasLedger) await ledgers.append(batch, kindCounts.map(totalsOf).reduce(plus, NONE));
     const groups = groupsOf(
       items,
       ({ kinds, fields, areas }) => [kinds, fields, areas],
       (filter) => kindCounts.filter((kindCount) => matches(filter, kindCount)),
     );
-    return { rule, groups, cursor: next, accountName: batch.accountName };
+    return { rule, groups, cursor: next, accountName: batch.accountName, hasSubjects };
   }
 
   /**
@@ -67,20 +70,16 @@ export function createPlanner(
 
   return async (batch) => {
     const { topic, urgent, openedAt, closedAt = openedAt } = batch;
-    const { rule, groups, cursor, accountName } = await (isSummaryId(batch.id)
-      ? heldAudienceOf(batch)
-      : subscribersOf(batch));
+    const { groups, ...audience } = await (isSummaryId(batch.id) ? heldAudienceOf(batch) : subscribersOf(batch));
     const filtered = groups.flatMap(({ tallies, devices }) => (tallies.length === 0 ? devices : []));
     return {
       topic,
-      accountName,
-      rule,
+      ...audience,
       urgent,
       openedAt,
       closedAt,
       groups: groups.filter(({ tallies }) => tallies.length > 0),
       filtered,
-      cursor,
     };
   };
 }

@@ -9,6 +9,8 @@ import type { ServiceReply } from './service.ts';
 export interface ReceivedPush extends Omit<Push, 'expiresAt'> {
   /** A later push with the same tag replaces this one on screen. */
   tag?: string;
+  /** The number that the platform itself puts on the app's icon. A browser leaves that to its service worker. */
+  badge?: number;
   ttlSeconds: number;
   receivedAt: number;
 }
@@ -21,16 +23,17 @@ export function readMembers(members: JsonObject): JsonObject {
   return { ...Object.fromEntries(own), ...(custom && { data: Object.fromEntries(custom) }) };
 }
 
-/** Reads the sound and the options from `aps`, as an iPhone would. */
-export function readAps(aps: unknown): Pick<Push, 'sound' | 'apns'> {
+/** Reads the badge, the sound and the options from `aps`, as an iPhone would. */
+export function readAps(aps: unknown): Pick<ReceivedPush, 'badge' | 'sound' | 'apns'> {
   const {
+    badge,
     sound = false,
     category,
     'mutable-content': mutable,
     'interruption-level': interruptionLevel,
   } = asObject(aps);
   const apns = { category, mutableContent: mutable === 1 || undefined, interruptionLevel };
-  return { sound, apns } as Pick<Push, 'sound' | 'apns'>;
+  return { badge, sound, apns } as Pick<ReceivedPush, 'badge' | 'sound' | 'apns'>;
 }
 
 /** The ways in which a service can refuse a push. Each simulated service has its own reply for each of them. */

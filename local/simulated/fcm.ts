@@ -101,10 +101,12 @@ function faultOf(message: JsonObject): ServiceReply | undefined {
   const entries = Object.entries(data);
   const { ttl = '0s', priority = 'HIGH' } = asObject(message.android);
   const { link = 'https://' } = blockOf(message, 'webpush.fcm_options');
+  const { notification_count: badge = 0 } = blockOf(message, 'android.notification');
   if (entries.some(([, value]) => typeof value !== 'string')) return invalid("Invalid value at 'message.data'");
   if (entries.some(([key]) => RESERVED_KEY.test(key))) return invalid('Invalid data payload key');
   if (!/^\d+s$/.test(String(ttl)) || Number.parseInt(String(ttl), 10) > 2_419_200) return invalid('Invalid TTL');
   if (!/^(HIGH|NORMAL)$/i.test(String(priority))) return invalid("Invalid value at 'message.android.priority'");
+  if (!Number.isInteger(badge)) return invalid("Invalid value at 'message.android.notification.notification_count'");
   if (!String(link).startsWith('https://')) return invalid("Invalid value at 'message.webpush.fcm_options.link'");
   const forAndroid = [data, notification, blockOf(message, 'android.notification')].flatMap(Object.entries);
   const forApple = JSON.stringify({ ...data, aps: { alert: notification, ...blockOf(message, 'apns.payload.aps') } });
@@ -114,7 +116,7 @@ function faultOf(message: JsonObject): ServiceReply | undefined {
 
 /** What an Android app gets, with what an iPhone would get as `sound` and `apns`. */
 function toPush(message: JsonObject, receivedAt: number): ReceivedPush {
-  const { count, latest, channelId, tag, ...data } = asObject(message.data);
+  const { count, unread, latest, channelId, tag, ...data } = asObject(message.data);
   const { ttl, priority } = asObject(message.android);
   const shown = blockOf(message, 'android.notification');
   return {
@@ -122,6 +124,8 @@ function toPush(message: JsonObject, receivedAt: number): ReceivedPush {
     ...asObject(message.notification),
     ...readAps(blockOf(message, 'apns.payload.aps')),
     count: Number(count),
+    unread: unread && Number(unread),
+    badge: shown.notification_count,
     latest: latest && JSON.parse(String(latest)),
     tag: shown.tag ?? tag,
     android: { channelId: shown.channel_id ?? channelId, dataOnly: message.notification === undefined || undefined },

@@ -1,6 +1,18 @@
 import { once } from 'node:events';
-import type { Registration } from '../../shared/push/channel.ts';
+import type { ChannelName, Registration } from '../../shared/push/channel.ts';
+import type { Filter } from '../../shared/rules/filter.ts';
+import type { Preferences } from '../../shared/store/audiences/devices.ts';
 import type { ReceivedPush, Refusal, SimulatedDevice } from '../simulated/device.ts';
+
+export interface DeviceOptions extends Filter, Preferences {
+  id?: string;
+  /** Defaults to `webpush`. */
+  channel?: ChannelName;
+  /** What to subscribe it to, with `kinds` and `fields` if given. */
+  topics?: string[];
+  /** The id of the subject whose device it is. It then hears that subject's topics. */
+  subject?: string;
+}
 
 /** A simulated device that is registered with a test pipeline. */
 export class TestDevice {

@@ -1,17 +1,16 @@
-import type { ChannelName } from '../../shared/push/channel.ts';
-import type { Filter } from '../../shared/rules/filter.ts';
 import type { Sample } from '../../shared/samples/samples.ts';
 import { unknownSettings } from '../../shared/settings/names.ts';
 import { type Environment, overlay } from '../../shared/settings/settings.ts';
-import type { Preferences } from '../../shared/store/audiences/devices.ts';
+import type { SubjectPreferences } from '../../shared/store/audiences/devices.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
 import { needNode24 } from '../emulators/emulators.ts';
 import { postCallback } from '../post-callback.ts';
 import type { Interceptor, Local } from '../runtime.ts';
 import type { SimulatedMeta } from '../simulated/meta/meta.ts';
-import { TestDevice } from './device.ts';
+import { type DeviceOptions, TestDevice } from './device.ts';
 import { explainSilence } from './explain.ts';
+import { TestSubject } from './subject.ts';
 import { Timeline } from './timeline.ts';
 
 export interface PipelineOptions {
@@ -27,11 +26,8 @@ export interface PipelineOptions {
   intercept?: Interceptor;
 }
 
-export interface DeviceOptions extends Filter, Preferences {
+export interface SubjectOptions extends SubjectPreferences {
   id?: string;
-  /** Defaults to `webpush`. */
-  channel?: ChannelName;
-  /** What to subscribe it to, with `kinds` and `fields` if given. */
   topics?: string[];
 }
 
@@ -87,6 +83,7 @@ export class TestPipeline implements AsyncDisposable {
   readonly #timeline: Timeline;
   readonly #sent: (Sample | string)[] = [];
   #devices = 0;
+  #subjects = 0;
 
   /** @internal */
   constructor(local: Local, timeline: Timeline, log: LogEntry[]) {
@@ -127,6 +124,13 @@ export class TestPipeline implements AsyncDisposable {
       explainSilence(this.api, id, device.inbox, this.log, this.now()),
     );
     return device;
+  }
+
+  /** Makes a subject: a person with topics, devices and an inbox. */
+  async addSubject(options: SubjectOptions = {}): Promise<TestSubject> {
+    const { id = `subject-${++this.#subjects}`, topics = [], ...preferences } = options;
+    await this.api.call('PUT', `/subjects/${encodeURIComponent(id)}`, { topics: [topics].flat(), ...preferences });
+    return new TestSubject(id, this.url, this.api, (device) => this.addDevice(device));
   }
 
   /** Signs and posts a callback, and returns the response whatever its status. */

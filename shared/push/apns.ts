@@ -52,9 +52,10 @@ export function apnsHeaders({ batchId, priority, expiresAt }: Push): Record<stri
  * The `aps` member of a payload, which iOS itself reads. FCM passes the same on, and adds the text if `alert` is left
  * out.
  */
-export function apsOf({ topic, sound = 'default', apns = {} }: Push, alert?: Content['text']): object {
+export function apsOf({ topic, unread, sound = 'default', apns = {} }: Push, alert?: Content['text']): object {
   return {
     alert,
+    badge: unread,
     sound: sound || undefined,
     'thread-id': cutToBytes(topic, MAX_TOPIC_LENGTH),
     category: apns.category,

@@ -49,6 +49,8 @@ export interface Push extends NativeOptions {
   topic: string;
   /** How many of the batch's changes match the device's subscription. */
   count: number;
+  /** The unread total of the device's subject, for a device that has asked for a badge. */
+  unread?: number;
   title: string;
   body: string;
   /** What a tap opens. */
@@ -100,6 +102,10 @@ export function addressOf(registration: Registration): string[] {
     case 'apns':
       return ['apns', registration.token.toLowerCase()];
   }
+}
+
+export function isSameAddress(a: Registration, b: Registration): boolean {
+  return String(addressOf(a)) === String(addressOf(b));
 }
 
 /** Caches what `build` makes of each push, since many devices of a page share one push. */

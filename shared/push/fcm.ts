@@ -27,12 +27,17 @@ const QUOTA_WAIT_SECONDS = 60;
  * then change.
  */
 export function buildMessage(push: Push, now: number): string {
-  const { batchId: tag, link, priority, sound, android: { channelId, dataOnly } = {} } = push;
+  const { batchId: tag, link, unread, priority, sound, android: { channelId, dataOnly } = {} } = push;
   const ttl = secondsToLive(push, now);
   // Android knows a sound by its resource name, which has no extension.
   const androidSound = sound ? sound.replace(/\.\w+$/, '') : undefined;
   return fitPayload(push, MAX_PAYLOAD_BYTES, ({ text, members }) => {
-    const data = { ...members, count: String(members.count), latest: JSON.stringify(members.latest) };
+    const data = {
+      ...members,
+      count: String(members.count),
+      unread: unread?.toString(),
+      latest: JSON.stringify(members.latest),
+    };
     // Without a `notification`, an iPhone and a browser show something only if their own blocks have the text.
     const ownText = dataOnly ? text : undefined;
     return {
@@ -41,7 +46,9 @@ export function buildMessage(push: Push, now: number): string {
       android: {
         ttl: `${ttl}s`,
         priority: priority.toUpperCase(),
-        notification: dataOnly ? undefined : { tag, channel_id: channelId, sound: androidSound },
+        notification: dataOnly
+          ? undefined
+          : { tag, channel_id: channelId, sound: androidSound, notification_count: unread },
       },
       apns: { headers: apnsHeaders(push), payload: { aps: apsOf(push, ownText) } },
       webpush: {

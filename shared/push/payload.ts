@@ -5,7 +5,7 @@ import type { Push } from './channel.ts';
 /** A push's text, and the members that stand beside one another at the top of its payload. */
 export interface Content {
   text: { title: string; body: string };
-  members: Pick<Push, 'batchId' | 'topic' | 'count' | 'link' | 'latest'>;
+  members: Pick<Push, 'batchId' | 'topic' | 'count' | 'unread' | 'link' | 'latest'>;
 }
 
 /** The names that custom data cannot have, since a payload uses them or may come to. */
@@ -38,12 +38,12 @@ export const cutToBytes = (text: string, bytes: number): string => cutText(text,
  * that is not enough, `latest` goes without its `ref`.
  */
 export function fitPayload(push: Push, maxBytes: number, payload: (content: Content) => unknown): string {
-  const { batchId, topic, count, link } = push;
+  const { batchId, topic, count, unread, link } = push;
   const title = cutToBytes(push.title, MAX_TITLE_BYTES);
 
   function toJson(bodyBytes: number, valueBytes: number, latest = push.latest): string {
     const data = Object.entries(push.data ?? {}).map(([key, value]) => [key, cutToBytes(value, valueBytes)]);
-    const members = { ...Object.fromEntries(data), batchId, topic, count, link, latest };
+    const members = { ...Object.fromEntries(data), batchId, topic, count, unread, link, latest };
     return JSON.stringify(payload({ text: { title, body: cutToBytes(push.body, bodyBytes) }, members }));
   }
 

@@ -38,3 +38,11 @@ export function stillMatching<T extends { kind: Kind; field: string }>(
   const wanted = filter ? chosen.filter((one) => one.field === WELCOME_FIELD || matches(filter, one)) : [];
   return wanted.length === chosen.length ? chosen : wanted;
 }
+
+/** Narrows what a device's subscription covers to the kinds that its subject has chosen, if it has. */
+export function ofChosenKinds<T extends { kind: Kind; field: string }>(
+  { inherited }: { inherited?: Pick<Filter, 'kinds'> },
+  covered: T[],
+): T[] {
+  return inherited?.kinds ? stillMatching({ kinds: inherited.kinds }, covered) : covered;
+}

@@ -1,38 +1,49 @@
-/** Local times as `HH:MM`. An end before the start is on the next day. */
-export interface QuietHours {
+import { DAY_MINUTES, minutesOf, waitOnClock } from './local-clock.ts';
+
+export const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'] as const;
+export type Weekday = (typeof WEEKDAYS)[number];
+
+/** Local times as `HH:MM`. An end that is not after the start is on the next day. */
+export interface QuietSpan {
   start: string;
   end: string;
+  /** The days on which the span starts. Without them it starts every day. */
+  days?: Weekday[];
 }
 
-const MINUTE = 60_000;
-const DAY_MINUTES = 1440;
-/** Every zone changes its offset on a quarter hour. */
-const QUARTER = 15 * MINUTE;
+/** One span, or several that may overlap. */
+export type QuietHours = QuietSpan | QuietSpan[];
 
-const formats = new Map<string, Intl.DateTimeFormat>();
+const WEEK_MINUTES = 7 * DAY_MINUTES;
+/** Local minutes count from 1 January 1970, which was a Thursday. */
+const FIRST_DAY = WEEKDAYS.indexOf('thu');
+
+const modulo = (value: number, divisor: number): number => ((value % divisor) + divisor) % divisor;
+
+/** Each stretch of the week that is quiet: a local minute at which it starts, and its length in minutes. */
+function stretchesOf(quietHours: QuietHours): { from: number; length: number }[] {
+  return [quietHours].flat().flatMap(({ start, end, days = WEEKDAYS }) =>
+    days.map((day) => ({
+      from: (WEEKDAYS.indexOf(day) - FIRST_DAY) * DAY_MINUTES + minutesOf(start),
+      length: modulo(minutesOf(end) - minutesOf(start), DAY_MINUTES) || DAY_MINUTES,
+    })),
+  );
+}
+
+/** How much is left at a local minute of the longest stretch that covers it. It is 0 or less if none does. */
+function minutesLeft(stretches: ReturnType<typeof stretchesOf>, minute: number): number {
+  return Math.max(...stretches.map(({ from, length }) => length - modulo(minute - from, WEEK_MINUTES)));
+}
+
+/** Whether the spans cover the whole week, so that they would never end. */
+export function isAlwaysQuiet(quietHours: QuietHours): boolean {
+  const stretches = stretchesOf(quietHours);
+  return stretches.every(({ from, length }) => minutesLeft(stretches, from + length) > 0);
+}
 
 /** When the quiet hours that `now` is in end: the first moment at which the local clock shows a time outside them. */
-export function quietUntil({ start, end }: QuietHours, timeZone: string, now: number): number | undefined {
-  const length = minutesFrom(minutesOf(start), minutesOf(end));
-  const thisMinute = now - (now % MINUTE);
-  for (let time = thisMinute; ; ) {
-    const elapsed = minutesFrom(minutesOf(start), localMinutes(time, timeZone));
-    if (elapsed >= length) return time === thisMinute ? undefined : time;
-    time = Math.min(time + (length - elapsed) * MINUTE, time - (time % QUARTER) + QUARTER);
-  }
-}
-
-function minutesFrom(earlier: number, later: number): number {
-  return (later - earlier + DAY_MINUTES) % DAY_MINUTES;
-}
-
-function minutesOf(time: string): number {
-  return Number(time.slice(0, 2)) * 60 + Number(time.slice(3));
-}
-
-function localMinutes(time: number, timeZone: string): number {
-  const format =
-    formats.get(timeZone) ?? new Intl.DateTimeFormat('en-GB', { timeZone, timeStyle: 'short', hourCycle: 'h23' });
-  formats.set(timeZone, format);
-  return minutesOf(format.format(time));
+export function quietUntil(quietHours: QuietHours, timeZone: string, now: number): number | undefined {
+  const stretches = stretchesOf(quietHours);
+  const end = waitOnClock(now, timeZone, (minute) => minutesLeft(stretches, minute));
+  return end > now ? end : undefined;
 }

@@ -28,12 +28,21 @@ export const KEYS = {
  * The prefixes of all kinds of item, with those that were added after format 1. The functions' IAM roles are limited by
  * these.
  */
-export const ITEM_KEYS = { ...KEYS, names: 'name#' } as const;
+export const ITEM_KEYS = {
+  ...KEYS,
+  names: 'name#',
+  subjects: 'subject#',
+  readers: 'readers#',
+  lines: 'lines#',
+} as const;
 
 export type ItemKind = keyof typeof ITEM_KEYS;
+
+/** The sort key of a topic's ledger among its subscribers. It sorts before every device's id. */
+export const LEDGER_SORT_KEY = '!';
 
 /** The prefix of the S3 keys under which big values are stored. */
 export const STORED_VALUES = 'values/';
 
-/** Sparse and keys-only: it lists joins, batches, devices, names and tokens across topics, by time. */
+/** Sparse and keys-only: it lists joins, batches, devices, names, tokens and subjects across topics, by time. */
 export const RECENT_INDEX = { name: 'recent', partitionKey: 'list', sortKey: 'listKey' } as const;

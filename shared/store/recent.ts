@@ -4,7 +4,7 @@ import { fingerprint } from '../json.ts';
 import { type Listing, type StoreContext, sortable } from './context.ts';
 import { RECENT_INDEX } from './keys.ts';
 
-export type ListName = 'joins' | 'batches' | 'devices' | 'names' | 'tokens';
+export type ListName = 'joins' | 'batches' | 'devices' | 'names' | 'tokens' | 'subjects';
 
 /** The attributes that put an item into the `recent` index, which lists items across topics. */
 export interface Listed {

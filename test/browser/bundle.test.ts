@@ -14,5 +14,5 @@ test('the scripts of all pages together have at most 60 KB, gzipped', () => {
 test("none of the API's code reaches the browser, and no package but the few that the pages need", () => {
   const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   const origins = new Set(inputs.map((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? path.split('/')[0]));
-  expect([...origins].sort()).toEqual(['fastest-levenshtein', 'preact', 'shared', 'uqr', 'web']);
+  expect([...origins].sort()).toEqual(['client', 'fastest-levenshtein', 'preact', 'shared', 'uqr', 'web']);
 });

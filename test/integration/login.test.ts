@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_OWNED_DEVICES } from '../../functions/api/ownership.ts';
+import { MAX_OWNED_DEVICES } from '../../functions/api/registrar.ts';
 import { ApiClient } from '../../local/api-client.ts';
 import { SAMPLE_IDS } from '../../local/testing/index.ts';
 import { newUser, ownDevice, RETURN_TO, startLogin } from '../support/meta.ts';

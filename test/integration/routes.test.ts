@@ -15,6 +15,7 @@ await pipeline.advance(901_000);
 const owner = await newUser(pipeline);
 const stranger = await newUser(pipeline);
 const topic = `user:${owner.id}`;
+await pipeline.send(sample('user.update', { id: stranger.id }));
 await pipeline.send(sample('user.update', { id: owner.id }), 'unreadable');
 await pipeline.enqueue('changes', 'a dead letter');
 await pipeline.settle();
@@ -26,8 +27,16 @@ const codeOf = async (path, body) => (await api.call('POST', path, body)).url.sp
 const pairing = async () => ({ code: await codeOf('/pairings', { topics: [topic] }) });
 const signed = () => new URLSearchParams({ signed_request: signRequest({ user_id: '1' }, pipeline.appSecret) });
 const registration = { channel: 'fcm', token: 'abc' };
+async function paired() {
+  const { deviceId, secret } = await api.call('POST', '/pairings/redeem', {
+    ...(await pairing()),
+    device: registration,
+  });
+  return { deviceId, secret };
+}
 const PARAMETERS = {
   'devices/{id}': owner.device.id,
+  'subjects/{id}': 'anna',
   'changes/{id}': change.id,
   'callbacks/{id}': change.callbackId,
   'batches/{id}': change.batchId,
@@ -46,6 +55,7 @@ const ANYONE = [OK, OK, OK, OK];
 const ANY_USER = [401, OK, 401, OK];
 const ITS_OWNER = [401, 403, 401, OK];
 const THE_KEY = ITS_OWNER;
+const A_PERSON = [401, OK, 401, 403];
 
 /** Every route, in an order in which each can succeed, with its body. */
 const ROUTES = [
@@ -53,6 +63,7 @@ const ROUTES = [
   ['GET /healthz', ANYONE],
   ['GET /openapi.json', ANYONE],
   ['GET /pair', ANYONE],
+  ['GET /inbox', ANYONE],
   ['GET /sw.js', ANYONE],
   ['GET /console', ANYONE],
   ['GET /web/{name}', ANYONE],
@@ -64,6 +75,7 @@ const ROUTES = [
   ['GET /meta/deletion/{code}', ANYONE],
   ['POST /v1/pairings/check', ANYONE, pairing],
   ['POST /v1/pairings/redeem', ANYONE, async () => ({ ...(await pairing()), device: registration })],
+  ['POST /v1/pairings/tokens', ANYONE, paired],
   ['POST /v1/console/sessions', ANYONE, async () => ({ code: await codeOf('/console/links') })],
   ['GET /v1/webpush/key', ANY_USER],
   ['GET /v1/devices', ANY_USER],
@@ -75,6 +87,22 @@ const ROUTES = [
   ['POST /v1/devices/{id}/test-push', THE_KEY],
   ['DELETE /v1/devices/{id}/subscriptions/{topic}', ITS_OWNER],
   ['DELETE /v1/devices/{id}', ITS_OWNER],
+  ['PUT /v1/subjects/{id}', THE_KEY, { topics: ['page:1'] }],
+  [
+    'PATCH /v1/subjects/{id}',
+    THE_KEY,
+    { timeZone: 'UTC', digest: '8:00', quietHours: [{ days: ['sun'] }], kinds: ['lead'] },
+  ],
+  ['PUT /v1/subjects/{id}/topics/{topic}', THE_KEY],
+  ['GET /v1/subjects', THE_KEY],
+  ['GET /v1/subjects/{id}', THE_KEY],
+  ['DELETE /v1/subjects/{id}/topics/{topic}', THE_KEY],
+  ['DELETE /v1/subjects/{id}', THE_KEY],
+  ['GET /v1/inbox', A_PERSON],
+  ['GET /v1/inbox/unread', A_PERSON],
+  ['POST /v1/inbox/read', A_PERSON],
+  ['GET /v1/me', A_PERSON],
+  ['PATCH /v1/me', A_PERSON, { kinds: ['lead'] }],
   ['GET /v1/changes', THE_KEY],
   ['GET /v1/changes/{id}', THE_KEY],
   ['GET /v1/callbacks/{id}', THE_KEY],

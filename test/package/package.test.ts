@@ -23,7 +23,17 @@ function newProject(name, manifest = {}) {
   return cwd;
 }
 
-const PAGES = ['/console', '/pair', '/sw.js', '/web/console.js', '/web/pair.js', '/web/base.css', '/web/icon.svg'];
+const PAGES = [
+  '/console',
+  '/pair',
+  '/inbox',
+  '/web/inbox.js',
+  '/sw.js',
+  '/web/console.js',
+  '/web/pair.js',
+  '/web/base.css',
+  '/web/icon.svg',
+];
 
 const nodes = { 24: join(ROOT, 'node_modules/node/bin') };
 const sources = {};

@@ -29,7 +29,7 @@ export function watchWrites(cloud) {
 
 const AREAS = { feed: 'comments', messages: 'messages', leadgen: 'leads' };
 
-const changesOf = ({ store }) => Array.fromAsync(new Changes(store).list(undefined, 1000), ([change]) => change);
+export const changesOf = ({ store }) => Array.fromAsync(new Changes(store).list(undefined, 1000), ([change]) => change);
 
 export async function checkGuarantees(cloud, { devices, acknowledged, isCalm }) {
   assert.deepEqual(cloud.timers(), [], 'A timer is stranded');

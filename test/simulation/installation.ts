@@ -20,7 +20,7 @@ const FUNCTIONS = {
   deliver(runtime, current) {
     const send = (registration, push) =>
       current()
-        .request(current().cloud.pushService(registration.token, push))
+        .request(current().cloud.pushService(registration.token, push, current().startedAt))
         .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }))
         .finally(() => current().cloud.scheduler.sleep(current().cloud.pushMs));
     return createDeliver(runtime, { get: async () => recordOf(CHANNEL_NAMES, () => ({ send })) });
@@ -39,10 +39,11 @@ export class Installation extends Cloud {
     this.store = new StoreContext(this.directRuntime());
   }
 
-  pushService(token, push) {
+  /** `since` is when the invocation that sends the push began. */
+  pushService(token, push, since) {
     return () => {
       const outcome = this.#outcome();
-      this.sends.push({ ...push, token, status: outcome.status, at: this.scheduler.now });
+      this.sends.push({ ...push, token, status: outcome.status, since, at: this.scheduler.now });
       return outcome;
     };
   }
@@ -53,9 +54,9 @@ export class Installation extends Cloud {
     return (await this.#fetch('webhook', 'POST', '/webhook', headers, body))?.statusCode === 200;
   }
 
-  callApi(method, path, json = {}) {
+  callApi(method, path, json = {}, key = SECRET) {
     const body = method === 'DELETE' || method === 'GET' ? '' : JSON.stringify(json);
-    return this.#fetch('api', method, `/v1${path}`, { authorization: `Bearer ${SECRET}` }, body);
+    return this.#fetch('api', method, `/v1${path}`, { authorization: `Bearer ${key}` }, body);
   }
 
   #fetch(name, method, url, headers, body) {

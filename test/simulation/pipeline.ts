@@ -1,38 +1,18 @@
 // One story of the whole pipeline: rules, devices, bursts from Meta and faults, all chosen by the seed.
-import { randomBytes } from 'node:crypto';
-import { sample, toMetaJson } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';
 import { TopicNames } from '../../shared/store/topics/topic-names.ts';
-import { read } from '../support/changes.ts';
 import { watchBounds } from './bounds.ts';
 import { between, chance, oneOf, several } from './cloud/chance.ts';
 import { SECRET } from './cloud/cloud.ts';
+import { chooseRule, DAY, MINUTE, newEntry, PAGES, passDays, redrive, sendBurst, startOutages } from './events.ts';
 import { checkGuarantees, checkLeads, checkWords, watchWrites } from './guarantees.ts';
 import { Installation } from './installation.ts';
 import { simulateMeta } from './meta.ts';
 import { endProbe, startProbe } from './probe.ts';
 import { chooseWeather } from './weather.ts';
-
-const MINUTE = 60_000;
-const DAY = 86_400_000;
-const PAGES = ['1', '2'];
-
-function chooseRule() {
-  const windowSeconds = oneOf(0, 1, 1, 2, 5, 1000);
-  return {
-    windowSeconds,
-    maxWindowSeconds: oneOf(undefined, undefined, windowSeconds + 4),
-    maxChanges: oneOf(2, 5, 1000),
-    firstAtOnce: chance(0.3),
-    urgentKinds: oneOf([], ['post']),
-    ttlSeconds: oneOf(60, 3600, undefined),
-    private: chance(0.3),
-    data: oneOf(undefined, { words: '{{ latest[0].summary }}' }),
-  };
-}
 
 async function enrol({ store }, number, sleepy) {
   const id = `device-${number}`;
@@ -49,27 +29,8 @@ async function enrol({ store }, number, sleepy) {
   return { id, topics, kinds, areas };
 }
 
-function newEntry({ scheduler }) {
-  const text = chance(0.005) ? randomBytes(40_000).toString('base64') : 'Hello';
-  const options = { id: oneOf('1', ...PAGES), count: oneOf(1, 1, 3), time: scheduler.now, text };
-  return JSON.parse(
-    sample(oneOf('page.reply', 'page.message', 'page.post', 'page.own-comment', 'page.lead'), options).body,
-  ).entry[0];
-}
-
-/** Meta sends each entry, some of them again in other company, and retries what is not acknowledged. */
-function sendBurst(cloud, entries, acknowledged) {
-  cloud.load.changes += entries.flatMap(({ changes, messaging }) => changes ?? messaging).length;
-  const start = oneOf(0, between(40_000, 55_000));
-  const span = oneOf(100, 3000, 10_000);
-  async function post(body, tries) {
-    if (await cloud.post(body)) for (const change of read(body).changes) acknowledged.add(change.id);
-    else if (tries > 1) cloud.later(between(0, 5000), () => post(body, tries - 1));
-  }
-  for (const entry of [...entries, ...entries.filter(() => chance(0.3))]) {
-    const body = toMetaJson({ object: 'page', entry: chance(0.3) ? [entry, oneOf(...entries)] : [entry] });
-    cloud.later(start + between(0, span), () => post(body, 3));
-  }
+/** What operators and apps do during a burst. */
+function meddle(cloud, { start, span }) {
   cloud.later(start + between(0, span), () => cloud.callApi('PUT', '/topics/page:1', { name: 'Renamed' }));
   // Apps race to register two tokens under three ids.
   for (let left = oneOf(0, 8); left > 0; left--) {
@@ -80,38 +41,6 @@ function sendBurst(cloud, entries, acknowledged) {
       await cloud.callApi(...oneOf(['PUT', path, registration], ['PUT', path, registration], ['DELETE', path]));
       await cloud.callApi('PUT', `${path}/subscriptions/page:1`);
     });
-  }
-}
-
-/** A function loses a service or one kind of item, or the push services go down. Long ones make dead letters. */
-function startOutages(cloud) {
-  function during(name, value) {
-    const from = between(0, oneOf(5000, MINUTE));
-    const ms = oneOf(5000, 2 * MINUTE, 45 * MINUTE);
-    cloud.later(from, () => Object.assign(cloud, { [name]: value }));
-    cloud.later(from + ms, () => Object.assign(cloud, { [name]: undefined }));
-    cloud.load[name === 'outage' ? 'awsOutageMs' : 'providerOutageMs'] += ms;
-  }
-  const victim = oneOf('aggregate', 'fanout', 'deliver');
-  const target = oneOf('batches#', 'page#', 'looper#', 'joins#', 'deliveries', 'wakeUps');
-  const hits = ({ input }) => (input.QueueUrl ?? (input.Key ?? input.Item)?.pk ?? '').startsWith(target);
-  if (chance(0.25)) during('outage', (name, call) => name === victim && hits(call));
-  if (chance(0.2)) during('providerIsDown', true);
-  if (chance(0.2)) cloud.later(between(0, 30 * MINUTE), () => redrive(cloud));
-}
-
-function redrive(cloud) {
-  const queues = Object.values(cloud.queues).filter(({ deadLetters }) => deadLetters.length > 0);
-  for (const queue of queues) queue.redrive();
-  return queues.length > 0 && cloud.count('redrive');
-}
-
-/** DynamoDB deletes expired items late, and in any order. */
-function passDays(cloud, days) {
-  cloud.scheduler.now += days * DAY;
-  for (const item of cloud.table.items().filter(({ expires }) => expires * 1000 < cloud.scheduler.now)) {
-    if (chance(0.3)) cloud.table.delete(item);
-    else cloud.count('expiredItem');
   }
 }
 
@@ -141,7 +70,7 @@ export async function simulatePipeline(prepare) {
     }
     entries = [...entries.slice(0, 3), ...several(between(2, 10), () => newEntry(cloud))];
     cloud.faults = faults;
-    sendBurst(cloud, entries, acknowledged);
+    meddle(cloud, sendBurst(cloud, entries, acknowledged));
     if (!isCalm) startOutages(cloud);
     const isProbed = chance(0.2);
     if (isProbed) startProbe(cloud, between(0, MINUTE));

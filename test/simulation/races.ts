@@ -11,6 +11,7 @@ import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { Users } from '../../shared/store/credentials/users.ts';
 import { Cloud } from './cloud/cloud.ts';
+import { INBOX_RACES } from './inboxes/races.ts';
 import { OUTAGES } from './outages.ts';
 
 const key = async () => 'key';
@@ -153,13 +154,15 @@ function storesOf(cloud) {
   const { intercept } = runtime.aws.dynamodb;
   let rival: { action: string; prefix: string; act(): unknown };
   runtime.aws.dynamodb.intercept = (call) => {
-    if (call.action !== rival?.action || !call.input.Key.pk.startsWith(rival.prefix)) return intercept(call);
+    if (call.action !== rival?.action || !(call.input.Key ?? call.input.Item).pk.startsWith(rival.prefix))
+      return intercept(call);
     const { act } = rival;
     rival = undefined;
     return act().then(() => intercept(call));
   };
   const context = new StoreContext(runtime);
   return {
+    context,
     table: cloud.table,
     entries: new Entries(context.table, 'one'),
     state: new LooperState(context.table, context.clock, 'one'),
@@ -179,6 +182,6 @@ function storesOf(cloud) {
 const onStores = (race) => (prepare) => race(storesOf(prepare(new Cloud())));
 
 export const STAGED = [
-  ...Object.entries(RACES).map(([name, race]) => [name, onStores(race)]),
+  ...Object.entries({ ...RACES, ...INBOX_RACES }).map(([name, race]) => [name, onStores(race)]),
   ...Object.entries(OUTAGES),
 ].map(([name, story]) => ({ name: `the staged race "${name}"`, story }));

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { reseed } from './cloud/chance.ts';
 import { simulateDirectPush } from './direct-push.ts';
+import { simulateInboxes } from './inboxes/story.ts';
 import { simulateLooper } from './looper.ts';
 import { simulatePipeline } from './pipeline.ts';
 
@@ -12,6 +13,7 @@ export function* seededRuns(first, count) {
     yield { name: `the pipeline with seed ${seed}`, seed, story: simulatePipeline };
     yield { name: `the Looper with seed ${seed}`, seed, story: simulateLooper };
     yield { name: `a direct push with seed ${seed}`, seed, story: simulateDirectPush };
+    yield { name: `the inboxes with seed ${seed}`, seed, story: simulateInboxes };
   }
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createQuietHoursStep } from '../../functions/deliver/quiet-hours.ts';
+import { createHoldStep } from '../../functions/deliver/hold.ts';
 import { ManualClock } from '../../shared/messaging/index.ts';
 import { quietUntil } from '../../shared/rules/quiet-hours.ts';
 
@@ -28,7 +28,7 @@ test.each([
 ])('a minute before the end, a held push that takes %i ms to store is %s', async (ms, status) => {
   const clock = new ManualClock(Date.parse('2027-01-11T06:59:00Z'));
   const timers = { of: () => ({ hasMessages: async () => true }) };
-  const hold = createQuietHoursStep({ add: async () => clock.advance(ms) }, timers, clock);
+  const hold = createHoldStep({ add: async () => clock.advance(ms) }, timers, clock);
   const target = { device: { id: 'phone', quietHours: { start: '22:00', end: '07:00' } }, kindCounts: [], attempts: 0 };
   await hold(`${'0'.repeat(24)}-1`, { rule: {} }, [target]);
   expect(target.delivery.status).toBe(status);

@@ -13,7 +13,7 @@ interface TextProps extends FieldProps<string> {
 }
 
 interface InputProps extends TextProps {
-  type?: 'text' | 'password' | 'url';
+  type?: 'text' | 'password' | 'url' | 'time';
   required?: boolean;
   /** The id of a `datalist` with suggestions. */
   list?: string;
@@ -105,5 +105,34 @@ export function Checkbox({ name, value, onChange }: Binding<boolean>) {
       </label>
       <Problems name={name} />
     </div>
+  );
+}
+
+interface ChoicesProps<Value extends string> extends Binding<Value[]> {
+  /** The text of each choice, by its value. */
+  choices: Partial<Record<Value, string>>;
+}
+
+/** A group of checkboxes. Its value has those that are checked, in the order of the choices. */
+export function Choices<Value extends string>({ name, value, onChange, choices }: ChoicesProps<Value>) {
+  const form = useEnclosingForm();
+  const all = Object.keys(choices) as Value[];
+  function toggle(toggled: Value): void {
+    form.edited(name);
+    onChange(all.filter((one) => value.includes(one) !== (one === toggled)));
+  }
+  return (
+    <fieldset>
+      <legend>{form.labels[name]}</legend>
+      <div class="choices">
+        {all.map((one) => (
+          <label key={one}>
+            <input type="checkbox" checked={value.includes(one)} onChange={() => toggle(one)} />
+            {choices[one]}
+          </label>
+        ))}
+      </div>
+      <Problems name={name} />
+    </fieldset>
   );
 }

@@ -1,13 +1,20 @@
 // Turns what the API says of a request's fields into what a form says at its own fields.
-import { type FieldProblem, messageOf, Refusal } from './request.ts';
+import { GraphPushError } from '../../client/index.ts';
+import type { Reading } from '../../shared/input/reading.ts';
+import { type FieldProblem, messageOf } from './request.ts';
 
 /** A form's labels, by the name of the field. A field has the name that the API gives to its value. */
 export type Labels = Record<string, string>;
 
 /** The problems that an error reports. One that belongs to no field has an empty `field`. */
 export function problemsIn(error: unknown): FieldProblem[] {
-  if (error instanceof Refusal && error.problems.length > 0) return error.problems;
+  if (error instanceof GraphPushError && error.problems.length > 0) return error.problems;
   return [{ field: '', message: messageOf(error) }];
+}
+
+/** What a reader of shared/input has found wrong, as the problems of a field. */
+export function problemsAt(field: string, reading: Reading<unknown> | undefined): FieldProblem[] {
+  return reading && 'problem' in reading ? [{ field, message: reading.problem }] : [];
 }
 
 /** The field at which a problem is shown, if the form has one. A problem with `kinds.2` is shown at `kinds`. */

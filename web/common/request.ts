@@ -1,34 +1,25 @@
-import type { Reply } from './schemas.ts';
+import { GraphPushError } from '../../client/index.ts';
 
-/** What is wrong with one field of a request, which is named as the API names it. */
-export type FieldProblem = NonNullable<Reply<'problem'>['errors']>[number];
-
-/** The API has refused a request. The message is in the API's own words. */
-export class Refusal extends Error {
-  readonly status: number;
-  readonly problems: FieldProblem[];
-
-  constructor(status: number, problem?: Reply<'problem'>) {
-    super(problem?.detail ?? `The request failed with ${status}.`);
-    this.status = status;
-    this.problems = problem?.errors ?? [];
-  }
-}
+export type { FieldProblem } from '../../client/index.ts';
 
 export interface RequestOptions {
   body?: object;
   token?: string;
 }
 
+/** `fetch`, with a plain message when there is no answer. */
+export const reach: typeof fetch = (...args) =>
+  fetch(...args).catch(() => {
+    throw new Error('graphpush cannot be reached. Check the connection, and that it is running.');
+  });
+
 /**
  * Calls a path under `/v1`, and throws if that fails. The address is relative, so the pages also work behind a path.
  */
 export async function request(method: string, path: string, { body, token }: RequestOptions = {}): Promise<Response> {
   const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
-  const response = await fetch(`v1${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new Error('graphpush cannot be reached. Check the connection, and that it is running.');
-  });
-  if (!response.ok) throw new Refusal(response.status, await response.json().catch(() => undefined));
+  const response = await reach(`v1${path}`, { method, headers, body: JSON.stringify(body) });
+  if (!response.ok) throw new GraphPushError(response.status, await response.json().catch(() => undefined));
   return response;
 }
 

@@ -1,12 +1,19 @@
 // The types of the API's requests and answers. They come from the schemas that the API itself uses, so a change there
 // that breaks a page fails the type check. Only types are imported, which keeps zod out of the browser.
 import type * as z from 'zod';
+import type * as client from '../../client/index.ts';
 import type { testEventSchema } from '../../functions/api/routes/operations.ts';
 import type { filterSchema, preferencesSchema } from '../../functions/api/schemas/devices.ts';
-import type { codeSchema, newPairingSchema, redemptionSchema } from '../../functions/api/schemas/pairing.ts';
+import type {
+  codeSchema,
+  newPairingSchema,
+  pairedDeviceSchema,
+  redemptionSchema,
+} from '../../functions/api/schemas/pairing.ts';
 import type { previewQuery } from '../../functions/api/schemas/previews.ts';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ruleSchema } from '../../functions/api/schemas/rules.ts';
+import type { subjectPreferencesSchema, subjectSchema } from '../../functions/api/schemas/subjects.ts';
 import type { namingSchema } from '../../functions/api/schemas/topics.ts';
 
 /** An answer, by the name of its schema in functions/api/schemas/responses.ts. */
@@ -23,8 +30,21 @@ export interface Bodies {
   filter: z.output<typeof filterSchema>;
   naming: z.input<typeof namingSchema>;
   newPairing: z.input<typeof newPairingSchema>;
+  pairedDevice: z.input<typeof pairedDeviceSchema>;
   preferences: z.output<typeof preferencesSchema>;
   redemption: z.output<ReturnType<typeof redemptionSchema>>;
   rule: z.output<typeof ruleSchema>;
+  subject: z.output<typeof subjectSchema>;
+  subjectPreferences: z.output<typeof subjectPreferencesSchema>;
   testEvent: z.input<typeof testEventSchema>;
 }
+
+type Fits<Answer extends Promised, Promised> = Answer;
+
+/** graphpush/client spells out its own types. This fails to compile if an answer no longer fits one of them. */
+export type ClientAnswers = [
+  Fits<Reply<'device'>, client.Device>,
+  Fits<List<Reply<'inboxItem'>>, client.InboxPage>,
+  Fits<Reply<'me'>, client.Me>,
+  Fits<Reply<'unread'>, client.Unread>,
+];

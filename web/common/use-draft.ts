@@ -10,6 +10,16 @@ export interface Binding<Value> {
 export type Bind<Draft> = <Name extends keyof Draft & string>(name: Name) => Binding<Draft[Name]>;
 
 /**
+ * The members of `now` that differ from `before`. A form sends only those, so that it does not undo what was changed
+ * elsewhere in the meantime.
+ */
+export function editsOf<Body extends object>(now: Body, before: Body): Partial<Body> {
+  const isEdited = ([name, value]: [string, unknown]): boolean =>
+    JSON.stringify(value) !== JSON.stringify(before[name as keyof Body]);
+  return Object.fromEntries(Object.entries(now).filter(isEdited)) as Partial<Body>;
+}
+
+/**
  * Holds what has been typed into a form.
  *
  * @example

@@ -2,8 +2,9 @@
 // other calls are made at once, and return a promise.
 import { path } from '../common/request.ts';
 import type { Bodies, List, PreviewQuery, Reply } from '../common/schemas.ts';
+import type { Source } from '../common/use-live.ts';
 import { signedRequest } from './session.ts';
-import { listSource, type Source, source } from './source.ts';
+import { listSource, source } from './source.ts';
 
 /** What a simulated device has received. Only the local runtime has this route. */
 export type SimulatedPush = Reply<'notification'> &
@@ -49,6 +50,18 @@ export const devices = {
   subscribe: (id: string, topic: string, body: Bodies['filter']) =>
     signedRequest('PUT', path`/devices/${id}/subscriptions/${topic}`, body),
   unsubscribe: (id: string, topic: string) => signedRequest('DELETE', path`/devices/${id}/subscriptions/${topic}`),
+};
+
+export const subjects = {
+  list: listSource<Reply<'listedSubject'>>('/subjects'),
+  one: (id: string) => source<Reply<'subject'>>(path`/subjects/${id}`),
+  devices: (id: string) => listSource<Reply<'device'>>(path`/devices?subject=${id}`),
+  save: (id: string, body: Bodies['subject']) => signedRequest('PUT', path`/subjects/${id}`, body),
+  setPreferences: (id: string, body: Bodies['subjectPreferences']) =>
+    send<Reply<'subject'>>('PATCH', path`/subjects/${id}`, body),
+  grant: (id: string, topic: string) => signedRequest('PUT', path`/subjects/${id}/topics/${topic}`),
+  revoke: (id: string, topic: string) => signedRequest('DELETE', path`/subjects/${id}/topics/${topic}`),
+  delete: (id: string) => signedRequest('DELETE', path`/subjects/${id}`),
 };
 
 export const rules = {

@@ -1,5 +1,6 @@
 // The console's session. Its token is kept in the tab's own storage, so it ends with the tab.
-import { Refusal, request } from '../common/request.ts';
+import { GraphPushError } from '../../client/index.ts';
+import { request } from '../common/request.ts';
 import type { Bodies, Reply } from '../common/schemas.ts';
 
 const TOKEN = 'graphpush-session';
@@ -32,7 +33,7 @@ export async function signedRequest(method: string, path: string, body?: object)
   try {
     return await request(method, path, { body, token });
   } catch (error) {
-    if (error instanceof Refusal && error.status === 401 && token === sessionStorage.getItem(TOKEN)) signOut();
+    if (error instanceof GraphPushError && error.status === 401 && token === sessionStorage.getItem(TOKEN)) signOut();
     throw error;
   }
 }

@@ -1,12 +1,7 @@
-// A source is something that the API can be asked for, once or again and again.
+// The console's sources: routes that it reads with its session.
 import type { List } from '../common/schemas.ts';
+import type { Source } from '../common/use-live.ts';
 import { signedRequest } from './session.ts';
-
-export interface Source<Data> {
-  /** Two sources with the same key load the same thing. */
-  key: string;
-  load(): Promise<Data>;
-}
 
 export interface ListSource<Item> {
   /** The first page has the empty cursor. */

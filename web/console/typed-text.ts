@@ -1,5 +1,4 @@
 // Reads what people type into the console's forms.
-import type { Reading } from '../../shared/input/reading.ts';
 import type { FieldProblem } from '../common/request.ts';
 import type { Reply } from '../common/schemas.ts';
 
@@ -12,11 +11,6 @@ export const wordsIn = (text: string): string[] => text.split(',').flatMap((word
 export function kindsIn(text: string): Kind[] | undefined {
   const words = wordsIn(text.toLowerCase());
   return words.length > 0 ? (words as Kind[]) : undefined;
-}
-
-/** What a reader of shared/input has found wrong, as the problems of a field. */
-export function problemsAt(field: string, reading: Reading | undefined): FieldProblem[] {
-  return reading && 'problem' in reading ? [{ field, message: reading.problem }] : [];
 }
 
 export function wholeNumberProblems(field: string, text: string): FieldProblem[] {

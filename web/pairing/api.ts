@@ -6,6 +6,6 @@ export async function checkCode(body: Bodies['code']): Promise<Reply<'pairing'>>
   return (await request('POST', '/pairings/check', { body })).json();
 }
 
-export async function redeemCode(body: Bodies['redemption']): Promise<Reply<'directPush'>> {
+export async function redeemCode(body: Bodies['redemption']): Promise<Reply<'paired'>> {
   return (await request('POST', '/pairings/redeem', { body })).json();
 }

@@ -9,7 +9,7 @@ export function NewLinkForm() {
   const [draft, bind] = useDraft({ link: '' });
   const form = useForm({
     labels: { link: 'A new pairing link' },
-    submit: async () => location.assign(new URL(draft.link).hash || '#'),
+    submit: async () => location.assign(`pair${new URL(draft.link).hash || '#'}`),
   });
   if (!isInstalled) return null;
   return (

@@ -9,14 +9,24 @@ import { needsInstalling } from './browser.ts';
 import { NewLinkForm } from './new-link-form.tsx';
 import { pair } from './pair.ts';
 
-export function Offer({ code, pairing: { topics, names, publicKey } }: { code: string; pairing: Reply<'pairing'> }) {
+const TOPICS_SHOWN = 10;
+
+export const goToInbox = (): void => location.replace('inbox');
+
+export function Offer({
+  code,
+  pairing: { topics, names, inbox, publicKey },
+}: {
+  code: string;
+  pairing: Reply<'pairing'>;
+}) {
   const [isPaired, setPaired] = useState(false);
-  const form = useForm({ submit: () => pair(code, publicKey).then(() => setPaired(true)) });
+  const form = useForm({ submit: () => pair(code, publicKey).then(() => (inbox ? goToInbox() : setPaired(true))) });
   if (isPaired) return <Paired text="A first notification is on its way. You can close this page." />;
   return (
     <SinglePage title="Get notifications here">
-      <p>This device will hear of:</p>
-      {topics.map((topic) => (
+      <p>{inbox ? 'This device will get notifications and an inbox for:' : 'This device will hear of:'}</p>
+      {topics.slice(0, TOPICS_SHOWN).map((topic) => (
         <p key={topic} class="offered">
           {names[topic] && <bdi>{names[topic]}</bdi>}
           <code>
@@ -24,6 +34,7 @@ export function Offer({ code, pairing: { topics, names, publicKey } }: { code: s
           </code>
         </p>
       ))}
+      {topics.length > TOPICS_SHOWN && <p>and {topics.length - TOPICS_SHOWN} more</p>}
       <Form state={form}>
         <Submit>Turn on</Submit>
       </Form>
@@ -31,9 +42,9 @@ export function Offer({ code, pairing: { topics, names, publicKey } }: { code: s
   );
 }
 
-export function Paired({ text }: { text: string }) {
+export function Paired({ title = 'Notifications are on', text }: { title?: string; text: string }) {
   return (
-    <SinglePage title="Notifications are on">
+    <SinglePage title={title}>
       <p>{text}</p>
       <NewLinkForm />
     </SinglePage>

@@ -1,4 +1,8 @@
-// The pairing page's service worker: shows each push, and opens its link.
+// The service worker of the pairing page and the inbox page. It shows each push, opens its link, and keeps a paired
+// browser's subscription up to date.
+import { showBadge } from '../common/badge.ts';
+import { clientFor, loadPairing, PUSH_CHANNEL } from '../common/paired.ts';
+
 const worker = self as unknown as ServiceWorkerGlobalScope;
 
 /** The members of a Web Push's payload that a notification shows. */
@@ -7,6 +11,8 @@ interface Content {
   body?: string;
   tag?: string;
   link?: string;
+  topic?: string;
+  unread?: number;
   silent?: boolean;
 }
 
@@ -25,18 +31,37 @@ worker.addEventListener('push', (event) => {
 
 worker.addEventListener('notificationclick', (event) => {
   event.notification.close();
-  const { link } = event.notification.data;
-  if (link) event.waitUntil(worker.clients.openWindow(link));
+  const { link, topic } = event.notification.data;
+  event.waitUntil(link ? worker.clients.openWindow(link) : openInbox(topic));
 });
+
+worker.addEventListener('pushsubscriptionchange', (event) => event.waitUntil(renew()));
+
+async function renew(): Promise<void> {
+  const pairing = await loadPairing();
+  if (pairing) await clientFor(pairing).registerBrowser(pairing.deviceId, worker.registration.pushManager);
+}
+
+/** Opens the inbox at a topic, in the window that has it already if there is one. */
+async function openInbox(topic?: string): Promise<void> {
+  if (!(await loadPairing())?.inbox) return;
+  const page = new URL('inbox', worker.registration.scope).href;
+  const address = topic ? `${page}#/topics/${encodeURIComponent(topic)}` : page;
+  const open = (await worker.clients.matchAll({ type: 'window' })).find(({ url }) => url.split('#')[0] === page);
+  if (open) await (await open.focus()).navigate(address);
+  else await worker.clients.openWindow(address);
+}
 
 /**
  * Shows a push. Most browsers replace a notification that has the same tag, but iOS shows both, so the earlier one is
  * closed here. It is closed only after the new one is shown, so that no failure can keep a push from being shown, and
  * so that browsers which replace by tag do not alert again for a repeat.
  */
-async function show({ title, body, tag, link, silent }: Content): Promise<void> {
+async function show({ title, body, tag, link, topic, unread, silent }: Content): Promise<void> {
   const id = crypto.randomUUID();
-  await worker.registration.showNotification(title, { body, tag, silent, data: { link, id } });
+  await worker.registration.showNotification(title, { body, tag, silent, data: { link, topic, id } });
+  if (unread !== undefined) await showBadge(unread);
+  new BroadcastChannel(PUSH_CHANNEL).postMessage(topic);
   if (!tag) return;
   const alike = await worker.registration.getNotifications({ tag });
   for (const earlier of alike) if (earlier.tag === tag && earlier.data?.id !== id) earlier.close();

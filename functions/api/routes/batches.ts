@@ -1,5 +1,7 @@
+import pMap from 'p-map';
 import * as z from 'zod';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
+import { HeldPushes } from '../../../shared/store/audiences/held-pushes.ts';
 import { isBatchId } from '../../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches, isFannedOut } from '../../../shared/store/batches/batches.ts';
 import { Deliveries, type DeliveryCounts, UNTRIED } from '../../../shared/store/history/deliveries.ts';
@@ -11,18 +13,20 @@ import * as responses from '../schemas/responses.ts';
 import { sentPushesOf } from '../sent-pushes.ts';
 import { anyId, missing } from './changes.ts';
 
-const NO_BATCH = `${missing('batch')} A summary of held pushes exists only once the quiet hours have ended.`;
+const NO_BATCH = `${missing('batch')} A summary of held pushes exists only once it is due.`;
 const PROBLEMS_SHOWN = 5;
 const FILTERED = { status: 'filtered', reason: 'Its subscription matches none of the changes' } as const;
 
 /** The number of one of a batch's pages, and how many of that page's devices come before the position. */
 const position = z.tuple([z.int().min(0), z.int().min(0)]);
+type Delivery = z.output<typeof responses.delivery>;
 type Position = z.output<typeof position>;
 
 export function batchRoutes({ context }: ApiParts): Route[] {
   const batches = new Batches(context);
   const deliveries = new Deliveries(context);
   const devices = new Devices(context);
+  const heldPushes = new HeldPushes(context);
   const fetched = new FetchedValues(context);
   const batchOf = async (id: string): Promise<Batch> =>
     found(isBatchId(id) ? await batches.get(id) : undefined, NO_BATCH);
@@ -30,6 +34,12 @@ export function batchRoutes({ context }: ApiParts): Route[] {
   async function fetchProblemsOf({ id, pages }: Batch): Promise<string[] | undefined> {
     const problems = new Set(Object.values((pages && (await fetched.get(id))?.problems) || {}));
     return problems.size > 0 ? [...problems].slice(0, PROBLEMS_SHOWN) : undefined;
+  }
+
+  /** A held push moves to another summary when its device's schedule changes. */
+  async function withCurrentSummary(batchId: string, delivery: Delivery): Promise<Delivery> {
+    const { summaryId, deviceId } = delivery;
+    return summaryId ? { ...delivery, summaryId: await heldPushes.follow(summaryId, deviceId, batchId) } : delivery;
   }
 
   return [
@@ -66,7 +76,10 @@ export function batchRoutes({ context }: ApiParts): Route[] {
           ...(page?.filtered ?? []).map((deviceId) => ({ deviceId, ...FILTERED })),
         ];
         const end: Position = [number, skip + limit];
-        return listBody({ items: all.slice(skip, skip + limit), next: nextFrom(end, all.length, pages) });
+        const items = await pMap(all.slice(skip, skip + limit), (one) => withCurrentSummary(id, one), {
+          concurrency: 16,
+        });
+        return listBody({ items, next: nextFrom(end, all.length, pages) });
       },
     }),
     route({
@@ -104,8 +117,19 @@ function nextFrom(end: Position, size: number, pages: number): Position | undefi
 
 function present(batch: Batch, counts: DeliveryCounts): z.output<typeof responses.batch> {
   const { id, topic, count, openedAt, closesAt, closedAt, audience = 0, filtered = 0 } = batch;
-  const pending = Math.max(audience - counts.sent - counts.gone - counts.failed - counts.held, 0);
+  const { filtered: turnedOff, ...outcomes } = counts;
+  const pending = Math.max(audience - counts.sent - counts.gone - counts.failed - counts.held - turnedOff, 0);
   const finished = isFannedOut(batch) && pending === 0 ? 'done' : 'delivering';
   const status = closedAt === undefined ? 'open' : finished;
-  return { id, topic, count, status, openedAt, closesAt, closedAt, filtered, deliveries: { ...counts, pending } };
+  return {
+    id,
+    topic,
+    count,
+    status,
+    openedAt,
+    closesAt,
+    closedAt,
+    filtered: filtered + turnedOff,
+    deliveries: { ...outcomes, pending },
+  };
 }

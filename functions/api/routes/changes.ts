@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { isCallbackId } from '../../../shared/batching/part.ts';
+import { KINDS, type Kind } from '../../../shared/callbacks/change.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
 import { Claims } from '../../../shared/store/batches/claims.ts';
 import type { Listing } from '../../../shared/store/context.ts';
@@ -19,6 +20,8 @@ type Listed = Omit<StoredChange, 'value'> & Pick<Shown, 'value' | 'valueOmitted'
 const MAX_LISTED_VALUE_BYTES = 64 * 1024;
 /** A list ends at this size, because Lambda's reply may have 6 MB and escaping can double the size. */
 const MAX_PAGE_BYTES = 2.5 * 2 ** 20;
+/** A page that is filtered by kind ends after passing over this many changes, even if it is empty. */
+const MAX_PASSED = 2000;
 
 /** The `id` parameter of a path. A malformed id simply gets a 404, so this only checks that it fits in a table key. */
 export const anyId = { id: z.string().max(200) };
@@ -34,11 +37,18 @@ export function changeRoutes({ context }: ApiParts): Route[] {
     response: responses.listOf(responses.change),
   } as const;
 
-  async function page(source: Source, limit: number): Promise<Listing<Listed, ChangePosition>> {
+  const filtered = { ...list.query, kind: z.enum(KINDS).optional() };
+
+  async function page(source: Source, limit: number, kind?: Kind): Promise<Listing<Listed, ChangePosition>> {
     const items: Listed[] = [];
     let bytes = 0;
+    let passed = 0;
     for await (const [change, position] of source) {
-      if (items.length === limit || bytes > MAX_PAGE_BYTES) return { items, next: position };
+      if (items.length === limit || bytes > MAX_PAGE_BYTES || passed === MAX_PASSED) return { items, next: position };
+      if (kind && change.kind !== kind) {
+        passed++;
+        continue;
+      }
       const omit =
         Buffer.byteLength(JSON.stringify([change.value, change.context, change.fetched])) > MAX_LISTED_VALUE_BYTES;
       const listed: Listed = omit
@@ -58,30 +68,37 @@ export function changeRoutes({ context }: ApiParts): Route[] {
     }));
   }
 
-  async function listOf(source: Source, limit: number): Promise<{ data: Shown[]; next: string | null }> {
-    const { items, next } = await page(source, limit);
+  async function listOf(source: Source, limit: number, kind?: Kind): Promise<{ data: Shown[]; next: string | null }> {
+    const { items, next } = await page(source, limit, kind);
     return listBody({ items: await withTopicNames(items), next });
+  }
+
+  async function history(
+    typed: string | undefined,
+    { limit, cursor, kind }: { limit: number; cursor?: ChangePosition; kind?: Kind },
+  ): ReturnType<typeof listOf> {
+    // A callback that was made up for a test can have a topic that `readTopic` would refuse or respell. Its changes are
+    // found under that very spelling.
+    const hasChanges = async (spelling: string): Promise<boolean> => !(await changes.list(spelling, 1).next()).done;
+    const topic = typed === undefined ? undefined : await storedSpelling('topic', typed, readTopic, hasChanges);
+    return listOf(changes.list(topic, kind ? Math.max(limit, 100) : limit, cursor), limit, kind);
   }
 
   return [
     route({
       ...list,
       path: '/v1/changes',
-      summary: 'List the changes of all topics, by arrival',
-      handle: ({ query: { limit, cursor } }) => listOf(changes.list(undefined, limit, cursor), limit),
+      summary: 'List the changes of all topics, or of one, by arrival',
+      query: { ...filtered, topic: z.string().optional() },
+      handle: ({ query }) => history(query.topic, query),
     }),
     route({
       ...list,
       path: '/v1/topics/{topic}/changes',
       summary: "List a topic's changes, by arrival",
       params: { topic: z.string() },
-      async handle({ params, query: { limit, cursor } }) {
-        // A callback that was made up for a test can have a topic that `readTopic` would refuse or respell. Its changes
-        // are found under that very spelling.
-        const hasChanges = async (spelling: string): Promise<boolean> => !(await changes.list(spelling, 1).next()).done;
-        const topic = await storedSpelling('topic', params.topic, readTopic, hasChanges);
-        return listOf(changes.list(topic, limit, cursor), limit);
-      },
+      query: filtered,
+      handle: ({ params, query }) => history(params.topic, query),
     }),
     route({
       ...list,

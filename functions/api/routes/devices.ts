@@ -1,18 +1,26 @@
 import * as z from 'zod';
-import { readTopic } from '../../../shared/input/topic.ts';
 import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import type { Listing } from '../../../shared/store/context.ts';
+import { ownerOfSubject, type Subject, subjectIdOf } from '../../../shared/store/inbox/subjects.ts';
 import { notSetUp, Problem } from '../../common/http.ts';
+import { createRescheduler } from '../../common/summaries.ts';
 import type { Caller } from '../callers.ts';
-import { check, found, keyPosition, listBody, paging, topicSchema } from '../input.ts';
-import { notYours, takeId } from '../ownership.ts';
+import { grantForSubject } from '../grants.ts';
+import { found, invalid, keyPosition, listBody, paging } from '../input.ts';
+import { manages, NO_DEVICE, ownDevice } from '../own-devices.ts';
 import type { ApiParts } from '../parts.ts';
+import { createRegistrar } from '../registrar.ts';
 import { type Route, route } from '../route.ts';
-import { checkZone, deviceIdSchema, filterSchema, preferencesSchema, registrationSchema } from '../schemas/devices.ts';
+import {
+  deviceIdSchema,
+  preferencesIn,
+  preferencesSchema,
+  registrationSchema,
+  subjectIdSchema,
+} from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
-import { isMistyped, storedSpelling } from '../spellings.ts';
-
-const NO_DEVICE = 'There is no such device: none is registered under this id.';
+import { checkZone } from '../schemas/schedules.ts';
 
 export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
   const { vapidPublicKey } = await runtime.secrets('api');
@@ -21,25 +29,28 @@ export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
 }
 
 export function deviceRoutes(parts: ApiParts): Route[] {
-  const devices = new Devices(parts.context);
-  const subscriptions = new Subscriptions(parts.context);
+  const { context, timers, callers } = parts;
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
+  const registrar = createRegistrar(parts);
+  const reschedule = createRescheduler(timers, context.clock);
   const one = { path: '/v1/devices/{id}', access: 'device', params: { id: deviceIdSchema } } as const;
-  const subscription = {
-    ...one,
-    path: '/v1/devices/{id}/subscriptions/{topic}',
-    params: { ...one.params, topic: z.string() },
-  };
 
-  /** The device, if it exists. Someone else's is refused. */
-  async function own(id: string, { scope }: Caller): Promise<Device | undefined> {
-    const device = await devices.get(id);
-    if (device && scope && (!scope.owner || device.owner !== scope.owner)) throw notYours();
-    return device;
+  /** One owner's devices are few, and always come in one page. */
+  async function listOwned(caller: Caller, subject?: string): Promise<Listing<Device>> {
+    const { scope } = caller;
+    const owner = subject === undefined ? scope?.owner : ownerOfSubject(subject);
+    if (scope && owner !== scope.owner)
+      throw new Problem(403, "A device token can list only its own subject's devices.");
+    const bound = scope?.grant.device;
+    const all = bound ? (await devices.getAll([bound.id])).values() : await devices.ownedBy(owner ?? '');
+    return { items: [...all].filter((device) => manages(caller, device)) };
   }
 
-  function checkTopic(topic: string, { scope }: Caller): void {
-    if (scope && !scope.topics.includes(topic))
-      throw new Problem(403, "This token may not subscribe to that topic, only to its user's own.");
+  async function subjectFor({ scope }: Caller, named?: string): Promise<Subject | undefined> {
+    if (named === undefined) return scope?.subject;
+    if (scope) throw invalid({ field: 'subject', message: 'can be given only with the API key' });
+    return (await callers.scopeOf(await grantForSubject(parts, named)))?.subject;
   }
 
   return [
@@ -54,14 +65,13 @@ export function deviceRoutes(parts: ApiParts): Route[] {
     route({
       method: 'GET',
       path: '/v1/devices',
-      summary: 'List devices: all, or with a device token its own',
+      summary: "List devices: all, a subject's, or with a device token its own",
       access: 'device',
-      query: paging(keyPosition),
+      query: { ...paging(keyPosition), subject: subjectIdSchema.optional() },
       response: responses.listOf(responses.device),
-      async handle({ query, caller: { scope } }) {
-        const { items, next } = scope
-          ? { items: await devices.ownedBy(scope.owner ?? ''), next: undefined }
-          : await devices.list(query.limit, query.cursor);
+      async handle({ query: { limit, cursor, subject }, caller }) {
+        const isAll = !caller.scope && subject === undefined;
+        const { items, next } = await (isAll ? devices.list(limit, cursor) : listOwned(caller, subject));
         return listBody({ items: items.map(present), next });
       },
     }),
@@ -71,27 +81,20 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       summary: 'Register a device, or register it again',
       body: registrationSchema(parts.runtime.settings.webPushExtraOrigins),
       response: responses.device,
-      async handle({
-        params: { id },
-        body: { locale, timeZone, quietHours, preview, ...registration },
-        caller: { scope },
-      }) {
-        if (scope && !scope.owner) throw notYours();
-        const preferences = { locale, timeZone, quietHours, preview };
-        if (!timeZone && (quietHours || timeZone === null)) checkZone(preferences, await own(id, { scope }));
-        await takeId({ devices, subscriptions }, { id, owner: scope?.owner, registration });
-        return present(await devices.register(id, registration, preferences));
+      async handle({ params: { id }, body: { subject, ...body }, caller }) {
+        return present(await registrar.register(id, body, { ...caller, subject: await subjectFor(caller, subject) }));
       },
     }),
     route({
       ...one,
       method: 'PATCH',
-      summary: "Change a device's locale, time zone, quiet hours or preview",
+      summary: "Change a device's locale, schedule, preview or badge",
       body: preferencesSchema,
       response: responses.device,
       async handle({ params: { id }, body, caller }) {
-        checkZone(body, found(await own(id, caller), NO_DEVICE));
-        return present(found(await devices.setPreferences(id, body), NO_DEVICE));
+        const before = found(await ownDevice(devices, id, caller), NO_DEVICE);
+        checkZone(body, before);
+        return present(found(await reschedule(before, body, () => devices.setPreferences(id, body)), NO_DEVICE));
       },
     }),
     route({
@@ -99,69 +102,16 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       method: 'GET',
       summary: 'Show a device',
       response: responses.device,
-      handle: async ({ params, caller }) => present(found(await own(params.id, caller), NO_DEVICE)),
+      handle: async ({ params, caller }) => present(found(await ownDevice(devices, params.id, caller), NO_DEVICE)),
     }),
     route({
       ...one,
       method: 'DELETE',
       summary: 'Delete a device with its subscriptions',
       async handle({ params: { id }, caller }) {
-        await own(id, caller);
-        // The subscriptions are deleted before and after the device, so that whoever takes the id next inherits none,
-        // even if this request fails halfway or races with a subscribe.
-        await subscriptions.deleteAll(id);
-        await devices.delete(id);
-        await subscriptions.deleteAll(id);
-      },
-    }),
-    route({
-      ...one,
-      method: 'GET',
-      path: '/v1/devices/{id}/subscriptions',
-      summary: "List a device's subscriptions",
-      query: paging(keyPosition),
-      response: responses.listOf(responses.subscription),
-      async handle({ params: { id }, query, caller }) {
-        found(await own(id, caller), NO_DEVICE);
-        return listBody(await subscriptions.ofDevice(id, query.limit, query.cursor));
-      },
-    }),
-    route({
-      ...subscription,
-      method: 'PUT',
-      summary: 'Subscribe a device to a topic',
-      body: filterSchema,
-      response: responses.subscription,
-      async handle({ params: { id, topic: typed }, body, caller, c }) {
-        const topic = check(topicSchema, typed, 'topic');
-        found(await own(id, caller), NO_DEVICE);
-        checkTopic(topic, caller);
-        let areas = caller.scope?.areas?.[topic];
-        await subscriptions.put(id, { topic, ...body, areas }, { granted: caller.scope !== undefined });
-        try {
-          // The checks are made again, since the device may have been deleted, or its user's access may have changed,
-          // while the subscription was being written.
-          found(await own(id, caller), NO_DEVICE);
-          const again = await parts.callers.authorize(c, 'device');
-          checkTopic(topic, again);
-          await subscriptions.limit(id, topic, again.scope?.areas?.[topic], areas);
-          areas = again.scope?.areas?.[topic];
-        } catch (error) {
-          if (error instanceof Problem) await subscriptions.delete(id, topic);
-          throw error;
-        }
-        if (isMistyped(typed, readTopic)) await subscriptions.delete(id, typed);
-        return { topic, ...body, areas };
-      },
-    }),
-    route({
-      ...subscription,
-      method: 'DELETE',
-      summary: 'Unsubscribe a device from a topic',
-      async handle({ params: { id, topic }, caller }) {
-        await own(id, caller);
-        const find = (spelling: string): Promise<boolean> => subscriptions.has(id, spelling);
-        await subscriptions.delete(id, await storedSpelling('topic', topic, readTopic, find));
+        const device = await ownDevice(devices, id, caller);
+        // An earlier deletion that failed halfway can have left subscriptions without their device.
+        await (device ? registrar.delete(device, { byKey: !caller.scope }) : subscriptions.deleteAll(id));
       },
     }),
   ];
@@ -169,17 +119,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
 
 /** A device as the API shows it, without its push token or keys. */
 function present(device: Device): z.output<typeof responses.device> {
-  const { id, registration, status, reason, registeredAt, owner, locale, timeZone, quietHours, preview } = device;
-  return {
-    id,
-    channel: registration.channel,
-    status,
-    reason,
-    registeredAt,
-    owner,
-    locale,
-    timeZone,
-    quietHours,
-    preview,
-  };
+  const { id, registration, status, reason, registeredAt, owner, synced } = device;
+  const subject = owner && synced !== undefined ? subjectIdOf(owner) : undefined;
+  return { id, channel: registration.channel, status, reason, registeredAt, owner, subject, ...preferencesIn(device) };
 }

@@ -9,8 +9,6 @@ import { CHECK_USER, CHECK_USER_MS } from '../../../shared/message-codes.ts';
 import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { Problem } from '../../common/http.ts';
 import { repeatIn } from '../../common/timers.ts';
-import { DEVICE_TOKEN_SECONDS } from '../callers.ts';
-import { between, topicsSchema } from '../input.ts';
 import { page, showProblems } from '../pages.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
@@ -28,10 +26,7 @@ const STATE_REFUSALS = {
 
 const optionalText = z.string().max(2048).optional();
 
-/**
- * The three ways to get a device token: Facebook Login in a browser, a user's access token from an app, and the API
- * key.
- */
+/** The two ways in which a Facebook user gets a device token: by a login in a browser, or for their access token. */
 export function loginRoutes(parts: ApiParts): Route[] {
   const { runtime, context, app, access, callers, publicUrl } = parts;
   const {
@@ -95,7 +90,7 @@ export function loginRoutes(parts: ApiParts): Route[] {
     );
     // This must follow storing the user, because a check that finds no user does not set the next check.
     await repeatIn(parts.timers.ofMeta(userId), CHECK_USER, userId, CHECK_USER_MS);
-    return { grant: { userId, session: user.session }, notices: aboutPages(notices) };
+    return { grant: { userId, session: user.session, inbox: true }, notices: aboutPages(notices) };
   }
 
   return [
@@ -210,20 +205,6 @@ export function loginRoutes(parts: ApiParts): Route[] {
         const { grant, notices } = await logIn(body.accessToken);
         return { ...(await callers.issueDeviceToken(grant)), notices: notices.length > 0 ? notices : undefined };
       },
-    }),
-    route({
-      method: 'POST',
-      path: '/v1/device-tokens',
-      summary: 'Mint a device token for chosen topics. Tokens with the same subject share their devices',
-      access: 'key',
-      body: z.strictObject({
-        topics: topicsSchema(200),
-        subject: z.string().min(1).max(128).optional(),
-        ttlSeconds: between(1, 86_400).default(DEVICE_TOKEN_SECONDS),
-      }),
-      response: responses.deviceToken,
-      handle: ({ body: { topics, subject = randomUUID(), ttlSeconds } }) =>
-        callers.issueDeviceToken({ owner: `app:${subject}`, topics }, ttlSeconds),
     }),
   ];
 }

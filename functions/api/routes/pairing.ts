@@ -1,22 +1,24 @@
 import type { Context } from 'hono';
 import type * as z from 'zod';
 import { fingerprint } from '../../../shared/json.ts';
-import { addressOf, type Registration } from '../../../shared/push/channel.ts';
-import { Devices, type PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
-import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { type Grant, Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { Problem } from '../../common/http.ts';
-import type { Scope } from '../callers.ts';
+import { unauthorized } from '../callers.ts';
 import { createDirectPusher } from '../direct-push.ts';
-import { takeId } from '../ownership.ts';
+import { createEnroller, PAIRING_MS } from '../enrolment.ts';
+import { grantForSubject } from '../grants.ts';
+import { invalid } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
-import { checkZone } from '../schemas/devices.ts';
-import { codeSchema, newPairingSchema, redemptionSchema } from '../schemas/pairing.ts';
+import { codeSchema, newPairingSchema, pairedDeviceSchema, redemptionSchema } from '../schemas/pairing.ts';
 import * as responses from '../schemas/responses.ts';
+import { DEVICE_ENDED, type Scope } from '../scopes.ts';
 import { vapidKeyOf } from './devices.ts';
 
+/** A pairing's end is moved on at most this often, to save a write for each token. */
+const EXTEND_EVERY_MS = 86_400_000;
 const WELCOME = { title: 'Notifications are on', body: 'This device now hears of {{ name | default: topic }}.' };
 const REFUSALS = { unknown: 'is not complete, or not from here', expired: 'has expired', used: 'has been used' };
 
@@ -38,45 +40,36 @@ export function pairingRoutes(parts: ApiParts): Route[] {
   const { runtime, context, callers } = parts;
   const pairings = new Tickets(context, 'pairing');
   const devices = new Devices(context);
-  const subscriptions = new Subscriptions(context);
   const push = createDirectPusher(parts);
+  const enrol = createEnroller(parts);
 
-  async function open(code: string): Promise<{ grant: Grant; scope: Scope }> {
+  async function open(code: string): Promise<Scope> {
     const ticket = await pairings.read(code);
     if ('refusal' in ticket) throw refused(ticket.refusal);
     const scope = await callers.scopeOf(ticket.value);
     if (!scope) throw refused('expired');
-    return { grant: ticket.value, scope };
+    return scope;
   }
 
-  /**
-   * Registers and subscribes a device, and returns its id. The id is made from its token or endpoint, so pairing a
-   * browser again adds to its topics. If it had another owner, it is deleted first, with its subscriptions.
-   */
-  async function enrol(
-    { owner, topics, areas }: Scope,
-    { locale, timeZone, quietHours, preview = true, ...registration }: Registration & PreferenceChanges,
-  ): Promise<string> {
-    const id = `paired-${fingerprint(addressOf(registration)).slice(0, 16)}`;
-    const before = await devices.get(id);
-    checkZone({ timeZone, quietHours }, before?.owner === owner ? before : undefined);
-    if (before && before.owner !== owner) await subscriptions.deleteAll(id).then(() => devices.delete(id));
-    await takeId({ devices, subscriptions }, { id, owner, registration });
-    await devices.register(id, registration, { locale, timeZone, quietHours, preview });
-    for (const topic of topics)
-      await subscriptions.put(id, { topic, areas: areas?.[topic] }, { granted: owner !== undefined });
-    return id;
+  async function grantFor({ topics, subject, inbox }: z.output<typeof newPairingSchema>): Promise<Grant> {
+    if (subject === undefined) {
+      if (!topics) throw invalid({ field: 'topics', message: 'is required, unless a subject is named' });
+      return { topics, inbox };
+    }
+    if (topics)
+      throw invalid({ field: 'topics', message: "must be left out, since the link has its subject's topics" });
+    return { ...(await grantForSubject(parts, subject)), inbox };
   }
 
   return [
     route({
       method: 'POST',
       path: '/v1/pairings',
-      summary: 'Make a link that subscribes one browser to topics',
+      summary: 'Make a link that pairs one browser, for some topics or as a device of a subject',
       access: 'key',
       body: newPairingSchema,
       response: responses.link,
-      handle: ({ body, c }) => issuePairing(parts, c, { topics: body.topics }, body.ttlSeconds),
+      handle: async ({ body, c }) => issuePairing(parts, c, await grantFor(body), body.ttlSeconds),
     }),
     route({
       method: 'POST',
@@ -86,10 +79,15 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       body: codeSchema,
       response: responses.pairing,
       async handle({ body }) {
-        const { topics } = (await open(body.code)).scope;
+        const { topics, grant } = await open(body.code);
         const stored = await new TopicNames(context).getAll(topics);
         const names = [...stored].flatMap(([topic, one]) => (nameOf(one) ? [[topic, nameOf(one)]] : []));
-        return { topics, names: Object.fromEntries(names), publicKey: await vapidKeyOf(parts) };
+        return {
+          topics,
+          names: Object.fromEntries(names),
+          inbox: grant.inbox ?? false,
+          publicKey: await vapidKeyOf(parts),
+        };
       },
     }),
     route({
@@ -98,22 +96,39 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       summary: "Use a link's code: register the device, subscribe it and send it a first push",
       access: 'public',
       body: redemptionSchema(runtime.settings.webPushExtraOrigins),
-      response: responses.directPush,
-      async handle({ body }) {
-        const { grant, scope } = await open(body.code);
-        if (!(await pairings.use(body.code))) throw refused('used');
+      response: responses.paired,
+      async handle({ body: { code, device } }) {
+        const scope = await open(code);
+        if (device.subject !== undefined) throw invalid({ field: 'device.subject', message: 'is decided by the link' });
+        const topic = scope.topics.at(-1);
+        if (!topic) throw new Problem(409, "This link's subject has no topics. Give it one, and open the link again.");
+        if (!(await pairings.use(code))) throw refused('used');
         try {
-          const deviceId = await enrol(scope, body.device);
-          // The user's access may have ended or changed while the device was being written, so it is read again.
-          const again = await callers.scopeOf(grant);
-          await subscriptions.keepGrantedTo(deviceId, again);
-          for (const topic of scope.topics)
-            await subscriptions.limit(deviceId, topic, again?.areas?.[topic], scope.areas?.[topic]);
-          return { deviceId, batchId: await push({ deviceId, topic: scope.topics.at(-1) ?? '', template: WELCOME }) };
+          const { deviceId, secret } = await enrol(scope, device);
+          const batchId = await push({ deviceId, topic, template: WELCOME });
+          return { deviceId, batchId, secret, inbox: scope.grant.inbox ?? false };
         } catch (error) {
-          await pairings.restore(body.code);
+          await pairings.restore(code);
           throw error;
         }
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/v1/pairings/tokens',
+      summary: "Trade a paired device's secret for a device token that manages this device alone",
+      access: 'public',
+      body: pairedDeviceSchema,
+      response: responses.deviceToken,
+      async handle({ body: { deviceId: id, secret: given } }) {
+        const secret = fingerprint(given);
+        const { pairing } = (await devices.get(id)) ?? {};
+        const now = context.clock.now();
+        if (pairing?.secret !== secret) throw unauthorized(DEVICE_ENDED);
+        if (pairing.validUntil <= now) throw unauthorized('This device has not signed in for too long. Pair it again.');
+        const validUntil = now + PAIRING_MS;
+        if (validUntil > pairing.validUntil + EXTEND_EVERY_MS) await devices.extendPairing(id, secret, validUntil);
+        return callers.issueDeviceToken({ ...pairing.grant, device: { id, secret } });
       },
     }),
   ];

@@ -1,8 +1,10 @@
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import { inheritedTopics } from '../../../shared/store/inbox/subjects.ts';
 import { Problem } from '../../common/http.ts';
 import { createDirectPusher } from '../direct-push.ts';
 import { found } from '../input.ts';
+import { NO_DEVICE } from '../own-devices.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import { deviceIdSchema } from '../schemas/devices.ts';
@@ -24,9 +26,10 @@ export function testPushRoutes(parts: ApiParts): Route[] {
       params: { id: deviceIdSchema },
       response: responses.directPush,
       async handle({ params: { id: deviceId } }) {
-        found(await devices.get(deviceId), 'There is no such device: none is registered under this id.');
+        const device = found(await devices.get(deviceId), NO_DEVICE);
+        const inherited = inheritedTopics(await parts.keeper.devices.subjectOf(device));
         // Every push names a topic, and an app may rely on that being one of its own.
-        const [subscription] = (await subscriptions.ofDevice(deviceId, 1)).items;
+        const [subscription] = (await subscriptions.ofDevice(deviceId, inherited, 1)).items;
         if (!subscription) throw new Problem(409, 'This device gets no pushes. Subscribe it to a topic first.');
         return { deviceId, batchId: await push({ deviceId, topic: subscription.topic, template: TEST }) };
       },

@@ -14,7 +14,7 @@ function serve(c: Context, name: string): Response {
   return c.body(found(readWebFile(name), 'There is no such file.'), 200, { 'content-type': mediaTypeOf(name) ?? '' });
 }
 
-/** The pairing page and the console. Their files are public; all that the console shows needs the API key. */
+/** The pairing page, the inbox page and the console. Their files are public; all that the console shows needs the API key. */
 export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
   const links = new Tickets(context, 'consoleLink');
   const refused = (why: string): Problem =>
@@ -39,7 +39,8 @@ export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
       handle: async ({ c }) => c.redirect('console'),
     }),
     file('/pair', 'pair.html', 'The pairing page'),
-    file('/sw.js', 'sw.js', "The pairing page's service worker"),
+    file('/inbox', 'inbox.html', 'The inbox page'),
+    file('/sw.js', 'sw.js', 'The service worker of those two pages'),
     file('/console', 'console.html', 'The console'),
     route({
       method: 'GET',

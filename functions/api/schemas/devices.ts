@@ -3,22 +3,25 @@ import * as z from 'zod';
 import { KINDS } from '../../../shared/callbacks/change.ts';
 import { cleanFields } from '../../../shared/input/fields.ts';
 import { readLocale } from '../../../shared/input/locale.ts';
-import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
-import { readTimeZone } from '../../../shared/input/time-zone.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
 import type { Filter } from '../../../shared/rules/filter.ts';
 import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/devices.ts';
-import { invalid, readWith } from '../input.ts';
+import { readWith } from '../input.ts';
+import { scheduleShape } from './schedules.ts';
 
 export const deviceIdSchema = z
   .string()
   .regex(/^[\w.:@~=+-]{1,128}$/, 'must be 1 to 128 letters, digits or _ . : @ ~ = + -');
 
+export const subjectIdSchema = z.string().min(1, 'must not be empty').max(128);
+
 const names = <T extends z.ZodType>(item: T) => z.array(item).min(1, 'must not be empty; leave it out instead').max(50);
 
+export const kindsSchema = names(z.enum(['*', ...KINDS]));
+
 export const filterSchema: z.ZodType<Filter> = z.strictObject({
-  kinds: names(z.enum(['*', ...KINDS])).optional(),
+  kinds: kindsSchema.optional(),
   fields: names(z.string().min(1).max(128)).overwrite(cleanFields).max(50).optional(),
 });
 
@@ -45,17 +48,23 @@ const fcmAddress = z
 
 export const localeSchema = readWith(readLocale);
 
-const time = readWith(readTimeOfDay);
-
 const preferences = {
+  ...scheduleShape,
   locale: localeSchema.nullish(),
-  timeZone: readWith(readTimeZone).nullish(),
-  quietHours: z
-    .strictObject({ start: time, end: time })
-    .refine(({ start, end }) => start !== end, 'must end at another time than they start')
-    .nullish(),
   preview: z.boolean().nullish(),
+  badge: z.boolean().nullish(),
 };
+
+/** The members of a device, or of a registration's body, that are preferences. */
+export function preferencesIn<T extends PreferenceChanges>(whole: T): Pick<T, keyof Preferences> {
+  const { locale, timeZone, quietHours, digest, preview, badge } = whole;
+  return { locale, timeZone, quietHours, digest, preview, badge };
+}
+
+/** A registration's body without its preferences. */
+export function registrationIn(body: Registration & PreferenceChanges): Registration {
+  return Object.fromEntries(Object.entries(body).filter(([name]) => !(name in preferences))) as unknown as Registration;
+}
 
 /** Xcode and older versions of iOS print a token in groups, between angle brackets. */
 const apnsToken = z
@@ -70,19 +79,13 @@ const apnsToken = z
 
 export const preferencesSchema: z.ZodType<PreferenceChanges> = z.strictObject(preferences);
 
-/** Refuses changes that would leave a device with quiet hours and no time zone, since a guess would wake people up. */
-export function checkZone(changes: PreferenceChanges, before: Preferences = {}): void {
-  const { quietHours = before.quietHours, timeZone = before.timeZone } = changes;
-  if (!quietHours || timeZone) return;
-  if (changes.quietHours)
-    throw invalid({ field: 'timeZone', message: 'must be given with quietHours, unless the device has one' });
-  if (changes.timeZone === null)
-    throw invalid({ field: 'quietHours', message: 'must be null as well, to remove the timeZone' });
-}
-
-export function registrationSchema(extraOrigins: string[]): z.ZodType<Registration & PreferenceChanges> {
+/** With the API key, `subject` says whose device it is. */
+export function registrationSchema(
+  extraOrigins: string[],
+): z.ZodType<Registration & PreferenceChanges & { subject?: string }> {
+  const common = { ...preferences, subject: subjectIdSchema.optional() };
   const webPush = z.strictObject({
-    ...preferences,
+    ...common,
     channel: z.literal('webpush'),
     subscription: z.object({
       endpoint: z
@@ -100,14 +103,14 @@ export function registrationSchema(extraOrigins: string[]): z.ZodType<Registrati
   });
   const fcm = z
     .strictObject({
-      ...preferences,
+      ...common,
       channel: z.literal('fcm'),
       token: fcmAddress.optional(),
       fid: fcmAddress.optional(),
     })
     .refine(({ token, fid }) => (token === undefined) !== (fid === undefined), 'needs either "token" or "fid"');
   const apns = z.strictObject({
-    ...preferences,
+    ...common,
     channel: z.literal('apns'),
     token: apnsToken,
     environment: z.enum(['production', 'sandbox']).default('production'),

@@ -5,6 +5,7 @@ import { KINDS } from '../../../shared/callbacks/change.ts';
 import { REF_IDS } from '../../../shared/callbacks/ref.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
+import { WEEKDAYS } from '../../../shared/rules/quiet-hours.ts';
 import { QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { ruleShape } from './rules.ts';
 
@@ -22,6 +23,14 @@ export const problem = z.object({
   errors: z.array(z.object({ field: text, message: text })).optional(),
 });
 
+const quietSpan = z.object({ start: text, end: text, days: z.array(z.enum(WEEKDAYS)).optional() });
+
+const schedule = {
+  timeZone: text.optional(),
+  quietHours: z.union([quietSpan, z.array(quietSpan)]).optional(),
+  digest: text.optional(),
+};
+
 export const device = z.object({
   id: text,
   channel: z.enum(CHANNEL_NAMES),
@@ -29,11 +38,32 @@ export const device = z.object({
   reason: text.optional(),
   registeredAt: time,
   owner: text.optional(),
+  /** The id of its owner's subject, if one was made. */
+  subject: text.optional(),
   locale: text.optional(),
-  timeZone: text.optional(),
-  quietHours: z.object({ start: text, end: text }).optional(),
+  ...schedule,
   preview: z.boolean().optional(),
+  badge: z.boolean().optional(),
 });
+
+const subjectBasics = {
+  id: text,
+  /** Set for a user of Facebook Login, whose topics come from Meta. */
+  isLogin: z.literal(true).optional(),
+  createdAt: time,
+  ...schedule,
+  kinds: z.array(z.enum(['*', ...KINDS])).optional(),
+};
+
+export const subject = z.object({ ...subjectBasics, topics: z.array(text) });
+
+/** A subject in a list, which may have too many topics to show. */
+export const listedSubject = z.object({ ...subjectBasics, topicCount: count });
+
+/** A token's own subject. `names` has the names of those topics that have one. */
+export const me = subject.extend({ names: z.record(text, text) });
+
+export const unread = z.object({ total: count, topics: z.record(text, count) });
 
 export const subscription = z.object({
   topic: text,
@@ -71,6 +101,10 @@ export const change = z.object({
   receivedAt: time,
   batchId: text,
 });
+
+export const inboxItem = change
+  .pick({ id: true, topic: true, topicName: true, kind: true, time: true, summary: true, ref: true })
+  .extend({ unread: z.boolean() });
 
 export const batch = z.object({
   id: text,
@@ -144,10 +178,18 @@ export const link = z.object({ url: text, expiresAt: time });
 export const session = z.object({ token: text, expiresAt: time });
 
 /** What a pairing link is for. `names` has the names of those topics that have one. */
-export const pairing = z.object({ topics: z.array(text), names: z.record(text, text), publicKey: text });
+export const pairing = z.object({
+  topics: z.array(text),
+  names: z.record(text, text),
+  inbox: z.boolean(),
+  publicKey: text,
+});
 
 /** A push for one device, with the batch by which it can be traced. */
 export const directPush = z.object({ deviceId: text, batchId: text });
+
+/** A device that has been paired. With its `secret` it gets tokens for itself, until it is deleted. */
+export const paired = directPush.extend({ secret: text, inbox: z.boolean() });
 
 export const metaSubscription = z.object({
   target: text,

@@ -12,6 +12,7 @@ import {
 } from '../../../shared/store/credentials/users.ts';
 import { TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import type { Telemetry } from '../../../shared/telemetry.ts';
+import type { SubjectKeeper } from '../subjects/keeper.ts';
 import { type Accounts, accountsOf } from './accounts.ts';
 import type { MetaApp } from './app.ts';
 import { withUnlisted } from './unlisted.ts';
@@ -27,11 +28,13 @@ export interface Access {
   logIn(userId: string, accessToken: string): Promise<{ user: User; notices: string[] }>;
   /** Asks Meta which Pages the user still has, and with which tasks. */
   check(user: User): Promise<void>;
-  /** Ends their subscriptions and tokens, unless they have logged in again since `at`. Returns whether it did. */
+  /** Ends their subscriptions, tokens and inbox, unless they have logged in again since `at`. Returns whether it did. */
   end(userId: string, at?: number): Promise<boolean>;
+  /** Ends their access, and deletes their devices too. */
+  delete(userId: string): Promise<void>;
 }
 
-export function createAccess(app: MetaApp, context: StoreContext, telemetry: Telemetry): Access {
+export function createAccess(app: MetaApp, context: StoreContext, keeper: SubjectKeeper, telemetry: Telemetry): Access {
   const { users, accessTokens } = app;
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
@@ -56,13 +59,14 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
   }
 
   /**
-   * Brings the user's subscriptions and the topics' access tokens in line with the user's access. It runs after the
-   * user is stored, so it also finds a subscription that was added while its Page was being dropped.
+   * Brings the user's subscriptions, their subject and the topics' access tokens in line with the user's access. It runs
+   * after the user is stored, so it also finds a subscription that was added while its Page was being dropped.
    */
   async function apply(userId: string, accountAccess: AccountAccess): Promise<void> {
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) =>
       subscriptions.keepGrantedTo(id, rightsOf(accountAccess)),
     );
+    await keeper.set(ownerOf(userId), () => ({ rights: rightsOf(accountAccess) }));
     await each(Object.entries(accountAccess.tokens), ([topic, token]) => {
       const readsLeads = accountAccess.areas?.[topic]?.includes('leads') ?? true;
       return readsLeads ? accessTokens.put(topic, token, userId) : accessTokens.offer(topic, token, userId);
@@ -76,6 +80,7 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
     // Once the user is deleted, none of their device tokens works, so they cannot subscribe again during the steps
     // below.
     await users.delete(userId);
+    await keeper.delete(ownerOf(userId));
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) => subscriptions.deleteAll(id));
     await Promise.all([subscriptions.deleteTopic(userTopic(userId)), accessTokens.delete(userTopic(userId))]);
     if (user) telemetry.info("A user's access has ended");
@@ -84,6 +89,10 @@ export function createAccess(app: MetaApp, context: StoreContext, telemetry: Tel
 
   return {
     end,
+    async delete(userId) {
+      await end(userId);
+      for (const { id } of await devices.ownedBy(ownerOf(userId))) await devices.delete(id);
+    },
     async logIn(userId, accessToken) {
       const [before, accounts] = await Promise.all([users.get(userId), ask(userId, accessToken)]);
       await dropTopics(userId, before?.tokens ?? {}, accounts.tokens);

@@ -1,23 +1,35 @@
 import { randomUUID } from 'node:crypto';
 import { type Key, unlessSet } from '../../aws/table.ts';
 import { fingerprint } from '../../json.ts';
-import { addressOf, type Registration } from '../../push/channel.ts';
-import type { QuietHours } from '../../rules/quiet-hours.ts';
+import { addressOf, isSameAddress, type Registration } from '../../push/channel.ts';
+import type { Filter } from '../../rules/filter.ts';
+import type { Schedule } from '../../rules/schedule.ts';
 import type { Listing, StoreContext } from '../context.ts';
+import type { Grant } from '../credentials/tickets.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 
-export interface Preferences {
+export interface Preferences extends Schedule {
   locale?: string;
-  timeZone?: string;
-  /** In `timeZone`. */
-  quietHours?: QuietHours;
   /** A push that counts several changes also shows the words of the newest one. */
   preview?: boolean;
+  /** Its pushes carry its subject's unread total. */
+  badge?: boolean;
 }
 
+/** What a person chooses for all their devices: when they are pushed, and which kinds. */
+export interface SubjectPreferences extends Schedule, Pick<Filter, 'kinds'> {}
+
 /** What is left out stays as it is, and null removes. */
-export type PreferenceChanges = { [Name in keyof Preferences]?: Preferences[Name] | null };
+export type PreferenceChanges<Of = Preferences> = { [Name in keyof Of]?: Of[Name] | null };
+
+/** What lets a paired browser get tokens for itself. */
+export interface Pairing {
+  /** The hash of the browser's secret. */
+  secret: string;
+  grant: Grant;
+  validUntil: number;
+}
 
 /** A device is one phone or browser that can be pushed to. Its id is chosen by its app, or made when it is paired. */
 export interface Device extends Preferences {
@@ -27,6 +39,14 @@ export interface Device extends Preferences {
   reason?: string;
   /** The user or subject whose device tokens may manage this device. */
   owner?: string;
+  /** The session of its owner's subject, and a random id, from when it became that owner's. */
+  session?: string;
+  life?: string;
+  /** Its subject's preferences. They are copied here so that a push need not read the subject. */
+  inherited?: SubjectPreferences;
+  /** The subject's revision up to which the device has its topics and preferences. */
+  synced?: number;
+  pairing?: Pairing;
   /** The latest time that it was registered. */
   registeredAt: number;
 }
@@ -120,9 +140,17 @@ export class Devices {
    * Reserves a device id for an owner, if it is free. Returns whether the id is now theirs.
    * - `attribute_not_exists(pk)`: of two who want a free id, one gets it.
    */
-  async reserve(id: string, owner: string, registration: Registration): Promise<boolean> {
+  async reserve(id: string, owner: string, registration: Registration, session?: string): Promise<boolean> {
     await this.#context.table.put(ownedKey(owner, id));
-    const blank = { id, owner, registration, registeredAt: this.#context.clock.now(), ...UNFINISHED };
+    const blank = {
+      id,
+      owner,
+      session,
+      life: randomUUID(),
+      registration,
+      registeredAt: this.#context.clock.now(),
+      ...UNFINISHED,
+    };
     return (
       (await this.#change(id, blank, 'attribute_not_exists(#pk)')) !== undefined ||
       (await this.get(id))?.owner === owner
@@ -130,7 +158,7 @@ export class Devices {
   }
 
   async disown({ id, owner = '' }: Device): Promise<void> {
-    await this.#change(id, { owner: null }, 'attribute_exists(#pk)');
+    await this.#change(id, { owner: null, inherited: null, synced: null, pairing: null }, 'attribute_exists(#pk)');
     await this.#context.table.delete(ownedKey(owner, id));
   }
 
@@ -151,6 +179,41 @@ export class Devices {
   /** Undefined if there is no such device. */
   setPreferences(id: string, preferences: PreferenceChanges): Promise<Device | undefined> {
     return this.#change(id, preferences, 'attribute_exists(#pk)');
+  }
+
+  /** Undefined if there is no such device. */
+  setPairing(id: string, pairing: Pairing): Promise<Device | undefined> {
+    return this.#change(id, { pairing }, 'attribute_exists(#pk)');
+  }
+
+  /** - `pairing.secret = secret`: a pairing that has been replaced or ended stays so. */
+  async extendPairing(id: string, secret: string, validUntil: number): Promise<void> {
+    await this.#context.table.update(deviceKey(id), {
+      set: ['#pairing.#validUntil = :validUntil'],
+      when: '#pairing.#secret = :secret',
+      values: { secret, validUntil },
+    });
+  }
+
+  /**
+   * Records what a device has got from its subject. A `synced` of null has the next sync write everything again.
+   * - `owner = owner`: a device that has been deleted or has changed hands gets nothing.
+   * - `synced <= revision`: a slow sync does not undo a later one.
+   */
+  async setInherited(
+    { id, owner }: Device,
+    revision: number,
+    changes: PreferenceChanges<Pick<Device, 'inherited' | 'synced'>>,
+  ): Promise<void> {
+    const when = '#owner = :owner AND (attribute_not_exists(#synced) OR #synced <= :revision)';
+    await this.#change(id, changes, when, { owner, revision });
+  }
+
+  /** The device that has this token or endpoint now. */
+  async withAddressOf(registration: Registration): Promise<Device | undefined> {
+    const taken = await this.#context.table.get<AddressItem>(addressKey(fingerprint(addressOf(registration))));
+    const device = taken && (await this.get(taken.device));
+    return device && isSameAddress(device.registration, registration) ? device : undefined;
   }
 
   /**

@@ -1,9 +1,11 @@
 import pMap from 'p-map';
 import type { Key } from '../../aws/table.ts';
 import type { Area } from '../../callbacks/areas.ts';
+import { fingerprint } from '../../json.ts';
 import type { LimitedFilter } from '../../rules/filter.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
-import { KEYS } from '../keys.ts';
+import { KEYS, LEDGER_SORT_KEY } from '../keys.ts';
+import type { Device } from './devices.ts';
 
 /** A subscription says that one device is pushed the changes of one topic that pass a filter. */
 export interface Subscription extends LimitedFilter {
@@ -13,6 +15,33 @@ export interface Subscription extends LimitedFilter {
 export interface Subscriber extends LimitedFilter {
   deviceId: string;
 }
+
+/**
+ * A subscription that comes from an owner's rights has a stamp. It says for whose device the subscription was written,
+ * and by which revision of their subject. That is 0 if they have none.
+ */
+export interface Stamp {
+  holder: string;
+  revision: number;
+}
+
+/** The topic's copy. One that has `ended` stays for a while, to refuse writes that an earlier revision still makes. */
+interface TopicItem extends Key, LimitedFilter, Partial<Stamp> {
+  ended?: boolean;
+}
+
+/** Stands for a device while it is one owner's. Another device under the same id is another holder. */
+export const holderOf = ({ owner, life }: Device): string => fingerprint([owner, life]).slice(0, 12);
+
+/** The filter with which a device turns off a topic that it would hear through its subject. */
+export const MUTED: LimitedFilter = { kinds: [] };
+
+const isOn = ({ ended, kinds }: Omit<TopicItem, keyof Key>): boolean => !ended && kinds?.length !== 0;
+const isSubscriber = (item: TopicItem): boolean => item.sk !== LEDGER_SORT_KEY && isOn(item);
+
+/** Of two writes for one holder, the one from the later revision stays, in whichever order they arrive. */
+const NOT_NEWER = 'attribute_not_exists(#holder) OR #holder <> :holder OR #revision <= :revision';
+const ENDED_SECONDS = 86_400;
 
 /** The topics that someone may subscribe to, and the areas to which some of those topics are limited. */
 export interface Rights {
@@ -30,6 +59,7 @@ const byDevice = (topic: string, deviceId: string): Key => ({
 /**
  * Stores each subscription twice: under its topic, for the fan-out, and under its device. The device's copy is written
  * first and deleted last, so after a crash every subscription that causes pushes can still be found from its device.
+ * A topic that a device hears through its subject has only the topic's copy, and is found from the subject.
  */
 export class Subscriptions {
   readonly #context: StoreContext;
@@ -38,10 +68,46 @@ export class Subscriptions {
     this.#context = context;
   }
 
-  /** A `granted` subscription was made by the device's owner, and lasts only as long as their right to the topic. */
-  async put(deviceId: string, { topic, kinds, fields, areas }: Subscription, { granted = false } = {}): Promise<void> {
-    await this.#context.table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, areas, granted });
-    await this.#context.table.put({ ...byTopic(topic, deviceId), kinds, fields, areas });
+  /**
+   * A subscription with a stamp is `granted`: it lasts only as long as the owner's right to the topic. Returns false if
+   * a later revision has written it.
+   */
+  async put(deviceId: string, { topic, kinds, fields, areas }: Subscription, stamp?: Stamp): Promise<boolean> {
+    const { table } = this.#context;
+    await table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, areas, granted: stamp !== undefined });
+    const item = { ...byTopic(topic, deviceId), kinds, fields, areas, ...stamp };
+    return table.put(item, stamp && { when: NOT_NEWER, values: { ...stamp } });
+  }
+
+  /** Lets a device hear a topic of its subject. A filter that the device has for the topic stays. */
+  async inherit(deviceId: string, topic: string, stamp: Stamp): Promise<void> {
+    await this.#context.table.update(byTopic(topic, deviceId), {
+      set: ['#holder = :holder', '#revision = :revision'],
+      remove: ['#ended', '#expires'],
+      when: NOT_NEWER,
+      values: { ...stamp },
+    });
+  }
+
+  /**
+   * Ends a device's subscriptions to the topics that its subject has lost, and any others that were granted for topics
+   * that the subject does not have.
+   */
+  async revoke(deviceId: string, { lost, kept }: Record<'lost' | 'kept', Set<string>>, stamp: Stamp): Promise<void> {
+    const own = await this.#ownOf(deviceId);
+    const unentitled = [...own.values()].flatMap(({ topic, granted }) => (granted && !kept.has(topic) ? topic : []));
+    const end = async (topic: string): Promise<void> => {
+      const hasEnded = await this.end(deviceId, topic, stamp);
+      if (hasEnded && own.has(topic)) await this.#context.table.delete(byDevice(topic, deviceId));
+    };
+    await pMap(lost.union(new Set(unentitled)), end, { concurrency: 16 });
+  }
+
+  /** Ends the topic's copy of a subscription. Returns false if a later revision has written it. */
+  async end(deviceId: string, topic: string, stamp: Stamp): Promise<boolean> {
+    const expires = this.#context.nowSeconds() + ENDED_SECONDS;
+    const item = { ...byTopic(topic, deviceId), ...stamp, ended: true, expires };
+    return await this.#context.table.put(item, { when: NOT_NEWER, values: { ...stamp } });
   }
 
   async has(deviceId: string, topic: string): Promise<boolean> {
@@ -53,20 +119,17 @@ export class Subscriptions {
     await this.#context.table.delete(byDevice(topic, deviceId));
   }
 
-  async deleteAll(deviceId: string): Promise<void> {
-    let after: string | undefined;
-    do {
-      const { items, next } = await this.ofDevice(deviceId, 1000, after);
-      await pMap(items, ({ topic }) => this.delete(deviceId, topic), { concurrency: 16 });
-      after = next;
-    } while (after !== undefined);
+  /** `inherited` are the topics that the device hears through its subject. */
+  async deleteAll(deviceId: string, inherited: string[] = []): Promise<void> {
+    const own = await this.#ownOf(deviceId);
+    const remove = (topic: string): Promise<unknown> =>
+      own.has(topic) ? this.delete(deviceId, topic) : this.#context.table.delete(byTopic(topic, deviceId));
+    await pMap(new Set([...own.keys(), ...inherited]), remove, { concurrency: 16 });
   }
 
   /** Ends or limits the device's granted subscriptions as its owner's rights say. Without rights, it ends them all. */
   async keepGrantedTo(deviceId: string, rights: Rights = { topics: [] }): Promise<void> {
-    const query = { where: '#pk = :pk', values: { pk: byDevice('', deviceId).pk } };
-    const items = this.#context.table.queryAll<Subscription & { granted?: boolean }>(query);
-    for await (const { topic, granted, areas } of items) {
+    for (const { topic, granted, areas } of (await this.#ownOf(deviceId)).values()) {
       if (!granted) continue;
       if (rights.topics.includes(topic)) await this.limit(deviceId, topic, rights.areas?.[topic], areas);
       else await this.delete(deviceId, topic);
@@ -90,41 +153,73 @@ export class Subscriptions {
       where: '#pk = :pk',
       values: { pk: byTopic(topic, '').pk },
     })) {
-      await this.delete(sk, topic);
+      if (sk !== LEDGER_SORT_KEY) await this.delete(sk, topic);
     }
   }
 
-  async ofDevice(deviceId: string, limit: number, after?: string): Promise<Listing<Subscription>> {
-    const { pk } = byDevice('', deviceId);
-    const { items, next } = await this.#context.table.query<Subscription>({
-      where: '#pk = :pk AND begins_with(#sk, :prefix)',
-      values: { pk, prefix: BY_DEVICE },
-      limit,
-      after: after === undefined ? undefined : { pk, sk: BY_DEVICE + after },
-    });
+  /** Lists what a device hears: its own subscriptions, and the `inherited` topics that it has not turned off. */
+  async ofDevice(deviceId: string, inherited: string[], limit: number, after = ''): Promise<Listing<Subscription>> {
+    const own = await this.#ownOf(deviceId);
+    const rest = [...new Set([...own.keys(), ...inherited])]
+      .map((topic) => ({ ...own.get(topic), topic, key: topicKey(topic) }))
+      .filter((one) => one.key > after && isOn(one))
+      .sort((a, b) => (a.key < b.key ? -1 : 1));
     return {
-      items: items.map(({ topic, kinds, fields, areas }) => ({ topic, kinds, fields, areas })),
-      next: next?.sk.slice(BY_DEVICE.length),
+      items: rest.slice(0, limit).map(({ topic, kinds, fields, areas }) => ({ topic, kinds, fields, areas })),
+      next: rest.length > limit ? rest[limit - 1]?.key : undefined,
     };
   }
 
-  /** The filters of those of the devices that are subscribed to the topic, by device id. */
-  async subscribed(topic: string, deviceIds: string[]): Promise<Map<string, LimitedFilter>> {
-    const items = await this.#context.table.getAll<Key & LimitedFilter>(deviceIds.map((id) => byTopic(topic, id)));
-    return new Map(items.map((item) => [item.sk, item]));
+  /** The subscriptions of those of the devices that are subscribed to the topic, by device id. */
+  async subscribed(topic: string, deviceIds: string[]): Promise<Map<string, LimitedFilter & Partial<Stamp>>> {
+    const items = await this.#context.table.getAll<TopicItem>(deviceIds.map((id) => byTopic(topic, id)));
+    return new Map(items.filter(isSubscriber).map((item) => [item.sk, item]));
   }
 
-  /** A topic's subscribers, by device id. */
-  async ofTopic(topic: string, limit: number, after?: string): Promise<Listing<Subscriber>> {
-    const { items, next } = await this.#context.table.query<Key & LimitedFilter>({
+  /** Like `subscribed`, for devices that follow one another among the topic's subscribers. That costs far less. */
+  async subscribedInRow(topic: string, deviceIds: string[]): Promise<Map<string, LimitedFilter & Partial<Stamp>>> {
+    const ids = deviceIds.toSorted();
+    const values = { pk: byTopic(topic, '').pk, first: ids[0], last: ids.at(-1) };
+    const query = { where: '#pk = :pk AND #sk BETWEEN :first AND :last', values };
+    const items = await Array.fromAsync(this.#context.table.queryAll<TopicItem>(query));
+    return new Map(items.filter(isSubscriber).map((item) => [item.sk, item]));
+  }
+
+  /**
+   * A page of a topic's subscribers, by device id, which may be short or empty. The first page also says whether the
+   * topic has a ledger.
+   */
+  async pageOf(
+    topic: string,
+    limit: number,
+    after?: string,
+  ): Promise<Listing<Subscriber> & { hasLedger: boolean; hasSubjects: boolean }> {
+    const { items, next } = await this.#context.table.query<TopicItem>({
       where: '#pk = :pk',
       values: { pk: byTopic(topic, '').pk },
       limit,
       after: after === undefined ? undefined : byTopic(topic, after),
     });
+    const subscribers = items.filter(isSubscriber);
     return {
-      items: items.map(({ sk, kinds, fields, areas }) => ({ deviceId: sk, kinds, fields, areas })),
+      items: subscribers.map(({ sk, kinds, fields, areas }) => ({ deviceId: sk, kinds, fields, areas })),
       next: next?.sk,
+      hasLedger: items[0]?.sk === LEDGER_SORT_KEY,
+      hasSubjects: subscribers.some(({ revision }) => revision),
     };
+  }
+
+  /** Lists a topic's subscribers, by device id. Only the last page can be empty. */
+  async ofTopic(topic: string, limit: number, after = LEDGER_SORT_KEY): Promise<Listing<Subscriber>> {
+    const page = await this.pageOf(topic, limit, after);
+    return page.items.length === 0 && page.next ? this.ofTopic(topic, limit, page.next) : page;
+  }
+
+  /** The device's copies, by topic. */
+  async #ownOf(deviceId: string): Promise<Map<string, Subscription & { granted?: boolean }>> {
+    const values = { pk: byDevice('', deviceId).pk, prefix: BY_DEVICE };
+    const query = { where: '#pk = :pk AND begins_with(#sk, :prefix)', values };
+    const items = await Array.fromAsync(this.#context.table.queryAll<Subscription>(query));
+    return new Map(items.map((item) => [item.topic, item]));
   }
 }

@@ -35,6 +35,13 @@ export interface JoinContents {
 /** A join, with where it stands in the list that it came from. */
 export type ListedJoin = Join & { position: string };
 
+/** What is needed of a batch to find its joins. */
+interface JoinedBatch {
+  id: string;
+  joins: Set<string>;
+  opener: string;
+}
+
 interface JoinItem extends Key, Join, Listed {
   contents: Packed;
   expires: number;
@@ -77,24 +84,23 @@ export class Joins {
   }
 
   /** Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. */
-  async contentsOf(batch: { id: string; joins: Set<string>; opener: string }): Promise<JoinContents> {
-    const { topicKey, sequence } = parseBatchId(batch.id);
-    const values = {
-      pk: KEYS.joins + topicKey,
-      start: batch.joins.size === 1 ? batch.opener : `${sortable(sequence)}#`,
-    };
+  async contentsOf(batch: JoinedBatch): Promise<JoinContents> {
     const sum: JoinContents = { tallies: [] };
-    for await (const item of this.#context.table.queryAll<JoinItem>({
-      where: '#pk = :pk AND begins_with(#sk, :start)',
-      values,
-    })) {
-      if (!batch.joins.has(item.token)) continue;
+    for await (const item of this.#itemsOf(batch)) {
       const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
       sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
       if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
       if (item.sk === batch.opener) sum.rule = rule;
     }
     return sum;
+  }
+
+  /** The parts that a batch holds, oldest first, and the rule that it opened with. */
+  async partsOf(batch: JoinedBatch): Promise<Pick<Join, 'parts'> & Pick<JoinContents, 'rule'>> {
+    const items = await Array.fromAsync(this.#itemsOf(batch));
+    const opener = items.find(({ sk }) => sk === batch.opener);
+    const rule = opener && (await this.#context.unpack<JoinContents>(opener.contents)).rule;
+    return { parts: items.flatMap(({ parts }) => parts), rule };
   }
 
   /** Like `list`, for all topics. */
@@ -119,5 +125,12 @@ export class Joins {
     const live = items.filter((item) => this.#context.unexpired(item));
     const more = next !== undefined && live.length === items.length;
     return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => ({ ...item, position: item.sk })) };
+  }
+
+  async *#itemsOf({ id, joins, opener }: JoinedBatch): AsyncGenerator<JoinItem> {
+    const { topicKey, sequence } = parseBatchId(id);
+    const values = { pk: KEYS.joins + topicKey, start: joins.size === 1 ? opener : `${sortable(sequence)}#` };
+    const query = { where: '#pk = :pk AND begins_with(#sk, :start)', values };
+    for await (const item of this.#context.table.queryAll<JoinItem>(query)) if (joins.has(item.token)) yield item;
   }
 }

@@ -3,15 +3,31 @@ import type { Key } from '../../aws/table.ts';
 import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 
-/**
- * Who a device token or a pairing acts for: a Facebook user, with whatever topics they have at the time, or any other
- * owner, with a fixed list of topics.
- */
-export type Grant = { userId: string; session: string } | { owner?: string; topics: string[] };
+/** A Facebook user, with whatever topics they have at the time. */
+interface UserGrant {
+  userId: string;
+  session: string;
+}
+
+/** Any other owner. If that is a subject, the grant has at most its topics, and without a list it has them all. */
+interface OwnerGrant {
+  owner?: string;
+  topics?: string[];
+  /** The subject's session, if it had one. */
+  session?: string;
+  /** The back end named no subject, so the owner is a random one. */
+  isAnonymous?: boolean;
+}
+
+/** Who a device token or a pairing acts for, and whether it opens their inbox. */
+export type Grant = (UserGrant | OwnerGrant) & { inbox?: boolean };
+
+/** A token that a paired browser got for itself has its `device`, and the hash of the secret that it showed. */
+export type TokenGrant = Grant & { issuedAt?: number; device?: { id: string; secret: string } };
 
 /** What each type of ticket stands for. */
 interface Values {
-  deviceToken: Grant;
+  deviceToken: TokenGrant;
   pairing: Grant;
   /** `browser` is the hash of a cookie. */
   login: { browser: string; redirectUri?: string; appState?: string; reauthorize?: boolean };

@@ -37,6 +37,7 @@ export const userTopic = (id: string): string => `user:${id}`;
 export const permissionsTopic = (id: string): string => `permissions:${id}`;
 /** What a user's devices have as their owner. */
 export const ownerOf = (id: string): string => `meta:${id}`;
+export const userIdOf = (owner: string): string => owner.slice(ownerOf('').length);
 
 const keyOf = (id: string): Key => ({ pk: KEYS.users + id, sk: 'user' });
 

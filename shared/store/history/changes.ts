@@ -90,6 +90,25 @@ export class Changes {
   }
 
   /**
+   * A batch's changes, the latest to arrive first. Their summaries leave out what people wrote if `isPrivate` is set,
+   * or if the batch opened under a private rule.
+   */
+  async *ofBatch(batchId: string, isPrivate = false): AsyncGenerator<StoredChange> {
+    const batch = await this.#batches.get(batchId);
+    if (!batch) return;
+    const { parts: all, rule } = await this.#joins.partsOf(batch);
+    const complete = this.#completer(isPrivate || rule?.private ? 'headline' : 'summary');
+    const inBatch = { batchId, accountName: batch.accountName, planned: Boolean(batch.pages) };
+    while (all.length > 0) {
+      const ids = all.splice(-PARTS_PER_STEP).map(({ id }) => id);
+      const parts = await this.#parts.getAll(ids);
+      for (const id of ids.reverse()) {
+        for (const change of ((await parts.get(id)?.changes()) ?? []).reverse()) yield await complete(change, inBatch);
+      }
+    }
+  }
+
+  /**
    * The changes that a callback brought first, each with its position. A callback's parts are numbered, but one that
    * held only repeats is not stored, which leaves gaps. So the search ends only when a whole step of `PARTS_PER_STEP`
    * numbers finds no part.
@@ -119,8 +138,11 @@ export class Changes {
 
   /**
    * Gives a function that adds a change's words and fetched value. It reads each batch's fetched values at most once.
+   * `line` says which of the change's two lines becomes its summary.
    */
-  #completer(): (change: ChangeRecord, batch: InBatch) => Promise<StoredChange> {
+  #completer(
+    line: 'summary' | 'headline' = 'summary',
+  ): (change: ChangeRecord, batch: InBatch) => Promise<StoredChange> {
     const byBatch = new Map<string, FetchResult | undefined>();
     return async (change, { batchId, accountName, planned }) => {
       const missing = missingValueOf(change);
@@ -129,14 +151,14 @@ export class Changes {
       const fetched = missing && result?.values[missing];
       const fetchProblem = missing && (planned && !result ? noTokenFor(change.topic) : result?.problems[missing]);
       const description = describe(change);
-      const { from, text, summary } = missing
+      const words = missing
         ? shorten(withFetchedWords(description, missing, fetched))
-        : { ...change, summary: description.summary };
+        : { ...description, from: change.from, text: change.text };
       return {
         ...change,
-        from,
-        text,
-        summary: oneLine(summary),
+        from: words.from,
+        text: words.text,
+        summary: oneLine(words[line]),
         ref: description.ref,
         batchId,
         accountName,

@@ -27,6 +27,8 @@ export interface Page {
   groups: { tallies: KindCount[]; devices: string[] }[];
   /** Subscribers with no matching change. */
   filtered: string[];
+  /** Some of its devices are a subject's, whose access can end before the page is delivered. */
+  hasSubjects?: boolean;
   /** The last device, if more may follow. */
   cursor?: string;
 }
@@ -34,12 +36,14 @@ export interface Page {
 /** A delivery records what has become of one device's push for one batch. */
 export type Delivery =
   | { status: 'sent'; note?: string }
-  /** The device was in its quiet hours, so these changes are in the summary with this id. */
+  /** The device's subject has turned off all the kinds of these changes. */
+  | { status: 'filtered'; reason: string }
+  /** The device's schedule held the push back, so these changes are in the summary with this id. */
   | { status: 'held'; summaryId: string }
   | { status: 'gone' | 'failed'; reason: string }
   | { status: 'pending'; reason?: string; attempts: number; retryAt: number };
 
-const SETTLED = ['sent', 'gone', 'failed', 'held'] as const;
+const SETTLED = ['sent', 'gone', 'failed', 'held', 'filtered'] as const;
 export type DeliveryCounts = Record<(typeof SETTLED)[number], number>;
 
 export const UNTRIED: Delivery = { status: 'pending', attempts: 0, retryAt: 0 };
@@ -139,8 +143,8 @@ export class Deliveries {
       select: ['v', ...SETTLED].map((name) => `#${name}`).join(),
       values: { pk: progressKey(batchId, 0).pk },
     };
-    for await (const page of this.#context.table.queryAll<DeliveryCounts>(query)) {
-      for (const status of SETTLED) counts[status] += page[status];
+    for await (const page of this.#context.table.queryAll<Partial<DeliveryCounts>>(query)) {
+      for (const status of SETTLED) counts[status] += page[status] ?? 0;
     }
     return counts;
   }

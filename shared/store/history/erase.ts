@@ -2,7 +2,8 @@ import type { Key } from '../../aws/table.ts';
 import { Batches } from '../batches/batches.ts';
 import type { Join } from '../batches/joins.ts';
 import { type StoreContext, topicKey } from '../context.ts';
-import { KEYS, STORED_VALUES } from '../keys.ts';
+import { Ledgers } from '../inbox/ledgers.ts';
+import { ITEM_KEYS, KEYS, STORED_VALUES } from '../keys.ts';
 import { Deliveries } from './deliveries.ts';
 
 /** The attributes that can point to an object in the bucket. */
@@ -42,12 +43,21 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
       for (const summaryId of new Set(summaries)) if (summaryId !== batchId) await eraseBatch(summaryId);
       await erase(`${KEYS.pages}${batchId}#${page}`);
     }
-    await Promise.all([KEYS.heldPushes, KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
+    const movedTo = new Set<string | undefined>();
+    await erase(
+      KEYS.heldPushes + batchId,
+      undefined,
+      async (held: { movedTo?: string }) => void movedTo.add(held.movedTo),
+    );
+    for (const summaryId of movedTo) if (summaryId) await eraseBatch(summaryId);
+    await Promise.all([KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);
   }
 
   async function eraseJoined({ batchId, parts }: Join): Promise<void> {
     await Promise.all([eraseBatch(batchId), ...parts.map(({ id }) => erase(KEYS.parts + id))]);
   }
-  return erase(KEYS.joins + topicKey(topic), JOINS_AT_ONCE, eraseJoined);
+  await new Ledgers(context).clear(topic);
+  const hasMoreLines = await erase(ITEM_KEYS.lines + topicKey(topic), JOINS_AT_ONCE);
+  return (await erase(KEYS.joins + topicKey(topic), JOINS_AT_ONCE, eraseJoined)) || hasMoreLines;
 }

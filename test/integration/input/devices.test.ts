@@ -47,7 +47,7 @@ test('"devices set" changes the preferences, and "devices show" has them and the
   await raw('PUT', '/v1/devices/theirs', JSON.stringify(local.pushServices.addDevice('fcm').registration), deviceToken);
   await run('devices set theirs --locale zh_CN_#Hans --time-zone Asia/Shanghai --quiet-hours 10pm-7am');
   expect((await run('devices show theirs')).stdout).toMatch(
-    /Owner +\S*customer-17\nLocale +zh-Hans-CN\nTime zone +Asia\/Shanghai\nQuiet hours +from 22:00 to 07:00\nPreview +off/,
+    /Owner +\S*customer-17\nLocale +zh-Hans-CN\nTime zone +Asia\/Shanghai\nQuiet hours +from 22:00 to 07:00\nDigest +none\nPreview +off/,
   );
   expect((await run('devices set theirs --no-quiet-hours --preview')).stdout).toMatch(
     /Shanghai\nQuiet hours +none\nPreview +on/,

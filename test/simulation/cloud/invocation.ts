@@ -22,7 +22,8 @@ export class Invocation {
   #onCrash;
 
   constructor(cloud, name, timeoutSeconds, onCrash) {
-    Object.assign(this, { cloud, name, deadline: cloud.scheduler.now + timeoutSeconds * 1000 });
+    const startedAt = cloud.scheduler.now;
+    Object.assign(this, { cloud, name, startedAt, deadline: startedAt + timeoutSeconds * 1000 });
     this.#onCrash = onCrash;
     this.#skew = cloud.fault('clockSkew') ? between(-MOST_SKEW_MS, MOST_SKEW_MS) : 0;
     cloud.scheduler.at(this.deadline, () => this.#crash());

@@ -1,13 +1,13 @@
+import { goTo } from '../../common/address.ts';
 import { SelectField, TextField } from '../../common/fields.tsx';
 import { Form, Submit } from '../../common/form.tsx';
 import type { Bodies, Reply } from '../../common/schemas.ts';
 import { useDraft } from '../../common/use-draft.ts';
 import { useForm } from '../../common/use-form.ts';
+import { refresh } from '../../common/use-live.ts';
 import * as api from '../api.ts';
 import { DEVICE_NAMES } from '../devices/simulated-panel.tsx';
-import { goTo } from '../frame/address.ts';
 import { numberIn, wholeNumberProblems } from '../typed-text.ts';
-import { refresh } from '../widgets/use-live.ts';
 
 interface Draft {
   name: NonNullable<Bodies['testEvent']['name']>;

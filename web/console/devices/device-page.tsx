@@ -1,9 +1,10 @@
+import { Action } from '../../common/action.tsx';
+import { goAfter } from '../../common/address.ts';
 import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
-import { goAfter } from '../frame/address.ts';
-import { Action } from '../widgets/action.tsx';
 import { Card, Fact, Heading } from '../widgets/layout.tsx';
+import { SubjectLink } from '../widgets/links.tsx';
 import { Live } from '../widgets/live.tsx';
 import { TheirText, Time } from '../widgets/values.tsx';
 import { DeviceStatus } from './device-status.tsx';
@@ -47,7 +48,7 @@ export function DevicePage({ id }: { id: string }) {
 }
 
 function Registration({ device }: { device: Reply<'device'> }) {
-  const { channel, registeredAt, owner } = device;
+  const { channel, registeredAt, owner, subject } = device;
   return (
     <Card title="Registration">
       <dl>
@@ -58,7 +59,8 @@ function Registration({ device }: { device: Reply<'device'> }) {
         <Fact name="Registered">
           <Time at={registeredAt} />
         </Fact>
-        <Fact name="Owner">{owner && <TheirText text={owner} />}</Fact>
+        <Fact name="Owner">{!subject && owner && <TheirText text={owner} />}</Fact>
+        <Fact name="Subject">{subject && <SubjectLink id={subject} />}</Fact>
       </dl>
     </Card>
   );

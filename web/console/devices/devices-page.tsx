@@ -1,4 +1,6 @@
+import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
+import type { ListSource } from '../source.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { DeviceLink } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
@@ -13,21 +15,27 @@ export function DevicesPage() {
       <Heading title="Devices">
         <PairButton />
       </Heading>
-      <Paged list={api.devices.list} everyMs={5000}>
-        {(devices) => (
-          <Table
-            items={devices}
-            keyOf={({ id }) => id}
-            columns={[
-              { heading: 'Device', cell: ({ id }) => <DeviceLink id={id} /> },
-              { heading: 'Channel', width: 'medium', cell: ({ channel }) => channel },
-              { heading: 'Status', cell: (device) => <DeviceStatus device={device} /> },
-              { heading: 'Registered', width: 'medium', cell: ({ registeredAt }) => <Time at={registeredAt} /> },
-            ]}
-            empty="There are no devices. Pair a phone or a browser to add one."
-          />
-        )}
-      </Paged>
+      <DeviceList list={api.devices.list} empty="There are no devices. Pair a phone or a browser to add one." />
     </>
+  );
+}
+
+export function DeviceList({ list, empty }: { list: ListSource<Reply<'device'>>; empty: string }) {
+  return (
+    <Paged list={list} everyMs={5000}>
+      {(devices) => (
+        <Table
+          items={devices}
+          keyOf={({ id }) => id}
+          columns={[
+            { heading: 'Device', cell: ({ id }) => <DeviceLink id={id} /> },
+            { heading: 'Channel', width: 'medium', cell: ({ channel }) => channel },
+            { heading: 'Status', cell: (device) => <DeviceStatus device={device} /> },
+            { heading: 'Registered', width: 'medium', cell: ({ registeredAt }) => <Time at={registeredAt} /> },
+          ]}
+          empty={empty}
+        />
+      )}
+    </Paged>
   );
 }

@@ -2,11 +2,12 @@ import { cleanOf } from '../../../shared/input/reading.ts';
 import { doubtAbout, readTopic } from '../../../shared/input/topic.ts';
 import { TextField } from '../../common/fields.tsx';
 import { Form, Submit } from '../../common/form.tsx';
+import { problemsAt } from '../../common/problems.ts';
 import { useDraft } from '../../common/use-draft.ts';
 import { useForm } from '../../common/use-form.ts';
+import { refresh } from '../../common/use-live.ts';
 import * as api from '../api.ts';
-import { kindsIn, problemsAt } from '../typed-text.ts';
-import { refresh } from '../widgets/use-live.ts';
+import { kindsIn } from '../typed-text.ts';
 
 export function SubscribeForm({ deviceId }: { deviceId: string }) {
   const [draft, bind] = useDraft({ topic: '', kinds: '' });

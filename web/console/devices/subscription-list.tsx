@@ -1,9 +1,9 @@
 import { isClean } from '../../../shared/input/reading.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
+import { Action } from '../../common/action.tsx';
 import type { Reply } from '../../common/schemas.ts';
 import { TopicId } from '../../common/topic-id.tsx';
 import * as api from '../api.ts';
-import { Action } from '../widgets/action.tsx';
 import { TopicLink } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';

@@ -1,3 +1,4 @@
+import { useAddress } from '../../common/address.ts';
 import type { Reply } from '../../common/schemas.ts';
 import { Icon } from '../../common/single-page.tsx';
 import { TestEventForm } from '../changes/test-event-form.tsx';
@@ -5,10 +6,16 @@ import { SimulatedPanel } from '../devices/simulated-panel.tsx';
 import { SearchBox } from '../search/search-box.tsx';
 import { signOut } from '../session.ts';
 import { DialogButton } from '../widgets/dialog-button.tsx';
-import { useAddress } from './address.ts';
 import { PageAt } from './pages.tsx';
 
-const SECTIONS = { topics: 'Topics', changes: 'Changes', devices: 'Devices', rules: 'Rules', queues: 'Queues' };
+const SECTIONS = {
+  topics: 'Topics',
+  changes: 'Changes',
+  subjects: 'Subjects',
+  devices: 'Devices',
+  rules: 'Rules',
+  queues: 'Queues',
+};
 
 /** The sections that have no link of their own in the bar, each with the one that it belongs to. */
 const PARENTS: Record<string, string> = {
@@ -20,7 +27,7 @@ const PARENTS: Record<string, string> = {
 
 /** What is around every page: the bar, and locally the simulated devices. */
 export function Frame({ status }: { status: Reply<'status'> }) {
-  const { section, id } = useAddress();
+  const { section, id } = useAddress('topics');
   return (
     <>
       <header class="bar">

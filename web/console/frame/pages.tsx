@@ -1,3 +1,4 @@
+import type { Address } from '../../common/address.ts';
 import type { Reply } from '../../common/schemas.ts';
 import { ChangesPage } from '../changes/changes-page.tsx';
 import { BatchTracePage, CallbackTracePage, ChangeTracePage } from '../changes/trace-pages.tsx';
@@ -8,9 +9,10 @@ import { UnreadablePage } from '../queues/unreadable-page.tsx';
 import { NewRulePage, RulePage } from '../rules/rule-page.tsx';
 import { RulesPage } from '../rules/rules-page.tsx';
 import { SearchPage } from '../search/search-page.tsx';
+import { SubjectPage } from '../subjects/subject-page.tsx';
+import { SubjectsPage } from '../subjects/subjects-page.tsx';
 import { TopicPage } from '../topics/topic-page.tsx';
 import { TopicsPage } from '../topics/topics-page.tsx';
-import type { Address } from './address.ts';
 
 /** The page that an address names. */
 export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>, 'settings'>) {
@@ -23,6 +25,8 @@ export function PageAt({ section, id, settings }: Address & Pick<Reply<'status'>
       return id ? <CallbackTracePage id={id} /> : <ChangesPage />;
     case 'devices':
       return id ? <DevicePage id={id} /> : <DevicesPage />;
+    case 'subjects':
+      return id ? <SubjectPage id={id} /> : <SubjectsPage />;
     case 'rules':
       if (id === 'new') return <NewRulePage pattern="" settings={settings} />;
       return id ? <RulePage pattern={id} settings={settings} /> : <RulesPage settings={settings} />;

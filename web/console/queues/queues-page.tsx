@@ -1,7 +1,8 @@
 // The queues, and what did not get through them.
+
+import { Action } from '../../common/action.tsx';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
-import { Action } from '../widgets/action.tsx';
 import { Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';

@@ -1,6 +1,6 @@
+import { Action } from '../../common/action.tsx';
 import { path } from '../../common/request.ts';
 import * as api from '../api.ts';
-import { Action } from '../widgets/action.tsx';
 import { Paged } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
 import { TheirText, Time } from '../widgets/values.tsx';

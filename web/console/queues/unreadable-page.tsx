@@ -1,6 +1,6 @@
+import { Action } from '../../common/action.tsx';
+import { goAfter } from '../../common/address.ts';
 import * as api from '../api.ts';
-import { goAfter } from '../frame/address.ts';
-import { Action } from '../widgets/action.tsx';
 import { Card, Fact, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import { TheirText, Time } from '../widgets/values.tsx';

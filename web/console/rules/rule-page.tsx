@@ -1,10 +1,10 @@
 import { cleanOf } from '../../../shared/input/reading.ts';
 import { readPattern } from '../../../shared/input/topic.ts';
 import { patternsOf } from '../../../shared/rules/rule.ts';
+import { Action } from '../../common/action.tsx';
+import { goAfter } from '../../common/address.ts';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
-import { goAfter } from '../frame/address.ts';
-import { Action } from '../widgets/action.tsx';
 import { Empty, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import type { Settings } from './describe.ts';

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
+import { goTo } from '../../common/address.ts';
 import { path } from '../../common/request.ts';
-import { goTo } from '../frame/address.ts';
-import { refresh } from '../widgets/use-live.ts';
+import { refresh } from '../../common/use-live.ts';
 
 /** A search reads many items, so it runs on Enter and not at each key. `shown` is the search whose results are open. */
 export function SearchBox({ shown }: { shown: string }) {

@@ -3,8 +3,8 @@ import { Form, Submit } from '../../common/form.tsx';
 import type { Reply } from '../../common/schemas.ts';
 import { useDraft } from '../../common/use-draft.ts';
 import { useForm } from '../../common/use-form.ts';
+import { refresh } from '../../common/use-live.ts';
 import * as api from '../api.ts';
-import { refresh } from '../widgets/use-live.ts';
 
 /** Lets the user give a topic a name of their own, or take that away again. */
 export function NameForm({ topic, name = '', namedBy }: Reply<'topic'>) {

@@ -1,11 +1,11 @@
 import { TopicId } from '../../common/topic-id.tsx';
+import { useLive } from '../../common/use-live.ts';
 import * as api from '../api.ts';
 import { ChangeList } from '../changes/change-list.tsx';
 import { PairButton } from '../devices/pair-button.tsx';
 import type { Settings } from '../rules/describe.ts';
 import { Card, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
-import { useLive } from '../widgets/use-live.ts';
 import { NameForm } from './name-form.tsx';
 import { SubscriberList } from './subscriber-list.tsx';
 import { TopicRule } from './topic-rule.tsx';

@@ -14,6 +14,14 @@ export function TopicLink({ topic, name }: { topic: string; name?: string }) {
   );
 }
 
+export function SubjectLink({ id }: { id: string }) {
+  return (
+    <a href={path`#/subjects/${id}`}>
+      <bdi>{id}</bdi>
+    </a>
+  );
+}
+
 export function DeviceLink({ id }: { id: string }) {
   return <a href={path`#/devices/${id}`}>{id}</a>;
 }

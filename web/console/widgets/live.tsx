@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ListSource, Source } from '../source.ts';
+import { type LiveOptions, type Source, useLive } from '../../common/use-live.ts';
+import type { ListSource } from '../source.ts';
 import { Empty } from './layout.tsx';
-import { type LiveOptions, useLive } from './use-live.ts';
 
 interface LiveProps<Data> extends LiveOptions<Data> {
   source: Source<Data>;

@@ -1,8 +1,9 @@
 import { readLocale } from '../../../../shared/input/locale.ts';
 import { cleanOf } from '../../../../shared/input/reading.ts';
 import { readPattern } from '../../../../shared/input/topic.ts';
+import { problemsAt } from '../../../common/problems.ts';
 import type { FieldProblem } from '../../../common/request.ts';
-import { problemsAt, wholeNumberProblems } from '../../typed-text.ts';
+import { wholeNumberProblems } from '../../typed-text.ts';
 import { type Draft, isWritten } from './draft.ts';
 
 const NUMBERS = ['windowSeconds', 'maxWindowSeconds', 'maxChanges', 'ttlSeconds'] as const;

@@ -1,4 +1,4 @@
-// The console's pages have addresses of the form #/section/id.
+// The views of a page have addresses of the form #/section/id.
 import { useEffect, useState } from 'preact/hooks';
 
 export interface Address {
@@ -18,7 +18,8 @@ export async function goAfter(work: () => Promise<string | undefined>): Promise<
   if (route !== undefined && location.hash === hash) goTo(route);
 }
 
-export function useAddress(): Address {
+/** `home` is the section of an address that names none. */
+export function useAddress(home: string): Address {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => {
     const follow = (): void => setHash(location.hash);
@@ -27,7 +28,7 @@ export function useAddress(): Address {
     return () => removeEventListener('hashchange', follow);
   }, []);
   const [, section, id = ''] = hash.split('/');
-  return { section: section || 'topics', id: decoded(id) };
+  return { section: section || home, id: decoded(id) };
 }
 
 /** An address that was typed may hold a percent sign that escapes nothing. */

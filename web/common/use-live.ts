@@ -1,13 +1,20 @@
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf, Refusal } from '../../common/request.ts';
-import type { Source } from '../source.ts';
+import { GraphPushError } from '../../client/index.ts';
+import { messageOf } from './request.ts';
 
 const REFRESH = 'refresh';
 const RETRY_MS = 3000;
 
+/** Something that the API can be asked for, once or again and again. */
+export interface Source<Data> {
+  /** Two sources with the same key load the same thing. */
+  key: string;
+  load(): Promise<Data>;
+}
+
 export interface LiveOptions<Data> {
   /**
-   * How often to load again. Each load costs reads on AWS, so leave it out for what changes only through the console.
+   * How often to load again. Each load costs reads on AWS, so leave it out for what changes only through this page.
    */
   everyMs?: number;
   /** Ends the repeated loading, once the data can no longer change. */
@@ -31,7 +38,8 @@ export function onRefresh(listener: () => void): () => void {
   return () => removeEventListener(REFRESH, listener);
 }
 
-const mayPass = (error: unknown): boolean => !(error instanceof Refusal) || error.status >= 500 || error.status === 429;
+const mayPass = (error: unknown): boolean =>
+  !(error instanceof GraphPushError) || error.status >= 500 || error.status === 429;
 
 /** Loads a source, and keeps it fresh while the component is on the page. A failure that may pass is tried again. */
 export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOptions<Data> = {}): Loaded<Data> {

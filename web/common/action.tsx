@@ -1,6 +1,6 @@
 import { useEffect } from 'preact/hooks';
-import { Form } from '../../common/form.tsx';
-import { useForm } from '../../common/use-form.ts';
+import { Form } from './form.tsx';
+import { useForm } from './use-form.ts';
 import { onRefresh, refresh } from './use-live.ts';
 
 /** The second click of a double click may land on another row's button, which has moved under the pointer. */

@@ -1,0 +1,136 @@
+// What the API takes and gives. Times are milliseconds since 1970.
+
+/** What happened, in one word. A later version of graphpush may add more. */
+export type Kind =
+  | 'message'
+  | 'comment'
+  | 'mention'
+  | 'lead'
+  | 'call'
+  | 'failure'
+  | 'review'
+  | 'post'
+  | 'reaction'
+  | 'postback'
+  | 'referral'
+  | 'edit'
+  | 'removal'
+  | 'permission'
+  | 'other'
+  | 'echo'
+  | 'receipt'
+  | 'standby'
+  | 'history';
+
+export type Weekday = 'mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun';
+
+/** Local times such as `22:00`, on the `days` on which they start, or else every day. Days alone are quiet all day. */
+export type QuietSpan = { start: string; end: string; days?: Weekday[] } | { days: Weekday[] };
+
+export interface Schedule {
+  /** Such as `Europe/Zurich`. The other two need it. */
+  timeZone?: string;
+  quietHours?: QuietSpan | QuietSpan[];
+  /** A local time. All pushes are held, and come once a day at this time. */
+  digest?: string;
+}
+
+export interface DevicePreferences extends Schedule {
+  locale?: string;
+  /** A push that counts several changes also shows the words of the newest one. */
+  preview?: boolean;
+  /** Each push carries the unread total. */
+  badge?: boolean;
+}
+
+/** What a person chooses for all their devices. */
+export interface SubjectPreferences extends Schedule {
+  /** Only these kinds are pushed. The inbox still has the others. */
+  kinds?: (Kind | '*')[];
+}
+
+/** What is left out stays as it is, and null removes. */
+export type Changes<Preferences> = { [Name in keyof Preferences]?: Preferences[Name] | null };
+
+export interface WebPushSubscription {
+  endpoint: string;
+  keys: { p256dh: string; auth: string };
+}
+
+/** How a push service reaches a device. */
+export type Registration =
+  | { channel: 'webpush'; subscription: WebPushSubscription }
+  | { channel: 'fcm'; token: string }
+  | { channel: 'fcm'; fid: string }
+  | { channel: 'apns'; token: string; environment?: 'production' | 'sandbox' };
+
+export interface Device extends DevicePreferences {
+  id: string;
+  channel: Registration['channel'];
+  status: 'active' | 'gone';
+  /** Why it is gone. */
+  reason?: string;
+  registeredAt: number;
+}
+
+/** Which changes of a topic a device is pushed. Without `kinds` that is all but the quiet ones. */
+export interface Filter {
+  kinds?: (Kind | '*')[];
+  fields?: string[];
+}
+
+/** Meta's ids for a change, and its permalink as `url`. */
+export type Ref = Partial<
+  Record<
+    | 'senderId'
+    | 'recipientId'
+    | 'messageId'
+    | 'postId'
+    | 'commentId'
+    | 'mediaId'
+    | 'leadId'
+    | 'phoneNumberId'
+    | 'groupId'
+    | 'url',
+    string
+  >
+>;
+
+export interface InboxItem {
+  id: string;
+  topic: string;
+  topicName?: string;
+  kind: Kind;
+  /** When it happened, by Meta's clock. The inbox is in the order of arrival, which can be another. */
+  time: number;
+  /** One line, with what people wrote. Show it as text, never as HTML. */
+  summary: string;
+  ref: Ref;
+  unread: boolean;
+}
+
+export interface InboxQuery {
+  topic?: string;
+  /** How many items a page has at most: 100 by default, and up to 1000. */
+  limit?: number;
+  /** The `next` of the page before. */
+  cursor?: string | null;
+}
+
+export interface InboxPage {
+  data: InboxItem[];
+  next: string | null;
+}
+
+export interface Unread {
+  total: number;
+  topics: Record<string, number>;
+}
+
+/** The person whose inbox a token opens. */
+export interface Me extends SubjectPreferences {
+  id: string;
+  topics: string[];
+  /** The names of those topics that have one. */
+  names: Record<string, string>;
+}

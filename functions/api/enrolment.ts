@@ -1,0 +1,68 @@
+// What using a pairing link does: it registers a browser, and gives it what the link grants.
+import { randomBytes } from 'node:crypto';
+import { fingerprint } from '../../shared/json.ts';
+import { addressOf, type Registration } from '../../shared/push/channel.ts';
+import { type Device, Devices, type PreferenceChanges } from '../../shared/store/audiences/devices.ts';
+import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import type { Grant } from '../../shared/store/credentials/tickets.ts';
+import { appOwner, inheritedTopics } from '../../shared/store/inbox/subjects.ts';
+import { stampOf } from '../common/subjects/devices.ts';
+import type { ApiParts } from './parts.ts';
+import { createRegistrar, PAIRED_PREFIX } from './registrar.ts';
+import { checkZone } from './schemas/schedules.ts';
+import type { Scope } from './scopes.ts';
+
+/** A paired browser that gets no token for this long has to be paired again. */
+export const PAIRING_MS = 180 * 86_400_000;
+
+/** Resolves to the device's id, and the secret with which it gets tokens for itself. */
+export function createEnroller(
+  parts: ApiParts,
+): (scope: Scope, body: Registration & PreferenceChanges) => Promise<{ deviceId: string; secret: string }> {
+  const { context, callers, keeper } = parts;
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
+  const registrar = createRegistrar(parts);
+
+  /** The id is made from the first token or endpoint that the device had, so pairing again finds the same device. */
+  async function idFor(registration: Registration): Promise<string> {
+    const known = await devices.withAddressOf(registration);
+    return known?.pairing ? known.id : PAIRED_PREFIX + fingerprint(addressOf(registration)).slice(0, 16);
+  }
+
+  /** An inbox for a list of topics needs a subject. It gets the device's id, and pairing again adds to its topics. */
+  async function withOwnSubject(id: string, { topics }: Scope, isPaired: boolean): Promise<Scope> {
+    const subject = await keeper.set(appOwner(id), (before) => ({
+      rights: { topics: [...new Set([...(isPaired ? Object.keys(before.topics) : []), ...topics])] },
+    }));
+    const { owner, session } = subject;
+    return { grant: { owner, session, inbox: true }, owner, subject, topics };
+  }
+
+  /** The access may end or change while the subscriptions are being written, so it is read again afterwards. */
+  async function subscribe(device: Device, { grant, subject, topics, areas }: Scope): Promise<void> {
+    if (inheritedTopics(subject).length > 0) return;
+    for (const topic of topics)
+      await subscriptions.put(device.id, { topic, areas: areas?.[topic] }, subject && stampOf(device, subject));
+    if (subject) await subscriptions.keepGrantedTo(device.id, await callers.scopeOf(grant));
+  }
+
+  return async (link, body) => {
+    const id = await idFor(body);
+    const needsSubject = link.grant.inbox && !link.subject;
+    const before = await devices.get(id);
+    const isSameOwner = before?.owner === (needsSubject ? appOwner(id) : link.owner);
+    checkZone(body, isSameOwner ? before : undefined);
+    // A browser that was someone else's keeps nothing of theirs.
+    if (before && !isSameOwner) await registrar.delete(before);
+    const scope = needsSubject ? await withOwnSubject(id, link, isSameOwner) : link;
+    const defaults = { preview: true, badge: scope.grant.inbox };
+    const device = await registrar.register(id, { ...defaults, ...body }, { subject: scope.subject });
+    await subscribe(device, scope);
+    const secret = randomBytes(16).toString('hex');
+    // A browser without an owner may renew and delete itself, but subscribe to nothing.
+    const grant: Grant = scope.subject ? scope.grant : {};
+    await devices.setPairing(id, { secret: fingerprint(secret), grant, validUntil: context.clock.now() + PAIRING_MS });
+    return { deviceId: id, secret };
+  };
+}

@@ -1,0 +1,78 @@
+import pMap from 'p-map';
+import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
+import { holderOf, type Stamp, Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import type { StoreContext } from '../../../shared/store/context.ts';
+import { exists, inheritedTopics, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
+import { createRescheduler } from '../summaries.ts';
+import type { Timers } from '../timers.ts';
+
+/**
+ * Keeps devices in line with their subject. A push reads only the topic's subscribers and the device, so the subject's
+ * topics and preferences are copied to those. Every step can be repeated after a crash.
+ */
+export interface SubjectDevices {
+  subjectOf(device: Device): Promise<Subject | undefined>;
+  /** Ends what the device has and its subject no longer does. A device from before the subject's deletion is removed. */
+  revoke(device: Device, subject: Subject): Promise<void>;
+  /** Gives the device the topics and preferences that it does not have yet. */
+  grant(device: Device, subject: Subject): Promise<void>;
+  /** Deletes a device with all that it hears. */
+  remove(device: Device): Promise<void>;
+  /** Takes a device from its owner, with all that it hears through them. */
+  disown(device: Device): Promise<void>;
+}
+
+export const stampOf = (device: Device, { revision }: Subject): Stamp => ({ holder: holderOf(device), revision });
+
+export function createSubjectDevices(context: StoreContext, timers: Timers): SubjectDevices {
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
+  const subjects = new Subjects(context);
+  const reschedule = createRescheduler(timers, context.clock);
+
+  const subjectOf = async ({ owner }: Device): Promise<Subject | undefined> =>
+    owner === undefined ? undefined : subjects.get(owner);
+
+  /** The topics that are about to be taken from a device. If that stops halfway, the next sync gives them all back. */
+  async function unsync(device: Device): Promise<string[]> {
+    const topics = inheritedTopics(await subjectOf(device));
+    if (topics.length > 0) await devices.setInherited(device, Number.MAX_SAFE_INTEGER, { synced: null });
+    return topics;
+  }
+
+  async function remove(device: Device): Promise<void> {
+    // The subscriptions are deleted before and after the device, so that whoever takes the id next inherits none, even
+    // if this fails halfway or races with a subscribe.
+    await subscriptions.deleteAll(device.id, await unsync(device));
+    await devices.delete(device.id);
+    await subscriptions.deleteAll(device.id);
+  }
+
+  return {
+    subjectOf,
+    remove,
+    async disown(device) {
+      await pMap(await unsync(device), (topic) => subscriptions.delete(device.id, topic), { concurrency: 16 });
+      await devices.disown(device);
+      await subscriptions.keepGrantedTo(device.id);
+    },
+    async revoke(device, subject) {
+      const isOutdated = device.session !== subject.session;
+      const lost = new Set(Object.keys(subject.leaving));
+      if (isOutdated || lost.size > 0 || (exists(subject) && device.synced === undefined)) {
+        const kept = new Set(isOutdated ? [] : Object.keys(subject.topics));
+        await subscriptions.revoke(device.id, { lost, kept }, stampOf(device, subject));
+      }
+      if (isOutdated) await remove(device);
+    },
+    async grant(device, subject) {
+      const { synced = 0 } = device;
+      if (!exists(subject) || synced >= subject.changed || device.session !== subject.session) return;
+      const gained = inheritedTopics(subject).filter((topic) => (subject.topics[topic]?.since ?? 0) > synced);
+      const stamp = stampOf(device, subject);
+      await pMap(gained, (topic) => subscriptions.inherit(device.id, topic, stamp), { concurrency: 16 });
+      const changes = { inherited: subject.preferences, synced: subject.revision };
+      await reschedule(device, changes, () => devices.setInherited(device, subject.revision, changes));
+    },
+  };
+}

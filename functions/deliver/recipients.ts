@@ -1,0 +1,76 @@
+import type { KindCount } from '../../shared/batching/kind-counts.ts';
+import { type LimitedFilter, ofChosenKinds, stillMatching } from '../../shared/rules/filter.ts';
+import { type Device, Devices } from '../../shared/store/audiences/devices.ts';
+import { holderOf, type Stamp, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
+import type { StoreContext } from '../../shared/store/context.ts';
+import { type Delivery, type Page, UNTRIED } from '../../shared/store/history/deliveries.ts';
+import type { DueDelivery } from './due-delivery.ts';
+
+/** One device's place in a page. */
+export interface Slot {
+  id: string;
+  kindCounts: KindCount[];
+  delivery: Delivery;
+}
+
+type Subscribed = Map<string, LimitedFilter & Partial<Stamp>>;
+
+/** For this long after its batch closed, a page without subjects' devices is sent as it was planned. */
+const FRESH_MS = 5_000;
+
+/**
+ * Finds out which of the slots that are due still get a push, and of what. The others are given their outcome.
+ *
+ * A page can be delivered days after it was planned. By then a device may have unsubscribed or lost its access, or its
+ * id may be someone else's, so the subscriptions are read again.
+ */
+export function createRecipientStep(
+  context: StoreContext,
+): (batchId: string, page: Page, due: Slot[]) => Promise<DueDelivery[]> {
+  const devices = new Devices(context);
+  const subscriptions = new Subscriptions(context);
+
+  /** Undefined if the plan can be trusted. */
+  function readAgain(batchId: string, page: Page, due: Slot[]): Promise<Subscribed> | undefined {
+    const ids = due.map(({ id }) => id);
+    if (isSummaryId(batchId) || due.some(({ delivery }) => delivery !== UNTRIED))
+      return subscriptions.subscribed(page.topic, ids);
+    const isFresh = context.clock.now() - page.closedAt < FRESH_MS;
+    return isFresh && !page.hasSubjects ? undefined : subscriptions.subscribedInRow(page.topic, ids);
+  }
+
+  return async (batchId, page, due) => {
+    const [known, subscribed] = await Promise.all([
+      devices.getAll(due.map(({ id }) => id)),
+      readAgain(batchId, page, due),
+    ]);
+    return due.flatMap((slot) => {
+      const verdict = judge(slot, known.get(slot.id), subscribed);
+      Object.assign(slot, verdict);
+      return 'device' in verdict ? (slot as Slot & DueDelivery) : [];
+    });
+  };
+}
+
+function judge(
+  { id, kindCounts: planned, delivery }: Slot,
+  device: Device | undefined,
+  subscribed: Subscribed | undefined,
+): Pick<Slot, 'delivery'> | Omit<DueDelivery, 'delivery'> {
+  if (device?.status !== 'active')
+    return { delivery: { status: 'gone', reason: device?.reason ?? 'The device was deleted' } };
+  const subscription = subscribed?.get(id);
+  const filter = subscription?.holder && subscription.holder !== holderOf(device) ? undefined : subscription;
+  const matching = subscribed ? stillMatching(filter, planned) : planned;
+  if (matching.length === 0) {
+    const when = delivery === UNTRIED ? 'it was sent' : 'the retry';
+    return {
+      delivery: { status: 'failed', reason: `Its subscription ${filter ? 'was narrowed' : 'ended'} before ${when}` },
+    };
+  }
+  const kindCounts = ofChosenKinds(device, matching);
+  if (kindCounts.length === 0)
+    return { delivery: { status: 'filtered', reason: 'Its subject has turned these kinds off' } };
+  return { device, kindCounts, attempts: 'attempts' in delivery ? delivery.attempts : 0 };
+}

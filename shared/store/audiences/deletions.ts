@@ -1,0 +1,35 @@
+import type { Key } from '../../aws/table.ts';
+import { fingerprint } from '../../json.ts';
+import { addressOf } from '../../push/channel.ts';
+import { MAX_DEVICE_TOKEN_SECONDS } from '../../wiring.ts';
+import type { StoreContext } from '../context.ts';
+import { KEYS } from '../keys.ts';
+import type { Device } from './devices.ts';
+
+type Named = Pick<Device, 'id' | 'owner' | 'registration'>;
+
+/** One item for the id and one for the address, since an app can come back with a new one of either. */
+function keysOf({ id, owner = '', registration }: Named): Key[] {
+  const sk = `deleted#${fingerprint(owner)}`;
+  return [KEYS.devices + id, KEYS.addresses + fingerprint(addressOf(registration))].map((pk) => ({ pk, sk }));
+}
+
+/** Remembers when the API key deleted an owner's device, for as long as a token from before that can last. */
+export class DeviceDeletions {
+  readonly #context: StoreContext;
+
+  constructor(context: StoreContext) {
+    this.#context = context;
+  }
+
+  async record(device: Named): Promise<void> {
+    const { table, clock } = this.#context;
+    const deletion = { at: clock.now(), expires: this.#context.nowSeconds() + MAX_DEVICE_TOKEN_SECONDS + 1 };
+    await Promise.all(keysOf(device).map((key) => table.put({ ...key, ...deletion })));
+  }
+
+  /** Whether a device of this owner, with this id or this address, was deleted at or after a time. */
+  async hasSince(device: Named, time: number): Promise<boolean> {
+    return (await this.#context.table.getAll<{ at: number }>(keysOf(device))).some(({ at }) => at >= time);
+  }
+}

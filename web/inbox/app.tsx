@@ -1,0 +1,66 @@
+import { useEffect, useState } from 'preact/hooks';
+import type { Client } from '../../client/index.ts';
+import { useAddress } from '../common/address.ts';
+import { showBadge } from '../common/badge.ts';
+import { forgetPairing, type Pairing } from '../common/paired.ts';
+import { useLive } from '../common/use-live.ts';
+import { hasEnded, renew } from '../pairing/pair.ts';
+import { AccountView } from './account-view.tsx';
+import { Overview } from './overview.tsx';
+import { Settings } from './settings.tsx';
+
+interface AppProps {
+  pairing: Pairing;
+  client: Client;
+  /** Called when the person signs out, or their access turns out to have ended. */
+  onEnded(reason: string): void;
+}
+
+const ENDED = 'This device no longer has access. To sign in again, ask for a new link.';
+const SIGNED_OUT = 'This device gets no more notifications. To sign in again, ask for a new link.';
+
+export function App({ pairing, client, onEnded }: AppProps) {
+  const { section, id } = useAddress('topics');
+  const [notice, setNotice] = useState<string>();
+
+  async function load() {
+    try {
+      const [me, unread] = await Promise.all([client.me(), client.unread()]);
+      return { me, unread };
+    } catch (error) {
+      if (hasEnded(error)) onEnded(ENDED);
+      throw error;
+    }
+  }
+
+  async function signOut(): Promise<void> {
+    await client.unregister(pairing.deviceId);
+    await forgetPairing();
+    onEnded(SIGNED_OUT);
+  }
+
+  const { data, error } = useLive({ key: 'inbox', load });
+  const total = data?.unread.total;
+  useEffect(() => void renew(pairing, client).then(setNotice, () => onEnded(ENDED)), []);
+  useEffect(() => {
+    if (total !== undefined) showBadge(total);
+    document.title = total ? `(${total}) Inbox` : 'Inbox';
+  }, [data]);
+
+  function view() {
+    if (!data) return !error && <p class="nothing">Loading…</p>;
+    if (section === 'settings') return <Settings client={client} me={data.me} signOut={signOut} />;
+    return id ? <AccountView key={id} client={client} topic={id} {...data} /> : <Overview client={client} {...data} />;
+  }
+
+  return (
+    <main class="inbox stack">
+      {view()}
+      {(error ?? notice) && (
+        <p class="notice" role="alert">
+          {error ?? notice}
+        </p>
+      )}
+    </main>
+  );
+}
