@@ -49,7 +49,7 @@ async function setUp(cloud, employees) {
   await register('tablet', 'owner', { timeZone: 'UTC', quietHours: { start: '11:00', end: '18:00' } });
   for (const employee of employees) {
     await employee.setAccess(TOPICS);
-    await register(`${employee.id}-1`, employee.id, oneOf({}, { timeZone: 'UTC', digest: '12:05' }));
+    await register(`${employee.id}-1`, employee.id, oneOf({}, { timeZone: 'UTC', digest: '12:20' }));
   }
 }
 
@@ -92,7 +92,7 @@ export async function simulateInboxes(prepare) {
   watchWrites(cloud);
   watchBounds(cloud, { devices: 6, faults });
   // Pushes last longer than any outage.
-  const rule = { ...chooseRule(), ttlSeconds: undefined };
+  const rule = { ...chooseRule(), ttlSeconds: 7 * 86_400 };
   await new Rules(cloud.store).put('*', rule);
   const moderator = await logInModerator(cloud);
   const employees = ['anna', 'ben'].map((id) => new Employee(cloud, id));
@@ -109,7 +109,7 @@ export async function simulateInboxes(prepare) {
     cloud.later(start, () => employee.changeAccess(2 * span));
     several(between(2, 8), () => during(() => employee.useApp()));
   }
-  const quietHours = oneOf(null, { start: '11:00', end: '12:10' });
+  const quietHours = oneOf(null, { start: '11:00', end: '12:25' });
   during(() => untilDone(cloud, 'PATCH', '/devices/tablet', { quietHours }));
   if (!isCalm) startOutages(cloud);
   cloud.later(oneOf(2, 30) * MINUTE, () => Object.assign(cloud, { faults: { shortPage: faults.shortPage } }));
