@@ -1,5 +1,5 @@
 // What using a pairing link does: it registers a browser, and gives it what the link grants.
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { fingerprint } from '../../shared/json.ts';
 import { addressOf, type Registration } from '../../shared/push/channel.ts';
 import { type Device, Devices, type PreferenceChanges } from '../../shared/store/audiences/devices.ts';
@@ -15,10 +15,19 @@ import type { Scope } from './scopes.ts';
 /** A paired browser that gets no token for this long has to be paired again. */
 export const PAIRING_MS = 180 * 86_400_000;
 
-/** Resolves to the device's id, and the secret with which it gets tokens for itself. */
+/** The address of a browser that reads its inbox without pushes. No push service has it. */
+function noAddress(): Registration {
+  const endpoint = `https://nowhere.invalid/${randomUUID()}`;
+  return { channel: 'webpush', subscription: { endpoint, keys: { p256dh: '', auth: '' } } };
+}
+
+/**
+ * Resolves to the device's id, and the secret with which it gets tokens for itself. A browser that gives no
+ * registration is still a device, so that it is listed and its access can be ended. It is gone until it registers.
+ */
 export function createEnroller(
   parts: ApiParts,
-): (scope: Scope, body: Registration & PreferenceChanges) => Promise<{ deviceId: string; secret: string }> {
+): (scope: Scope, given?: Registration & PreferenceChanges) => Promise<{ deviceId: string; secret: string }> {
   const { context, callers, keeper } = parts;
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
@@ -47,7 +56,8 @@ export function createEnroller(
     if (subject) await subscriptions.keepGrantedTo(device.id, await callers.scopeOf(grant));
   }
 
-  return async (link, body) => {
+  return async (link, given) => {
+    const body: Registration & PreferenceChanges = given ?? noAddress();
     const id = await idFor(body);
     const needsSubject = link.grant.inbox && !link.subject;
     const before = await devices.get(id);
@@ -58,6 +68,7 @@ export function createEnroller(
     const scope = needsSubject ? await withOwnSubject(id, link, isSameOwner) : link;
     const defaults = { preview: true, badge: scope.grant.inbox };
     const device = await registrar.register(id, { ...defaults, ...body }, { subject: scope.subject });
+    if (!given) await devices.retire(device, 'It has not turned notifications on', device.registeredAt);
     await subscribe(device, scope);
     const secret = randomBytes(16).toString('hex');
     // A browser without an owner may renew and delete itself, but subscribe to nothing.

@@ -1,24 +1,37 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { BatchWriteCommand, DynamoDBDocumentClient } from '@aws-sdk/lib-dynamodb';
 import pMap from 'p-map';
-import { fingerprint } from '../../shared/json.ts';
+import { fingerprint, recordOf } from '../../shared/json.ts';
+import { systemClock } from '../../shared/messaging/clock.ts';
 import { addressOf, CHANNEL_NAMES } from '../../shared/push/channel.ts';
-import { topicKey } from '../../shared/store/context.ts';
+import { holderOf } from '../../shared/store/audiences/subscriptions.ts';
+import { StoreContext, topicKey } from '../../shared/store/context.ts';
+import { Readers } from '../../shared/store/inbox/readers.ts';
+import { Subjects } from '../../shared/store/inbox/subjects.ts';
+import { NONE } from '../../shared/store/inbox/totals.ts';
 import { KEYS } from '../../shared/store/keys.ts';
 
 /**
  * Subscribes simulated devices to a topic, a third on each channel. It writes the two items that a fan-out reads
- * straight to the table, since the API would take several times as long as what is to be measured.
+ * straight to the table, since the API would take several times as long as what is to be measured. With
+ * `subjects`, each device has those preferences and a subject of its own, which has two more topics.
  */
-export async function enrol({ aws, resources, services }, topic, count) {
+export async function enrol({ aws, resources, services }, topic, count, subjects = undefined) {
+  const context = new StoreContext({ aws, resources, clock: systemClock });
+  const topics = subjects ? [topic, 'page:0', 'instagram:0'] : [];
+  for (const one of topics) await new Readers(context).add(one, 'bench', 1);
+  const owners = [];
   const client = DynamoDBDocumentClient.from(new DynamoDBClient(aws.dynamodb));
   const devices = Array.from({ length: count }, (_, n) => services.addDevice(CHANNEL_NAMES[n % 3]));
   const items = devices.flatMap(({ registration }) => {
     const id = crypto.randomUUID();
     const hold = crypto.randomUUID();
     const address = fingerprint(addressOf(registration));
+    const owned = subjects && { ...subjects, owner: `app:${id}`, life: crypto.randomUUID(), synced: 1, inherited: {} };
+    if (owned) owners.push(owned.owner);
     return [
       {
+        ...owned,
         v: 1,
         pk: KEYS.devices + id,
         sk: 'device',
@@ -29,7 +42,7 @@ export async function enrol({ aws, resources, services }, topic, count) {
         address,
         hold,
       },
-      { v: 1, pk: KEYS.subscribers + topicKey(topic), sk: id },
+      { v: 1, pk: KEYS.subscribers + topicKey(topic), sk: id, ...(owned && { holder: holderOf(owned), revision: 1 }) },
     ];
   });
   const chunks = Map.groupBy(
@@ -42,6 +55,10 @@ export async function enrol({ aws, resources, services }, topic, count) {
     { concurrency: 4 },
   );
   client.destroy();
+  const made = { createdAt: Date.now(), topics: recordOf(topics, () => ({ since: 1, start: NONE, read: NONE })) };
+  await pMap(owners, (owner) => new Subjects(context).update(owner, (blank) => ({ ...blank, ...made })), {
+    concurrency: 8,
+  });
   return devices;
 }
 

@@ -32,17 +32,24 @@ function bill(figure, usages, atMost = undefined) {
 }
 
 export async function* measure() {
-  const { used } = await runWorkload({ devices: 10_000 });
-  // In a process of its own, since this one's time and chance are simulated.
-  const cpuSeconds = Number(execFileSync(process.execPath, [`${import.meta.dirname}/fan-out-cpu.ts`]));
-  yield bill(
-    'dollars per million pushes, to an audience of 10,000',
-    [
-      [used, 100],
-      [{ gbSeconds: cpuSeconds * GB_PER_CORE }, 100],
-    ],
-    0.15,
-  );
+  for (const [audience, subjects, atMost] of [
+    ['an audience of 10,000', undefined, 0.15],
+    ["10,000 subjects' devices", { badge: false }, 0.15],
+    ["10,000 subjects' devices, with badges", { badge: true }, 0.3],
+  ]) {
+    const { used } = await runWorkload({ devices: 10_000, subjects });
+    // In a process of its own, since this one's time and chance are simulated.
+    const args = [`${import.meta.dirname}/fan-out-cpu.ts`, JSON.stringify({ subjects })];
+    const gbSeconds = Number(execFileSync(process.execPath, args)) * GB_PER_CORE;
+    yield bill(
+      `dollars per million pushes, to ${audience}`,
+      [
+        [used, 100],
+        [{ gbSeconds }, 100],
+      ],
+      atMost,
+    );
+  }
 
   const idle = [
     [STANDING, 1],

@@ -4,7 +4,18 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { bundleFunctions } from '../../scripts/bundle.ts';
 
-const BENCHES = ['webhook', 'cold-start', 'messaging', 'push', 'units', 'cost', 'delay', 'scaling', 'least-memory'];
+const BENCHES = [
+  'webhook',
+  'cold-start',
+  'messaging',
+  'push',
+  'units',
+  'inbox',
+  'cost',
+  'delay',
+  'scaling',
+  'least-memory',
+];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : BENCHES;
 const unknown = names.find((name) => !BENCHES.includes(name));

@@ -13,6 +13,7 @@ const unitsOf = (bytes, size) => Math.max(Math.ceil(bytes / size), 1);
 export function meter(cloud) {
   const used = {
     requests: 0,
+    writes: 0,
     writeUnits: 0,
     readUnits: 0,
     sqsRequests: 0,
@@ -34,6 +35,7 @@ export function meter(cloud) {
 
   // A refused write costs as much as one that is made.
   cloud.table.on('write', ({ pk, before, after }) => {
+    used.writes++;
     write(pk, unitsOf(Math.max(bytesOf(before), bytesOf(after)), 1024));
     used.storedBytes += bytesOf(after) - bytesOf(before) + ITEM_BYTES * (Number(!before) - Number(!after));
     for (const { partitionKey, sortKey } of INDEXES) {

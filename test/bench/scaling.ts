@@ -6,12 +6,12 @@ import { elapsed } from './measure.ts';
 const PER_CALLBACK = 1000;
 
 /** From the first callback to the last push, on a new deployment. `changes` and `devices` are per topic. */
-export async function pushAll({ changes = 1, topics = 1, devices = 1 }) {
+export async function pushAll({ changes = 1, topics = 1, devices = 1, subjects = undefined }) {
   await using deployment = await deploy({ GRAPHPUSH_WINDOW_SECONDS: '0' });
   const audience = [];
   const callbacks = [];
   for (let id = 1; id <= topics; id++) {
-    audience.push(...(await enrol(deployment, `page:${id}`, devices)));
+    audience.push(...(await enrol(deployment, `page:${id}`, devices, subjects)));
     for (let left = changes; left > 0; left -= PER_CALLBACK) {
       callbacks.push(sample('page.message', { id: String(id), count: Math.min(left, PER_CALLBACK) }));
     }

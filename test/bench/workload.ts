@@ -1,6 +1,7 @@
 // Workloads for the real handlers in the simulated cloud, whose virtual time owes nothing to this machine's speed.
 import assert from 'node:assert/strict';
 import { randomBytes, randomUUID } from 'node:crypto';
+import { createSubjectKeeper } from '../../functions/common/subjects/keeper.ts';
 import { total } from '../../shared/batching/kind-counts.ts';
 import { SWEEP_PARCEL } from '../../shared/messaging/durable/schema.ts';
 import { sample } from '../../shared/samples/samples.ts';
@@ -14,18 +15,44 @@ import { meter } from './meter.ts';
 /** An AWS request takes 10 ms on average, and a push 100 ms. */
 const TIMES = { latency: () => between(3, 7), pushMs: 90 };
 
-/** Sends WhatsApp messages, each with a text of its own, evenly over the topics. Gives what that used. */
-export async function runWorkload(options) {
-  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule = {}, ...props } = options;
+/** Nothing fails while an audience is set up, so no timer has to finish that. */
+const NO_TIMERS = { ofAudience: () => ({ obtainMessage() {}, async sendMessageDelayed() {} }) };
+
+const topicOf = (n) => `whatsapp_business_account:${1 + n}`;
+const newRegistration = () => ({ channel: 'fcm', token: randomBytes(82).toString('hex') });
+
+export async function newInstallation(rule = {}, props = {}) {
   reseed(1);
   const cloud = new Installation({ ...TIMES, ...props });
   await new Rules(cloud.store).put('*', rule);
-  for (let n = 0; n < topics * devices; n++) {
-    const { id } = await new Devices(cloud.store).register(randomUUID(), {
-      channel: 'fcm',
-      token: randomBytes(82).toString('hex'),
-    });
-    await new Subscriptions(cloud.store).put(id, { topic: `whatsapp_business_account:${1 + (n % topics)}` });
+  return cloud;
+}
+
+/** Makes subjects with these topics and one device each, which is the dearest case for a badge. */
+async function addSubjects(cloud, count, topics, preferences) {
+  const keeper = createSubjectKeeper(cloud.store, NO_TIMERS);
+  const devices = new Devices(cloud.store);
+  for (let n = 0; n < count; n++) {
+    const owner = `app:${randomUUID()}`;
+    const id = randomUUID();
+    const registration = newRegistration();
+    await devices.reserve(id, owner, registration);
+    await devices.register(id, registration, preferences);
+    await keeper.set(owner, () => ({ rights: { topics } }));
+  }
+}
+
+/**
+ * Sends WhatsApp messages, each with a text of its own, evenly over the topics. Gives what that used. With `subjects`,
+ * which has their devices' preferences, each device is that of a subject with two more topics.
+ */
+export async function runWorkload(options) {
+  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule, subjects, ...props } = options;
+  const cloud = await newInstallation(rule, props);
+  if (subjects) await addSubjects(cloud, devices, [0, 1, 2].map(topicOf), subjects);
+  for (let n = 0; !subjects && n < topics * devices; n++) {
+    const { id } = await new Devices(cloud.store).register(randomUUID(), newRegistration());
+    await new Subscriptions(cloud.store).put(id, { topic: topicOf(n % topics) });
   }
 
   const measured = meter(cloud);

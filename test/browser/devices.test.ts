@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { openConsole } from './console.ts';
+import { HTML, openConsole } from './console.ts';
 
 const { pipeline, api, page, textOf, click, field, open, problemAt, answer } = await openConsole();
 
@@ -132,7 +132,34 @@ test('a held push says when its summary will exist', async () => {
   await pipeline.send(sample('page.comment', { id: '9' }));
   const [{ batchId }] = await api.list('/topics/page:9/changes');
   await open(`batches/${batchId}`);
-  await textOf('main').toContain('is made when the quiet hours end');
+  await textOf('main').toContain('is made when it is due');
   await click('link', 'a summary');
-  await textOf('main').toContain('only once the quiet hours have ended');
+  await textOf('main').toContain('only once it is due');
+});
+
+test('a subject is made, given and deprived of topics, paired and deleted', async () => {
+  const id = `anna/${HTML}`;
+  const stored = () => expect.poll(() => api.call('GET', `/subjects/${encodeURIComponent(id)}`));
+  await open('subjects');
+  await click('button', 'New subject');
+  await field('Id').fill(id);
+  await field('Topics').fill('page:1, Page:2');
+  await click('button', 'Make the subject');
+  await textOf('main h1').toBe(id);
+  await field('Another topic').fill('page:3');
+  await click('button', 'Give the topic');
+  await textOf('main').toContain('page:3');
+  expect(await answer('Take away', true)).toContain('Take page:1 away?');
+  await stored().toMatchObject({ topics: ['page:2', 'page:3'] });
+
+  await click('button', 'Pair a device');
+  await click('button', 'Make the link');
+  const code = (await page.locator('dialog a').getAttribute('href')).split('#')[1];
+  expect(
+    await api.call('POST', '/pairings/redeem', { code, device: { channel: 'fcm', token: 'annas' } }),
+  ).toMatchObject({ inbox: true });
+  await click('button', 'Done');
+  await textOf('main').toContain('paired-');
+  await answer('Delete', true);
+  await textOf('main').toContain('There are no subjects');
 });

@@ -21,7 +21,8 @@ const SIGNED_OUT = 'This device gets no more notifications. To sign in again, as
 
 export function App({ pairing, client, onEnded }: AppProps) {
   const { section, id } = useAddress('topics');
-  const [notice, setNotice] = useState<string>();
+  const [pushProblem, setPushProblem] = useState<string>();
+  const renewPushes = (): Promise<void> => renew(pairing, client).then(setPushProblem, () => onEnded(ENDED));
 
   async function load() {
     try {
@@ -41,7 +42,7 @@ export function App({ pairing, client, onEnded }: AppProps) {
 
   const { data, error } = useLive({ key: 'inbox', load });
   const total = data?.unread.total;
-  useEffect(() => void renew(pairing, client).then(setNotice, () => onEnded(ENDED)), []);
+  useEffect(() => void renewPushes(), []);
   useEffect(() => {
     if (total !== undefined) showBadge(total);
     document.title = total ? `(${total}) Inbox` : 'Inbox';
@@ -49,16 +50,22 @@ export function App({ pairing, client, onEnded }: AppProps) {
 
   function view() {
     if (!data) return !error && <p class="nothing">Loading…</p>;
-    if (section === 'settings') return <Settings client={client} me={data.me} signOut={signOut} />;
+    if (section === 'settings')
+      return <Settings client={client} me={data.me} {...{ pushProblem, renewPushes, signOut }} />;
     return id ? <AccountView key={id} client={client} topic={id} {...data} /> : <Overview client={client} {...data} />;
   }
 
   return (
     <main class="inbox stack">
       {view()}
-      {(error ?? notice) && (
+      {data && pushProblem && section !== 'settings' && (
+        <a class="nothing" href="#/settings">
+          Notifications are off on this device
+        </a>
+      )}
+      {error && (
         <p class="notice" role="alert">
-          {error ?? notice}
+          {error}
         </p>
       )}
     </main>

@@ -75,9 +75,7 @@ function Change({ client, item }: { client: Client; item: InboxItem }) {
   const content = (
     <>
       {unread && <span class="unseen">Unread: </span>}
-      <span class="summary" dir="auto">
-        {summary}
-      </span>
+      <span class="summary">{summary}</span>
       <small>
         <When time={time} />
         {ref.url && ' · Open ↗'}

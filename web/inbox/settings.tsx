@@ -2,10 +2,20 @@ import type { Client, Me } from '../../client/index.ts';
 import { Action } from '../common/action.tsx';
 import { SubjectForm } from '../common/subject-form.tsx';
 import { refresh } from '../common/use-live.ts';
-import { localZone } from '../pairing/pair.ts';
+import { canGetPushes } from '../pairing/browser.ts';
+import { askForPermission, localZone } from '../pairing/pair.ts';
 import { Back, Bar } from './pieces.tsx';
 
-export function Settings({ client, me, signOut }: { client: Client; me: Me; signOut(): Promise<void> }) {
+interface SettingsProps {
+  client: Client;
+  me: Me;
+  /** Why this device gets no notifications, if it does not. */
+  pushProblem?: string;
+  renewPushes(): Promise<void>;
+  signOut(): Promise<void>;
+}
+
+export function Settings({ client, me, pushProblem, renewPushes, signOut }: SettingsProps) {
   async function askToSignOut(): Promise<void> {
     if (confirm('Sign out? You will need a new link to sign in again.')) await signOut();
   }
@@ -17,16 +27,20 @@ export function Settings({ client, me, signOut }: { client: Client; me: Me; sign
         <h1>Settings</h1>
       </Bar>
       <section class="panel stack">
+        <h2>This device</h2>
+        <p>{pushProblem ?? 'Notifications are on.'}</p>
+        {pushProblem && canGetPushes && (
+          <Action text="Turn on notifications" run={() => askForPermission().then(renewPushes)} />
+        )}
+        <Action text="Sign out" run={askToSignOut} />
+      </section>
+      <section class="panel stack">
         <h2>Notifications on all your devices</h2>
         <SubjectForm
           preferences={me}
           localZone={localZone()}
           save={(changes) => client.updateMe(changes).finally(refresh)}
         />
-      </section>
-      <section class="panel stack">
-        <h2>This device</h2>
-        <Action text="Sign out" run={askToSignOut} />
       </section>
     </>
   );

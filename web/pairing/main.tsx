@@ -3,7 +3,7 @@ import { render, type VNode } from 'preact';
 import { clientFor, loadPairing, type Pairing } from '../common/paired.ts';
 import { messageOf } from '../common/request.ts';
 import { checkCode } from './api.ts';
-import { canGetPushes } from './browser.ts';
+import { canGetPushes, needsInstalling } from './browser.ts';
 import { renew, wasPairedBeforeSecrets } from './pair.ts';
 import { goToInbox, NotPaired, Offer, Paired, Unsupported } from './screens.tsx';
 
@@ -23,7 +23,9 @@ async function screenFor(code: string): Promise<VNode | undefined> {
   if (!stored && wasPairedBeforeSecrets(code))
     return <Paired title="This link has been used here" text="If notifications have stopped, ask for a new link." />;
   const pairing = await checkCode({ code });
-  return canGetPushes ? <Offer code={code} pairing={pairing} /> : <Unsupported />;
+  // On iOS, using the link in Safari would leave none for the Home Screen app, which shares nothing with it.
+  const canUse = canGetPushes || (pairing.inbox && isSecureContext && !needsInstalling);
+  return canUse ? <Offer code={code} pairing={pairing} /> : <Unsupported />;
 }
 
 addEventListener('hashchange', () => location.reload());

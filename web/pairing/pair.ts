@@ -1,11 +1,12 @@
 // Pairing asks for permission, subscribes to Web Push, and trades the link's code for a device.
 import { type Client, GraphPushError, subscribeBrowser } from '../../client/index.ts';
-import { loadPairing, type Pairing, savePairing } from '../common/paired.ts';
+import { clientFor, loadPairing, type Pairing, savePairing } from '../common/paired.ts';
 import { messageOf } from '../common/request.ts';
+import type { Bodies } from '../common/schemas.ts';
 import { redeemCode } from './api.ts';
 import { canGetPushes } from './browser.ts';
 
-export const NOT_ALLOWED = "Notifications are not allowed. Allow them in the browser's settings for this site";
+const NOT_ALLOWED = "Notifications are not allowed. Allow them in the browser's settings for this site";
 
 /** Version 0.1 kept only the link's code, with which a browser cannot ask whether it is still paired. */
 const OLD_KEY = 'graphpush-paired';
@@ -21,16 +22,30 @@ async function pushManager(): Promise<PushManager> {
   return (await navigator.serviceWorker.ready).pushManager;
 }
 
-export async function pair(code: string, publicKey: string): Promise<void> {
-  // This has to come first, because Safari asks only straight after a tap.
+/** It has to be called straight after a tap, or Safari does not ask. */
+export async function askForPermission(): Promise<void> {
   if ((await Notification.requestPermission()) !== 'granted') throw new Error(`${NOT_ALLOWED}, and try again.`);
+}
+
+/** Uses the link. Without a `device`, the browser gets only the inbox. */
+export async function redeem(code: string, device?: Bodies['redemption']['device']): Promise<void> {
+  const earlier = await loadPairing();
+  const { deviceId, secret, inbox } = await redeemCode({ code, device });
+  const codes = [...(earlier?.codes ?? [localStorage.getItem(OLD_KEY) ?? '']), code];
+  await savePairing({ deviceId, secret, inbox, codes });
+  // The browser has just forgotten the device that it was, which may also have ended long ago.
+  if (earlier && earlier.deviceId !== deviceId)
+    await clientFor(earlier)
+      .unregister(earlier.deviceId)
+      .catch(() => {});
+}
+
+export async function pair(code: string, publicKey: string): Promise<void> {
+  await askForPermission();
   const registration = await subscribeBrowser(await pushManager(), publicKey).catch((error) => {
     throw new Error(`This browser could not reach its push service: ${messageOf(error)}`);
   });
-  const device = { ...registration, locale: navigator.language, timeZone: localZone() };
-  const { deviceId, secret, inbox } = await redeemCode({ code, device });
-  const earlier = (await loadPairing())?.codes ?? [localStorage.getItem(OLD_KEY) ?? ''];
-  await savePairing({ deviceId, secret, inbox, codes: [...earlier, code] });
+  await redeem(code, { ...registration, locale: navigator.language, timeZone: localZone() });
 }
 
 /**
@@ -44,7 +59,8 @@ export async function renew({ deviceId }: Pairing, client: Client): Promise<stri
       return undefined;
     }
     await client.getDevice(deviceId);
-    return `${NOT_ALLOWED}.`;
+    if (!canGetPushes) return 'This browser cannot get notifications.';
+    return Notification.permission === 'denied' ? `${NOT_ALLOWED}.` : 'Notifications have not been turned on.';
   } catch (error) {
     if (hasEnded(error)) throw error;
     return `Notifications could not be renewed. ${messageOf(error)}`;

@@ -5,9 +5,9 @@ import type { Reply } from '../common/schemas.ts';
 import { SinglePage } from '../common/single-page.tsx';
 import { TopicId } from '../common/topic-id.tsx';
 import { useForm } from '../common/use-form.ts';
-import { needsInstalling } from './browser.ts';
+import { canGetPushes, needsInstalling } from './browser.ts';
 import { NewLinkForm } from './new-link-form.tsx';
-import { pair } from './pair.ts';
+import { pair, redeem } from './pair.ts';
 
 const TOPICS_SHOWN = 10;
 
@@ -22,6 +22,7 @@ export function Offer({
 }) {
   const [isPaired, setPaired] = useState(false);
   const form = useForm({ submit: () => pair(code, publicKey).then(() => (inbox ? goToInbox() : setPaired(true))) });
+  const inboxOnly = useForm({ submit: () => redeem(code).then(goToInbox) });
   if (isPaired) return <Paired text="A first notification is on its way. You can close this page." />;
   return (
     <SinglePage title="Get notifications here">
@@ -35,9 +36,16 @@ export function Offer({
         </p>
       ))}
       {topics.length > TOPICS_SHOWN && <p>and {topics.length - TOPICS_SHOWN} more</p>}
-      <Form state={form}>
-        <Submit>Turn on</Submit>
-      </Form>
+      {canGetPushes && (
+        <Form state={form}>
+          <Submit>Turn on</Submit>
+        </Form>
+      )}
+      {inbox && (
+        <Form state={inboxOnly}>
+          <button type="submit">Open the inbox without notifications</button>
+        </Form>
+      )}
     </SinglePage>
   );
 }

@@ -99,13 +99,15 @@ export function pairingRoutes(parts: ApiParts): Route[] {
       response: responses.paired,
       async handle({ body: { code, device } }) {
         const scope = await open(code);
-        if (device.subject !== undefined) throw invalid({ field: 'device.subject', message: 'is decided by the link' });
+        if (!device && !scope.grant.inbox) throw invalid({ field: 'device', message: 'is required' });
+        if (device?.subject !== undefined)
+          throw invalid({ field: 'device.subject', message: 'is decided by the link' });
         const topic = scope.topics.at(-1);
         if (!topic) throw new Problem(409, "This link's subject has no topics. Give it one, and open the link again.");
         if (!(await pairings.use(code))) throw refused('used');
         try {
           const { deviceId, secret } = await enrol(scope, device);
-          const batchId = await push({ deviceId, topic, template: WELCOME });
+          const batchId = device && (await push({ deviceId, topic, template: WELCOME }));
           return { deviceId, batchId, secret, inbox: scope.grant.inbox ?? false };
         } catch (error) {
           await pairings.restore(code);

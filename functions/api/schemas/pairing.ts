@@ -17,5 +17,6 @@ export const pairedDeviceSchema = z.strictObject({ deviceId: deviceIdSchema, sec
 /** The code of a pairing link or of a console link. */
 export const codeSchema = z.strictObject({ code });
 
+/** A link with an inbox can be used without a `device`, by a browser that does not want pushes or cannot get them. */
 export const redemptionSchema = (extraOrigins: string[]) =>
-  z.strictObject({ code, device: registrationSchema(extraOrigins) });
+  z.strictObject({ code, device: registrationSchema(extraOrigins).optional() });

@@ -99,7 +99,7 @@ function Reason({ reason, note, retryAt = 0, summaryId }: Reply<'delivery'>) {
       )}
       {summaryId && (
         <p>
-          It is counted in <a href={path`#/batches/${summaryId}`}>a summary</a>, which is made when the quiet hours end.
+          It is counted in <a href={path`#/batches/${summaryId}`}>a summary</a>, which is made when it is due.
         </p>
       )}
     </>
