@@ -17,10 +17,10 @@ export type Kind =
   | 'removal'
   | 'permission'
   | 'other'
-  | 'echo'
-  | 'receipt'
-  | 'standby'
-  | 'history';
+  | QuietKind;
+
+/** The kinds that no inbox has, and that are pushed only to a subscription that asks for them. */
+export type QuietKind = 'echo' | 'receipt' | 'standby' | 'history';
 
 export type Weekday = 'mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun';
 
@@ -46,7 +46,7 @@ export interface DevicePreferences extends Schedule {
 /** What a person chooses for all their devices. */
 export interface SubjectPreferences extends Schedule {
   /** Only these kinds are pushed. The inbox still has the others. */
-  kinds?: (Kind | '*')[];
+  kinds?: Exclude<Kind, QuietKind>[];
 }
 
 /** What is left out stays as it is, and null removes. */
@@ -71,6 +71,8 @@ export interface Device extends DevicePreferences {
   /** Why it is gone. */
   reason?: string;
   registeredAt: number;
+  /** The id of its subject, if it has one. */
+  subject?: string;
 }
 
 /** Which changes of a topic a device is pushed. Without `kinds` that is all but the quiet ones. */

@@ -19,6 +19,8 @@ const PAGES: BuildOptions = {
   ...COMMON,
   format: 'esm',
   minify: true,
+  // What several pages use, such as Preact, is one file that they share.
+  splitting: true,
   entryPoints: [
     { in: 'web/common/base.css', out: 'base' },
     { in: 'web/common/icon.svg', out: 'icon' },

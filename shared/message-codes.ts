@@ -40,7 +40,7 @@ export const WHOLE_PART = 13;
 export const SYNC_SUBJECT = 14;
 /**
  * On a device's Looper: its schedule has changed, so move what was held for it. `obj` is the device's id, and
- * `arg1` the time for which it was held.
+ * `arg1` the time for which it was held. `arg2` is 1 for a digest that was waiting for quiet hours to end.
  */
 export const MOVE_HELD = 15;
 

@@ -27,7 +27,10 @@ function noAddress(): Registration {
  */
 export function createEnroller(
   parts: ApiParts,
-): (scope: Scope, given?: Registration & PreferenceChanges) => Promise<{ deviceId: string; secret: string }> {
+): (
+  scope: Scope,
+  given?: Registration & PreferenceChanges,
+) => Promise<{ deviceId: string; secret: string; inbox: boolean }> {
   const { context, callers, keeper } = parts;
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
@@ -59,21 +62,21 @@ export function createEnroller(
   return async (link, given) => {
     const body: Registration & PreferenceChanges = given ?? noAddress();
     const id = await idFor(body);
-    const needsSubject = link.grant.inbox && !link.subject;
     const before = await devices.get(id);
-    const isSameOwner = before?.owner === (needsSubject ? appOwner(id) : link.owner);
-    checkZone(body, isSameOwner ? before : undefined);
-    // A browser that was someone else's keeps nothing of theirs.
-    if (before && !isSameOwner) await registrar.delete(before);
-    const scope = needsSubject ? await withOwnSubject(id, link, isSameOwner) : link;
+    // A link that names nobody adds to what earlier such links gave. Someone else's browser keeps nothing of theirs.
+    const hasOwnInbox = before?.owner === appOwner(id) && !link.subject;
+    const isKept = !before?.owner || before.owner === link.owner || hasOwnInbox;
+    checkZone(body, isKept ? before : undefined);
+    if (before && !isKept) await registrar.delete(before);
+    const scope = link.grant.inbox && !link.subject ? await withOwnSubject(id, link, hasOwnInbox) : link;
     const defaults = { preview: true, badge: scope.grant.inbox };
     const device = await registrar.register(id, { ...defaults, ...body }, { subject: scope.subject });
     if (!given) await devices.retire(device, 'It has not turned notifications on', device.registeredAt);
     await subscribe(device, scope);
     const secret = randomBytes(16).toString('hex');
     // A browser without an owner may renew and delete itself, but subscribe to nothing.
-    const grant: Grant = scope.subject ? scope.grant : {};
+    const grant: Grant = scope.subject ? scope.grant : (hasOwnInbox && before.pairing?.grant) || {};
     await devices.setPairing(id, { secret: fingerprint(secret), grant, validUntil: context.clock.now() + PAIRING_MS });
-    return { deviceId: id, secret };
+    return { deviceId: id, secret, inbox: grant.inbox ?? false };
   };
 }

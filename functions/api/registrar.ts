@@ -102,11 +102,17 @@ export function createRegistrar({ context, timers, keeper }: ApiParts): Registra
     const registration = registrationIn(body);
     const { scope, subject } = by;
     await checkTakeover({ id, registration }, before, by);
+    const terms = { session: subject.session, isAssigned: !scope };
+    if (before && !before.owner) {
+      checkZone(body, before);
+      if (!(await devices.adopt(id, subject.owner, terms))) throw notYours();
+      return store(id, body, before);
+    }
     const kept = before ? await keptOf(before, scope) : {};
     const whole = { ...kept.preferences, ...body };
     checkZone(whole);
     if (before) await remove(before);
-    if (!(await devices.reserve(id, subject.owner, registration, subject.session))) throw notYours();
+    if (!(await devices.reserve(id, subject.owner, registration, terms))) throw notYours();
     const device = await store(id, whole);
     for (const subscription of kept.subscriptions ?? [])
       await subscriptions.put(id, subscription, stampOf(device, subject));
@@ -117,7 +123,7 @@ export function createRegistrar({ context, timers, keeper }: ApiParts): Registra
     checkZone(body, before);
     // The API key is registering this id with another token or endpoint. The id's owner may only have guessed it, so
     // they lose the device and all that it heard through them.
-    if (!by.scope && !by.subject && before?.owner && !isSameAddress(before.registration, body))
+    if (!by.scope && !by.subject && before?.owner && !before.isAssigned && !isSameAddress(before.registration, body))
       await keeper.devices.disown(before);
     return store(id, body, before);
   }

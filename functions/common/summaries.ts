@@ -2,7 +2,7 @@
 import { withChanges } from '../../shared/json.ts';
 import { MOVE_HELD, SUMMARIZE } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import { pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
+import { heldUntil, pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
 import type { Device, PreferenceChanges } from '../../shared/store/audiences/devices.ts';
 import { FOLLOW_UP_MS, type Timers } from './timers.ts';
 
@@ -41,11 +41,16 @@ export function createRescheduler(timers: Timers, clock: Clock): Rescheduler {
     if (!before) return write();
     const now = clock.now();
     const kept = pendingTimes(scheduleOf(withChanges(before, changes)), now);
-    const dropped = pendingTimes(scheduleOf(before), now).filter((until) => !kept.includes(until));
+    const old = scheduleOf(before);
+    const dropped = pendingTimes(old, now).filter((until) => !kept.includes(until));
+    const overdue = old?.digest && heldUntil(old, now);
     const askToMove = async (delayMs: number): Promise<void> => {
       for (const until of dropped) {
         const handler = timers.ofAudience(before.id);
-        await handler.sendMessageDelayed(handler.obtainMessage(MOVE_HELD, until, 0, before.id), delayMs);
+        await handler.sendMessageDelayed(
+          handler.obtainMessage(MOVE_HELD, until, Number(until === overdue), before.id),
+          delayMs,
+        );
       }
     };
     await askToMove(FOLLOW_UP_MS);

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { MOVE_HELD, malformed, SYNC_SUBJECT, unknown } from '../../shared/message-codes.ts';
-import { pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
+import { heldUntil, pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
@@ -29,11 +29,12 @@ export function createAudienceTimers(context: StoreContext, timers: Timers, keep
   }
 
   /** Moves the pushes that were held until `from` to when the device's schedule would send them now. */
-  async function moveHeld(deviceId: string, from: number): Promise<void> {
+  async function moveHeld(deviceId: string, from: number, isOverdue: boolean): Promise<void> {
     const device = await devices.get(deviceId);
-    const times = device && pendingTimes(scheduleOf(device), clock.now());
-    if (!device || !times || times.includes(from)) return;
-    const [to = clock.now()] = times;
+    const schedule = device && scheduleOf(device);
+    const now = clock.now();
+    if (!device || pendingTimes(schedule, now).includes(from)) return;
+    const to = heldUntil(schedule, now, isOverdue ? undefined : now) ?? now;
     const inherited = inheritedTopics(await keeper.devices.subjectOf(device));
     const { items } = await subscriptions.ofDevice(deviceId, inherited, Number.POSITIVE_INFINITY);
     await pMap(items, ({ topic }) => moveTopic(deviceId, topic, from, to), { concurrency: 16 });
@@ -42,6 +43,6 @@ export function createAudienceTimers(context: StoreContext, timers: Timers, keep
   return async (msg) => {
     if (msg.what !== SYNC_SUBJECT && msg.what !== MOVE_HELD) throw unknown(msg);
     if (typeof msg.obj !== 'string') throw malformed(msg);
-    await (msg.what === SYNC_SUBJECT ? keeper.sync(msg.obj) : moveHeld(msg.obj, msg.arg1));
+    await (msg.what === SYNC_SUBJECT ? keeper.sync(msg.obj) : moveHeld(msg.obj, msg.arg1, msg.arg2 === 1));
   };
 }

@@ -6,7 +6,8 @@ import type { JsonObject } from '../json.ts';
  */
 export const QUIET_KINDS = ['echo', 'receipt', 'standby', 'history'] as const;
 
-export const KINDS = [
+/** The kinds that are pushed by default, and that an inbox has. */
+export const USUAL_KINDS = [
   'message',
   'comment',
   'mention',
@@ -22,8 +23,9 @@ export const KINDS = [
   'removal',
   'permission',
   'other',
-  ...QUIET_KINDS,
 ] as const;
+
+export const KINDS = [...USUAL_KINDS, ...QUIET_KINDS] as const;
 
 /** A change's kind says what happened in one word, which is the same across Meta's products. */
 export type Kind = (typeof KINDS)[number];

@@ -1,5 +1,5 @@
 import { type Area, areaOf } from '../callbacks/areas.ts';
-import { isQuiet, type Kind } from '../callbacks/change.ts';
+import { isQuiet, type Kind, QUIET_KINDS } from '../callbacks/change.ts';
 
 /**
  * Which changes a subscription is pushed. Without `kinds` that is every kind but the quiet ones, and without `fields`
@@ -39,10 +39,13 @@ export function stillMatching<T extends { kind: Kind; field: string }>(
   return wanted.length === chosen.length ? chosen : wanted;
 }
 
-/** Narrows what a device's subscription covers to the kinds that its subject has chosen, if it has. */
+/**
+ * Narrows what a device's subscription covers to the kinds that its subject has chosen, if it has. The quiet kinds are
+ * not among a subject's choices, and come if the subscription asks for them.
+ */
 export function ofChosenKinds<T extends { kind: Kind; field: string }>(
-  { inherited }: { inherited?: Pick<Filter, 'kinds'> },
+  { inherited }: { inherited?: { kinds?: Kind[] } },
   covered: T[],
 ): T[] {
-  return inherited?.kinds ? stillMatching({ kinds: inherited.kinds }, covered) : covered;
+  return inherited?.kinds ? stillMatching({ kinds: [...inherited.kinds, ...QUIET_KINDS] }, covered) : covered;
 }

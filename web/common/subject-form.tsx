@@ -8,11 +8,10 @@ import type { Bodies, Reply } from './schemas.ts';
 import { editsOf, useDraft } from './use-draft.ts';
 import { useForm } from './use-form.ts';
 
-type Kind = Reply<'inboxItem'>['kind'];
+type Kind = NonNullable<Reply<'subject'>['kinds']>[number];
 type Draft = ScheduleDraft & { kinds: Kind[] };
 
-/** Every kind but the quiet ones. */
-const KINDS: Record<Exclude<Kind, 'echo' | 'receipt' | 'standby' | 'history'>, string> = {
+const KINDS: Record<Kind, string> = {
   message: 'Messages',
   comment: 'Comments',
   mention: 'Mentions',
@@ -32,8 +31,8 @@ const KINDS: Record<Exclude<Kind, 'echo' | 'receipt' | 'standby' | 'history'>, s
 const ALL = Object.keys(KINDS) as Kind[];
 
 function draftOf(preferences: SubjectPreferences): Draft {
-  const { kinds = ['*'] } = preferences;
-  return { ...scheduleDraftOf(preferences), kinds: ALL.filter((kind) => kinds.includes('*') || kinds.includes(kind)) };
+  const { kinds = ALL } = preferences;
+  return { ...scheduleDraftOf(preferences), kinds: ALL.filter((kind) => kinds.includes(kind)) };
 }
 
 function bodyOf(draft: Draft): Bodies['subjectPreferences'] {

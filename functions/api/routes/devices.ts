@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import type { Listing } from '../../../shared/store/context.ts';
-import { ownerOfSubject, type Subject, subjectIdOf } from '../../../shared/store/inbox/subjects.ts';
+import { ownersOf, type Subject, subjectIdOf } from '../../../shared/store/inbox/subjects.ts';
 import { notSetUp, Problem } from '../../common/http.ts';
 import { createRescheduler } from '../../common/summaries.ts';
 import type { Caller } from '../callers.ts';
@@ -38,13 +38,14 @@ export function deviceRoutes(parts: ApiParts): Route[] {
 
   /** One owner's devices are few, and always come in one page. */
   async function listOwned(caller: Caller, subject?: string): Promise<Listing<Device>> {
-    const { scope } = caller;
-    const owner = subject === undefined ? scope?.owner : ownerOfSubject(subject);
-    if (scope && owner !== scope.owner)
+    const { owner = '', grant } = caller.scope ?? {};
+    const owners = subject === undefined ? [owner] : ownersOf(subject);
+    if (grant && !owners.includes(owner))
       throw new Problem(403, "A device token can list only its own subject's devices.");
-    const bound = scope?.grant.device;
-    const all = bound ? (await devices.getAll([bound.id])).values() : await devices.ownedBy(owner ?? '');
-    return { items: [...all].filter((device) => manages(caller, device)) };
+    const all = await Promise.all(
+      grant?.device ? [devices.get(grant.device.id)] : owners.map((one) => devices.ownedBy(one)),
+    );
+    return { items: all.flat().filter((device): device is Device => device !== undefined && manages(caller, device)) };
   }
 
   async function subjectFor({ scope }: Caller, named?: string): Promise<Subject | undefined> {

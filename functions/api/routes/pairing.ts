@@ -106,9 +106,9 @@ export function pairingRoutes(parts: ApiParts): Route[] {
         if (!topic) throw new Problem(409, "This link's subject has no topics. Give it one, and open the link again.");
         if (!(await pairings.use(code))) throw refused('used');
         try {
-          const { deviceId, secret } = await enrol(scope, device);
-          const batchId = device && (await push({ deviceId, topic, template: WELCOME }));
-          return { deviceId, batchId, secret, inbox: scope.grant.inbox ?? false };
+          const paired = await enrol(scope, device);
+          const batchId = device && (await push({ deviceId: paired.deviceId, topic, template: WELCOME }));
+          return { ...paired, batchId };
         } catch (error) {
           await pairings.restore(code);
           throw error;

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { userIdOf } from '../../../shared/store/credentials/users.ts';
-import { isLogin, ownerOfSubject, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
+import { isLogin, ownerOfSubject, ownersOf, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
 import { Problem } from '../../common/http.ts';
 import { invalid, keyPosition, listBody, paging, topicSchema } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
@@ -87,7 +87,10 @@ export function subjectRoutes({ context, keeper, access }: ApiParts): Route[] {
       ...one,
       method: 'DELETE',
       summary: 'Delete a subject with its devices and read state, and end its tokens',
-      handle: ({ params: { id } }) => (isLogin(id) ? access.delete(userIdOf(id)) : keeper.delete(ownerOfSubject(id))),
+      async handle({ params: { id } }) {
+        for (const owner of ownersOf(id))
+          await (isLogin(owner) ? access.delete(userIdOf(owner)) : keeper.delete(owner));
+      },
     }),
     route({
       ...oneTopic,

@@ -16,12 +16,11 @@ export const deviceIdSchema = z
 
 export const subjectIdSchema = z.string().min(1, 'must not be empty').max(128);
 
-const names = <T extends z.ZodType>(item: T) => z.array(item).min(1, 'must not be empty; leave it out instead').max(50);
-
-export const kindsSchema = names(z.enum(['*', ...KINDS]));
+export const names = <T extends z.ZodType>(item: T) =>
+  z.array(item).min(1, 'must not be empty; leave it out instead').max(50);
 
 export const filterSchema: z.ZodType<Filter> = z.strictObject({
-  kinds: kindsSchema.optional(),
+  kinds: names(z.enum(['*', ...KINDS])).optional(),
   fields: names(z.string().min(1).max(128)).overwrite(cleanFields).max(50).optional(),
 });
 

@@ -1,7 +1,7 @@
 // What the API answers. Times are milliseconds since 1970.
 import * as z from 'zod';
 import { AREAS } from '../../../shared/callbacks/areas.ts';
-import { KINDS } from '../../../shared/callbacks/change.ts';
+import { KINDS, USUAL_KINDS } from '../../../shared/callbacks/change.ts';
 import { REF_IDS } from '../../../shared/callbacks/ref.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
@@ -52,7 +52,7 @@ const subjectBasics = {
   isLogin: z.literal(true).optional(),
   createdAt: time,
   ...schedule,
-  kinds: z.array(z.enum(['*', ...KINDS])).optional(),
+  kinds: z.array(z.enum(USUAL_KINDS)).optional(),
 };
 
 export const subject = z.object({ ...subjectBasics, topics: z.array(text) });

@@ -8,10 +8,15 @@ import type { Device } from './devices.ts';
 
 type Named = Pick<Device, 'id' | 'owner' | 'registration'>;
 
-/** One item for the id and one for the address, since an app can come back with a new one of either. */
+/**
+ * An app can come back with a new id or a new address, so there is an item for each. That of the address holds for
+ * every owner, since an app whose tokens name no subject has had many.
+ */
 function keysOf({ id, owner = '', registration }: Named): Key[] {
-  const sk = `deleted#${fingerprint(owner)}`;
-  return [KEYS.devices + id, KEYS.addresses + fingerprint(addressOf(registration))].map((pk) => ({ pk, sk }));
+  return [
+    { pk: KEYS.devices + id, sk: `deleted#${fingerprint(owner)}` },
+    { pk: KEYS.addresses + fingerprint(addressOf(registration)), sk: 'deleted' },
+  ];
 }
 
 /** Remembers when the API key deleted an owner's device, for as long as a token from before that can last. */
@@ -28,7 +33,7 @@ export class DeviceDeletions {
     await Promise.all(keysOf(device).map((key) => table.put({ ...key, ...deletion })));
   }
 
-  /** Whether a device of this owner, with this id or this address, was deleted at or after a time. */
+  /** Whether a device with this address, or this owner's device with this id, was deleted at or after a time. */
   async hasSince(device: Named, time: number): Promise<boolean> {
     return (await this.#context.table.getAll<{ at: number }>(keysOf(device))).some(({ at }) => at >= time);
   }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { type Key, unlessSet } from '../../aws/table.ts';
+import type { USUAL_KINDS } from '../../callbacks/change.ts';
 import { fingerprint } from '../../json.ts';
 import { addressOf, isSameAddress, type Registration } from '../../push/channel.ts';
-import type { Filter } from '../../rules/filter.ts';
 import type { Schedule } from '../../rules/schedule.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import type { Grant } from '../credentials/tickets.ts';
@@ -18,7 +18,9 @@ export interface Preferences extends Schedule {
 }
 
 /** What a person chooses for all their devices: when they are pushed, and which kinds. */
-export interface SubjectPreferences extends Schedule, Pick<Filter, 'kinds'> {}
+export interface SubjectPreferences extends Schedule {
+  kinds?: (typeof USUAL_KINDS)[number][];
+}
 
 /** What is left out stays as it is, and null removes. */
 export type PreferenceChanges<Of = Preferences> = { [Name in keyof Of]?: Of[Name] | null };
@@ -42,6 +44,8 @@ export interface Device extends Preferences {
   /** The session of its owner's subject, and a random id, from when it became that owner's. */
   session?: string;
   life?: string;
+  /** The API key or a pairing link gave it to its owner. A token, in contrast, may only have guessed its id. */
+  isAssigned?: boolean;
   /** Its subject's preferences. They are copied here so that a push need not read the subject. */
   inherited?: SubjectPreferences;
   /** The subject's revision up to which the device has its topics and preferences. */
@@ -50,6 +54,8 @@ export interface Device extends Preferences {
   /** The latest time that it was registered. */
   registeredAt: number;
 }
+
+type Terms = Pick<Device, 'session' | 'isAssigned'>;
 
 interface DeviceItem extends Key, Device {
   /** The fingerprint of its token or endpoint. */
@@ -140,12 +146,12 @@ export class Devices {
    * Reserves a device id for an owner, if it is free. Returns whether the id is now theirs.
    * - `attribute_not_exists(pk)`: of two who want a free id, one gets it.
    */
-  async reserve(id: string, owner: string, registration: Registration, session?: string): Promise<boolean> {
+  async reserve(id: string, owner: string, registration: Registration, terms: Terms = {}): Promise<boolean> {
     await this.#context.table.put(ownedKey(owner, id));
     const blank = {
       id,
       owner,
-      session,
+      ...terms,
       life: randomUUID(),
       registration,
       registeredAt: this.#context.clock.now(),
@@ -157,8 +163,24 @@ export class Devices {
     );
   }
 
+  /**
+   * Gives a device that has no owner to one, with all that it has. Returns whether it is now theirs.
+   * - `attribute_not_exists(owner)`: of two who want it, one gets it.
+   */
+  async adopt(id: string, owner: string, terms: Terms): Promise<boolean> {
+    await this.#context.table.put(ownedKey(owner, id));
+    const when = 'attribute_exists(#pk) AND attribute_not_exists(#owner)';
+    return (
+      ((await this.#change(id, { owner, life: randomUUID(), ...terms }, when)) ?? (await this.get(id)))?.owner === owner
+    );
+  }
+
   async disown({ id, owner = '' }: Device): Promise<void> {
-    await this.#change(id, { owner: null, inherited: null, synced: null, pairing: null }, 'attribute_exists(#pk)');
+    await this.#change(
+      id,
+      { owner: null, session: null, inherited: null, synced: null, pairing: null },
+      'attribute_exists(#pk)',
+    );
     await this.#context.table.delete(ownedKey(owner, id));
   }
 

@@ -148,12 +148,13 @@ export class Subscriptions {
       await this.#context.table.update(key, { ...change, when: 'attribute_exists(#pk)' });
   }
 
+  /** The devices of a subject stay, since they hear the topic for as long as the subject has it. */
   async deleteTopic(topic: string): Promise<void> {
-    for await (const { sk } of this.#context.table.queryAll<Key>({
+    for await (const { sk, revision, ended } of this.#context.table.queryAll<TopicItem>({
       where: '#pk = :pk',
       values: { pk: byTopic(topic, '').pk },
     })) {
-      if (sk !== LEDGER_SORT_KEY) await this.delete(sk, topic);
+      if (sk !== LEDGER_SORT_KEY && (ended || !revision)) await this.delete(sk, topic);
     }
   }
 
@@ -194,17 +195,20 @@ export class Subscriptions {
     limit: number,
     after?: string,
   ): Promise<Listing<Subscriber> & { hasLedger: boolean; hasSubjects: boolean }> {
-    const { items, next } = await this.#context.table.query<TopicItem>({
+    // The first query has room for the ledger, so that it takes no device's place.
+    const { items: all, next } = await this.#context.table.query<TopicItem>({
       where: '#pk = :pk',
       values: { pk: byTopic(topic, '').pk },
-      limit,
+      limit: after === undefined ? limit + 1 : limit,
       after: after === undefined ? undefined : byTopic(topic, after),
     });
+    const hasLedger = all[0]?.sk === LEDGER_SORT_KEY;
+    const items = all.slice(0, hasLedger ? limit + 1 : limit);
     const subscribers = items.filter(isSubscriber);
     return {
       items: subscribers.map(({ sk, kinds, fields, areas }) => ({ deviceId: sk, kinds, fields, areas })),
-      next: next?.sk,
-      hasLedger: items[0]?.sk === LEDGER_SORT_KEY,
+      next: items.length < all.length ? items.at(-1)?.sk : next?.sk,
+      hasLedger,
       hasSubjects: subscribers.some(({ revision }) => revision),
     };
   }

@@ -53,6 +53,8 @@ export const isLogin = (idOrOwner: string): boolean => LOGIN_OWNER.test(idOrOwne
 /** The owner for a name that the user's back end has chosen. */
 export const appOwner = (id: string): string => APP_PREFIX + id;
 export const ownerOfSubject = (id: string): string => (isLogin(id) ? id : appOwner(id));
+/** A back end may have put an id that looks like a Facebook user's in its tokens, so such an id has two owners. */
+export const ownersOf = (id: string): string[] => [...new Set([ownerOfSubject(id), appOwner(id)])];
 export const subjectIdOf = (owner: string): string => (isLogin(owner) ? owner : owner.slice(APP_PREFIX.length));
 
 export const exists = (subject: Subject | undefined): subject is Subject & { createdAt: number } =>

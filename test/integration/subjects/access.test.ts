@@ -96,17 +96,21 @@ test('making a subject takes over the devices that tokens registered under its n
     await expect(token.call('PUT', `/devices/${phone.id}/subscriptions/${topic}`)).rejects.toThrow('403');
 });
 
-test('deleting a name that only tokens have used ends them and their devices, and later tokens work', async () => {
-  const page = newPage();
-  const body = { subject: 'only in tokens', topics: [page.topic] };
-  const token = await mint(body);
-  const old = await ownDevice(pipeline, token, 'old-phone', [page.topic]);
-  await api.call('DELETE', '/subjects/only in tokens');
-  await expect(token.list('/devices')).rejects.toThrow(/subject has been deleted.*401/);
-  const fresh = await ownDevice(pipeline, await mint(body), 'new-phone', [page.topic]);
-  await comment(page);
-  expect([counts(old), counts(fresh)]).toEqual([[], [1]]);
-});
+test.each(['only in tokens', 'meta:123'])(
+  'deleting the name %s, which only tokens used, ends them and their devices',
+  async (subject) => {
+    const page = newPage();
+    const body = { subject, topics: [page.topic] };
+    const token = await mint(body);
+    const old = await ownDevice(pipeline, token, `old-${page.id}`, [page.topic]);
+    expect(await api.list(`/devices?subject=${subject}`)).toMatchObject([{ id: old.id }]);
+    await api.call('DELETE', `/subjects/${subject}`);
+    await expect(token.list('/devices')).rejects.toThrow(/subject has been deleted.*401/);
+    const fresh = await ownDevice(pipeline, await mint(body), `new-${page.id}`, [page.topic]);
+    await comment(page);
+    expect([counts(old), counts(fresh)]).toEqual([[], [1]]);
+  },
+);
 
 describe('a Facebook user', () => {
   const kindsIn = async (user) => (await user.api.list('/inbox')).map(({ kind }) => kind);
@@ -156,11 +160,15 @@ describe('a Facebook user', () => {
   test("has their profile's changes taken out of other inboxes by a deletion", async () => {
     const user = await newUser(pipeline);
     const watcher = await pipeline.addSubject({ topics: [`user:${user.id}`] });
+    const phone = await watcher.addDevice();
     await pipeline.send(sample('user.update', { id: user.id }));
     await pipeline.advance(WINDOW_MS);
     expect((await watcher.unread()).total).toBeGreaterThan(0);
     await meta.requestDeletion(user.id);
     await pipeline.settle();
     expect([await watcher.inbox(), (await watcher.unread()).total]).toEqual([[], 0]);
+    await pipeline.send(sample('user.update', { id: user.id }));
+    await pipeline.advance(WINDOW_MS);
+    expect(counts(phone)).toEqual([1, (await watcher.unread()).total]);
   });
 });

@@ -54,6 +54,23 @@ test('a token without a subject finds its device at the next start, with what th
   expect(await next.call('PUT', phone.path, phone.registration)).toMatchObject({ locale: 'de' });
   await pipeline.send(sample('page.comment', kept), sample('page.comment', lost));
   expect(phone.inbox.map(({ topic }) => topic)).toEqual([kept.topic]);
+  await api.call('DELETE', phone.path);
+  for (const token of [first, next])
+    await expect(token.call('PUT', phone.path, phone.registration)).rejects.toThrow('403');
+});
+
+test('a device that the key gives to a subject keeps what it had, and stays theirs with a new push token', async () => {
+  const [own, inherited] = [1, 2].map(newPage);
+  const { id, registration } = await pipeline.addDevice({ topics: [own.topic], locale: 'de' });
+  const subject = await pipeline.addSubject({ topics: [inherited.topic] });
+  await api.call('PUT', `/devices/${id}`, { ...registration, subject: subject.id });
+  const renewed = newPhone();
+  expect(await api.call('PUT', `/devices/${id}`, renewed.registration)).toMatchObject({
+    subject: subject.id,
+    locale: 'de',
+  });
+  await pipeline.send(sample('page.comment', own), sample('page.comment', inherited));
+  expect(counts(renewed)).toEqual([1, 1]);
 });
 
 test("a device can narrow, turn off and turn on one of its subject's topics", async () => {
@@ -123,6 +140,15 @@ describe('a paired browser', () => {
     await expect(own.list('/inbox')).rejects.toThrow('401');
     await expect(signIn()).rejects.toThrow('401');
     await expect(api.call('GET', `/subjects/${deviceId}`)).rejects.toThrow('404');
+  });
+
+  test('keeps the topics of plain links and of links with an inbox, and reads only the latter', async () => {
+    const topics = [1, 2, 3].map(() => newPage().topic);
+    const { phone } = await pair({ topics: [topics[0]] });
+    await pair({ topics: [topics[1]], inbox: true }, phone);
+    const { deviceId, signIn } = await pair({ topics: [topics[2]] }, phone);
+    expect((await subscribedTopics(pipeline, { id: deviceId })).sort()).toEqual(topics);
+    expect((await (await signIn()).call('GET', '/me')).topics).toEqual([topics[1]]);
   });
 
   test('is refused with a wrong secret', async () => {

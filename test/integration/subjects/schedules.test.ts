@@ -75,6 +75,33 @@ test.each([
   });
 });
 
+test.each([
+  [null, 'Sat 02:00 1'],
+  [{ start: '23:30', end: '3:00' }, 'Sat 03:00 1'],
+])(
+  'a digest that waits for quiet hours comes when they end by %j, and not a day later',
+  async (quietHours, expected) => {
+    const { subject, phone, send } = await newSubject({
+      timeZone,
+      digest: '1:00',
+      quietHours: { start: '23:30', end: '7:00' },
+    });
+    await send();
+    await pipeline.advance(3 * HOUR);
+    await subject.client.updateMe({ quietHours });
+    await pipeline.settle();
+    await pipeline.advance(30 * HOUR);
+    expect(timesOf(phone)).toEqual([expected]);
+  },
+);
+
+test("a subject's kinds leave alone the quiet ones that a subscription asks for", async () => {
+  const { page, subject, phone, send } = await newSubject({ kinds: ['lead'] });
+  await subject.client.subscribe(phone.id, page.topic, { kinds: ['*'] });
+  await send().then(() => send('page.own-comment'));
+  expect(phone.inbox.map(({ latest }) => latest.kind)).toEqual(['echo']);
+});
+
 test('a kind that is turned off is not pushed, not even from what is held, and stays in the inbox', async () => {
   const { page, subject, phone, send } = await newSubject(night);
   await send().then(() => send('page.lead'));
@@ -99,6 +126,7 @@ test.each([
   [{ timeZone, quietHours: [night.quietHours, { start: '7:00', end: '22:00' }] }, 'quietHours: must leave some time'],
   [{ timeZone, quietHours: [] }, 'quietHours: must not be empty'],
   [{ timeZone, quietHours: 'always' }, 'quietHours: '],
+  [{ kinds: ['echo'] }, 'kinds.0: must be one of'],
   [{ kinds: ['comments'] }, 'kinds.0: must be one of'],
 ])('%j is refused, naming the field', async (preferences, problem) => {
   await expect(pipeline.addSubject(preferences)).rejects.toThrow(problem);

@@ -34,6 +34,13 @@ export const INBOX_RACES = {
     await devices.setPairing('deleted', { secret: 'new', validUntil: 1 });
     assert.deepEqual([(await devices.get('phone')).pairing.validUntil, await devices.get('deleted')], [1, undefined]);
   },
+  async 'two subjects are given one device'({ devices }) {
+    await devices.register('phone', fcm);
+    assert.deepEqual(
+      [await devices.adopt('phone', 'app:anna', {}), await devices.adopt('phone', 'app:ben', {})],
+      [true, false],
+    );
+  },
   async 'two requests change one subject'({ context, beforeNext }) {
     const subjects = new Subjects(context);
     const set = (name) => subjects.update('app:anna', (one) => ({ ...one, leaving: { ...one.leaving, [name]: 1 } }));
