@@ -5,16 +5,18 @@ import { call, tokenFor } from '../simulation/inboxes/people.ts';
 import { meter } from './meter.ts';
 import { newInstallation, runWorkload } from './workload.ts';
 
+/** A topic's first batch takes one write less than the others, since no line comes before it. */
+const TWO_BATCHES = { callbacks: 2, perSecond: 0.02 };
 const READS = { 'a page of 20': '/inbox?limit=20', 'an unread total': '/inbox/unread' };
 
 async function settled(cloud, promise) {
   return (await Promise.all([promise, cloud.scheduler.run()]))[0];
 }
 
-/** The writes of one batch to so many subjects, and how many more those are than for as many devices alone. */
+/** The writes of two batches to so many subjects, and how many more those are than for as many devices alone. */
 async function writesFor(count) {
-  const { used } = await runWorkload({ devices: count, subjects: { badge: true } });
-  const plain = await runWorkload({ devices: count });
+  const { used } = await runWorkload({ ...TWO_BATCHES, devices: count, subjects: { badge: true } });
+  const plain = await runWorkload({ ...TWO_BATCHES, devices: count });
   return { all: used.writes, added: used.writes - plain.used.writes };
 }
 
@@ -41,8 +43,7 @@ export async function* measure() {
   const few = await writesFor(10);
   const many = await writesFor(10_000);
   yield {
-    figure:
-      "writes that 10,000 subjects add to a batch, less those that 10 add, beyond the same devices' without subjects",
+    figure: 'writes that 10,000 subjects add to two batches, less those that 10 subjects add',
     value: many.added - few.added,
     atMost: 0,
     detail: `they add ${many.added} and ${few.added}, to make ${many.all} and ${few.all} writes in all`,
@@ -51,7 +52,7 @@ export async function* measure() {
   const { used } = await runWorkload({ subjects: {} });
   const badged = await runWorkload({ subjects: { badge: true } });
   const detail = `${badged.used.requests} with a badge; the group "units" has the figure without a subject`;
-  yield { figure: "AWS requests for a lone change to a subject's device", value: used.requests, detail };
+  yield { figure: "AWS requests for a topic's first change, to a subject's device", value: used.requests, detail };
 
   const small = await readsAt(200, 5);
   const large = await readsAt(2000, 5);

@@ -7,7 +7,20 @@ import { describe, expect, test } from 'vitest';
 import { ROOT } from '../support/process.ts';
 import { PAGES, type Page, parsePage, readRepositoryFile } from './pages.ts';
 
-const FOLDERS = ['.ci', 'cli', 'docs', 'examples', 'functions', 'infra', 'local', 'scripts', 'shared', 'test', 'web'];
+const FOLDERS = [
+  '.ci',
+  'cli',
+  'client',
+  'docs',
+  'examples',
+  'functions',
+  'infra',
+  'local',
+  'scripts',
+  'shared',
+  'test',
+  'web',
+];
 const SOURCES = globSync(`{${FOLDERS}}/**/*.{ts,tsx}`, { cwd: ROOT });
 const SCRIPTS = Object.keys(JSON.parse(readRepositoryFile('package.json')).scripts);
 

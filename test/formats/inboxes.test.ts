@@ -16,9 +16,13 @@ function open() {
 }
 
 test('the samples of this folder have every kind of message', () => {
-  const lines = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.jsonl')).flatMap(linesOf);
+  const lines = readdirSync(import.meta.dirname)
+    .filter((name) => name.endsWith('.jsonl'))
+    .flatMap(linesOf);
   const whats = new Set(lines.map(({ item, message }) => item?.what ?? (message && JSON.parse(message.body).what)));
-  expect(Object.entries(codes).filter(([name, what]) => /^[A-Z_]+(?<!_MS)$/.test(name) && !whats.has(what))).toEqual([]);
+  expect(Object.entries(codes).filter(([name, what]) => /^[A-Z_]+(?<!_MS)$/.test(name) && !whats.has(what))).toEqual(
+    [],
+  );
 });
 
 test('a subject and its inbox read whole, by a token and by a paired browser', async () => {
@@ -46,7 +50,9 @@ test('what was deleted stays so', async () => {
 test('what is open, held and moved is pushed once, at its time and with its badge', async () => {
   const { cloud, resume } = open();
   await resume();
-  expect(cloud.sends.map(({ token, count, unread, at }) => [token, count, unread, new Date(at).toISOString().slice(11, 16)])).toEqual([
+  expect(
+    cloud.sends.map(({ token, count, unread, at }) => [token, count, unread, new Date(at).toISOString().slice(11, 16)]),
+  ).toEqual([
     ['tablet', 3, undefined, '12:30'],
     ['phone', 3, 2, '13:00'],
   ]);

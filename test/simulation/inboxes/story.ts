@@ -4,6 +4,7 @@ import { createSubjectKeeper } from '../../../functions/common/subjects/keeper.t
 import { createTimers } from '../../../functions/common/timers.ts';
 import { total } from '../../../shared/batching/kind-counts.ts';
 import { sample } from '../../../shared/samples/samples.ts';
+import { AccessTokens } from '../../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { rightsOf, Users } from '../../../shared/store/credentials/users.ts';
 import { Rules } from '../../../shared/store/topics/rules.ts';
@@ -13,6 +14,7 @@ import { SECRET } from '../cloud/cloud.ts';
 import { chooseRule, DAY, MINUTE, newEntry, PAGES, passDays, redrive, sendBurst, startOutages } from '../events.ts';
 import { changesOf, watchWrites } from '../guarantees.ts';
 import { Installation } from '../installation.ts';
+import { simulateMeta } from '../meta.ts';
 import { chooseWeather } from '../weather.ts';
 import { checkAccess, checkBadges, checkUnread, checkWhole } from './guarantees.ts';
 import { call, Employee, TOPICS, tokenFor, untilDone } from './people.ts';
@@ -94,6 +96,8 @@ export async function simulateInboxes(prepare) {
   // Pushes last longer than any outage.
   const rule = { ...chooseRule(), ttlSeconds: 7 * 86_400 };
   await new Rules(cloud.store).put('*', rule);
+  simulateMeta(cloud);
+  await new AccessTokens(cloud.store, async () => SECRET).put('page:1', 'EAAtoken');
   const moderator = await logInModerator(cloud);
   const employees = ['anna', 'ben'].map((id) => new Employee(cloud, id));
   await play(cloud, () => setUp(cloud, employees));
