@@ -1,14 +1,16 @@
 // What using a pairing link does: it registers a browser, and gives it what the link grants.
 import { randomBytes, randomUUID } from 'node:crypto';
-import { fingerprint } from '../../shared/json.ts';
+import { canonicalJson, fingerprint } from '../../shared/json.ts';
 import { addressOf, type Registration } from '../../shared/push/channel.ts';
-import { type Device, Devices, type PreferenceChanges } from '../../shared/store/audiences/devices.ts';
+import type { Device, PreferenceChanges } from '../../shared/store/audiences/device.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import type { Grant } from '../../shared/store/credentials/tickets.ts';
 import { appOwner, inheritedTopics } from '../../shared/store/inbox/subjects.ts';
 import { stampOf } from '../common/subjects/devices.ts';
 import type { ApiParts } from './parts.ts';
 import { createRegistrar, PAIRED_PREFIX } from './registrar.ts';
+import { registrationIn } from './schemas/devices.ts';
 import { checkZone } from './schemas/schedules.ts';
 import type { Scope } from './scopes.ts';
 
@@ -63,8 +65,10 @@ export function createEnroller(
     const body: Registration & PreferenceChanges = given ?? noAddress();
     const id = await idFor(body);
     const before = await devices.get(id);
+    // An endpoint alone, without its keys, does not show that this is the browser that has the inbox.
+    const isSameBrowser = canonicalJson(before?.registration) === canonicalJson(registrationIn(body));
+    const hasOwnInbox = before?.owner === appOwner(id) && isSameBrowser && !link.subject;
     // A link that names nobody adds to what earlier such links gave. Someone else's browser keeps nothing of theirs.
-    const hasOwnInbox = before?.owner === appOwner(id) && !link.subject;
     const isKept = !before?.owner || before.owner === link.owner || hasOwnInbox;
     checkZone(body, isKept ? before : undefined);
     if (before && !isKept) await registrar.delete(before);

@@ -1,4 +1,5 @@
-import type { Device, Devices } from '../../shared/store/audiences/devices.ts';
+import type { Device } from '../../shared/store/audiences/device.ts';
+import type { Devices } from '../../shared/store/audiences/devices.ts';
 import { Problem } from '../common/http.ts';
 import type { Caller } from './callers.ts';
 

@@ -1,6 +1,7 @@
 import { isSameAddress, type Registration } from '../../shared/push/channel.ts';
 import { DeviceDeletions } from '../../shared/store/audiences/deletions.ts';
-import { type Device, Devices, type PreferenceChanges } from '../../shared/store/audiences/devices.ts';
+import type { Device, PreferenceChanges } from '../../shared/store/audiences/device.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
 import { type Subscription, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { appOwner, type Subject } from '../../shared/store/inbox/subjects.ts';
 import { Problem } from '../common/http.ts';
@@ -86,8 +87,7 @@ export function createRegistrar({ context, timers, keeper }: ApiParts): Registra
   async function sync(device: Device): Promise<Device> {
     const subject = await keeper.devices.subjectOf(device);
     if (!subject?.revision) return device;
-    await keeper.devices.revoke(device, subject);
-    await keeper.devices.grant(device, subject);
+    await keeper.devices.sync(device, subject);
     const synced = await devices.get(device.id);
     if (!synced) throw new Problem(409, 'The device or its subject was deleted while it was being registered.');
     return synced;

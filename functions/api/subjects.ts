@@ -1,7 +1,7 @@
 // What the API key's routes for subjects share with those by which a person reads and changes their own.
 import type * as z from 'zod';
 import { withChanges } from '../../shared/json.ts';
-import type { PreferenceChanges, SubjectPreferences } from '../../shared/store/audiences/devices.ts';
+import type { PreferenceChanges, SubjectPreferences } from '../../shared/store/audiences/device.ts';
 import { exists, isLogin, type Subject, subjectIdOf } from '../../shared/store/inbox/subjects.ts';
 import { Problem } from '../common/http.ts';
 import type { SubjectKeeper } from '../common/subjects/keeper.ts';

@@ -3,7 +3,7 @@ import { withChanges } from '../../shared/json.ts';
 import { MOVE_HELD, SUMMARIZE } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
 import { heldUntil, pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
-import type { Device, PreferenceChanges } from '../../shared/store/audiences/devices.ts';
+import type { Device, PreferenceChanges } from '../../shared/store/audiences/device.ts';
 import { FOLLOW_UP_MS, type Timers } from './timers.ts';
 
 /** A push that is stored less than this long before its summary is due may be too late for it. */

@@ -1,5 +1,5 @@
 import type { KindCount } from '../../shared/batching/kind-counts.ts';
-import type { Device } from '../../shared/store/audiences/devices.ts';
+import type { Device } from '../../shared/store/audiences/device.ts';
 import type { Delivery } from '../../shared/store/history/deliveries.ts';
 
 /** An active device whose push is due now. The step that holds or sends the push writes the result into `delivery`. */

@@ -1,6 +1,7 @@
 import type { KindCount } from '../../shared/batching/kind-counts.ts';
 import { type LimitedFilter, ofChosenKinds, stillMatching } from '../../shared/rules/filter.ts';
-import { type Device, Devices } from '../../shared/store/audiences/devices.ts';
+import type { Device } from '../../shared/store/audiences/device.ts';
+import { Devices } from '../../shared/store/audiences/devices.ts';
 import { holderOf, type Stamp, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import type { StoreContext } from '../../shared/store/context.ts';

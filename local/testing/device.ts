@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { ChannelName, Registration } from '../../shared/push/channel.ts';
 import type { Filter } from '../../shared/rules/filter.ts';
-import type { Preferences } from '../../shared/store/audiences/devices.ts';
+import type { Preferences } from '../../shared/store/audiences/device.ts';
 import type { ReceivedPush, Refusal, SimulatedDevice } from '../simulated/device.ts';
 
 export interface DeviceOptions extends Filter, Preferences {

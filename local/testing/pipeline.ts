@@ -1,7 +1,7 @@
 import type { Sample } from '../../shared/samples/samples.ts';
 import { unknownSettings } from '../../shared/settings/names.ts';
 import { type Environment, overlay } from '../../shared/settings/settings.ts';
-import type { SubjectPreferences } from '../../shared/store/audiences/devices.ts';
+import type { SubjectPreferences } from '../../shared/store/audiences/device.ts';
 import type { Fields, Telemetry } from '../../shared/telemetry.ts';
 import { ApiClient } from '../api-client.ts';
 import { needNode24 } from '../emulators/emulators.ts';

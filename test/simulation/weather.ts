@@ -17,7 +17,7 @@ const FAULTS = {
   lateMessage: 0.3,
   providerRefusal: 0.3,
   metaRefusal: 0.3,
-  metaHang: 0.3,
+  metaHang: 0.8,
 };
 
 /** A run has only some of the faults, since each can keep the others from reaching deep. One in ten has none. */

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
+import type { Device } from '../../../shared/store/audiences/device.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import type { Listing } from '../../../shared/store/context.ts';
 import { ownersOf, type Subject, subjectIdOf } from '../../../shared/store/inbox/subjects.ts';

@@ -1,7 +1,8 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { readTopic } from '../../../shared/input/topic.ts';
-import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
+import type { Device } from '../../../shared/store/audiences/device.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { MUTED, type Stamp, type Subscription, Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { inheritedTopics } from '../../../shared/store/inbox/subjects.ts';
 import { Problem } from '../../common/http.ts';

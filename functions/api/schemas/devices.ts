@@ -6,7 +6,7 @@ import { readLocale } from '../../../shared/input/locale.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
 import type { Filter } from '../../../shared/rules/filter.ts';
-import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/devices.ts';
+import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/device.ts';
 import { readWith } from '../input.ts';
 import { scheduleShape } from './schedules.ts';
 

@@ -5,7 +5,7 @@ import { readTimeOfDay } from '../../../shared/input/time-of-day.ts';
 import { readTimeZone } from '../../../shared/input/time-zone.ts';
 import { isAlwaysQuiet, type QuietHours } from '../../../shared/rules/quiet-hours.ts';
 import type { Schedule } from '../../../shared/rules/schedule.ts';
-import type { PreferenceChanges } from '../../../shared/store/audiences/devices.ts';
+import type { PreferenceChanges } from '../../../shared/store/audiences/device.ts';
 import { eitherOf, invalid, readWith } from '../input.ts';
 
 const MAX_SPANS = 14;

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
-import { type Device, Devices } from '../../../shared/store/audiences/devices.ts';
+import type { Device } from '../../../shared/store/audiences/device.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { holderOf, type Stamp, Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../../shared/store/context.ts';
 import { exists, inheritedTopics, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
@@ -12,10 +13,11 @@ import type { Timers } from '../timers.ts';
  */
 export interface SubjectDevices {
   subjectOf(device: Device): Promise<Subject | undefined>;
-  /** Ends what the device has and its subject no longer does. A device from before the subject's deletion is removed. */
-  revoke(device: Device, subject: Subject): Promise<void>;
-  /** Gives the device the topics and preferences that it does not have yet. */
-  grant(device: Device, subject: Subject): Promise<void>;
+  /**
+   * Ends what the device has and its subject no longer does, and then gives it what is new. A device from before the
+   * subject's deletion is removed.
+   */
+  sync(device: Device, subject: Subject): Promise<void>;
   /** Deletes a device with all that it hears. */
   remove(device: Device): Promise<void>;
   /** Takes a device from its owner, with all that it hears through them. */
@@ -48,6 +50,17 @@ export function createSubjectDevices(context: StoreContext, timers: Timers): Sub
     await subscriptions.deleteAll(device.id);
   }
 
+  /** `synced` is written last, so a device that has it needs nothing more. */
+  async function grant(device: Device, subject: Subject): Promise<void> {
+    const gained = inheritedTopics(subject).filter(
+      (topic) => (subject.topics[topic]?.since ?? 0) > (device.synced ?? 0),
+    );
+    const stamp = stampOf(device, subject);
+    await pMap(gained, (topic) => subscriptions.inherit(device.id, topic, stamp), { concurrency: 16 });
+    const changes = { inherited: subject.preferences, synced: subject.revision };
+    await reschedule(device, changes, () => devices.setInherited(device, subject.revision, changes));
+  }
+
   return {
     subjectOf,
     remove,
@@ -56,23 +69,16 @@ export function createSubjectDevices(context: StoreContext, timers: Timers): Sub
       await devices.disown(device);
       await subscriptions.keepGrantedTo(device.id);
     },
-    async revoke(device, subject) {
+    async sync(device, subject) {
       const isOutdated = device.session !== subject.session;
+      if (!isOutdated && (device.synced ?? 0) >= subject.changed) return;
       const lost = new Set(Object.keys(subject.leaving));
-      if (isOutdated || lost.size > 0 || (exists(subject) && device.synced === undefined)) {
-        const kept = new Set(isOutdated ? [] : Object.keys(subject.topics));
+      if (lost.size > 0 || (exists(subject) && device.synced === undefined)) {
+        const kept = new Set(Object.keys(subject.topics));
         await subscriptions.revoke(device.id, { lost, kept }, stampOf(device, subject));
       }
       if (isOutdated) await remove(device);
-    },
-    async grant(device, subject) {
-      const { synced = 0 } = device;
-      if (!exists(subject) || synced >= subject.changed || device.session !== subject.session) return;
-      const gained = inheritedTopics(subject).filter((topic) => (subject.topics[topic]?.since ?? 0) > synced);
-      const stamp = stampOf(device, subject);
-      await pMap(gained, (topic) => subscriptions.inherit(device.id, topic, stamp), { concurrency: 16 });
-      const changes = { inherited: subject.preferences, synced: subject.revision };
-      await reschedule(device, changes, () => devices.setInherited(device, subject.revision, changes));
+      else if (exists(subject)) await grant(device, subject);
     },
   };
 }

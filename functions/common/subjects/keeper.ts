@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import { canonicalJson } from '../../../shared/json.ts';
 import { SYNC_SUBJECT } from '../../../shared/message-codes.ts';
-import { Devices, type SubjectPreferences } from '../../../shared/store/audiences/devices.ts';
+import type { SubjectPreferences } from '../../../shared/store/audiences/device.ts';
+import { Devices } from '../../../shared/store/audiences/devices.ts';
 import type { Rights } from '../../../shared/store/audiences/subscriptions.ts';
 import type { StoreContext } from '../../../shared/store/context.ts';
 import { Readers } from '../../../shared/store/inbox/readers.ts';
@@ -27,6 +28,9 @@ export interface SubjectKeeper {
   sync(owner: string): Promise<void>;
 }
 
+/** A lost topic takes four requests to let go of. Nobody waits for that, so a request leaves the rest to its timer. */
+const LOST_PER_STEP = 100;
+
 const each = <T, R>(items: T[], step: (item: T) => Promise<R>): Promise<R[]> => pMap(items, step, { concurrency: 16 });
 
 export function createSubjectKeeper(context: StoreContext, timers: Timers): SubjectKeeper {
@@ -49,18 +53,22 @@ export function createSubjectKeeper(context: StoreContext, timers: Timers): Subj
     return { ...subject, topics: kept, leaving };
   }
 
-  /** Access ends on all devices before anything is granted, so a long grant never delays a revocation. */
-  async function apply(subject: Subject): Promise<void> {
+  /**
+   * Brings the devices in line, and then lets go of the topics that were lost. It does one step of those, and returns
+   * whether more are left. What is finished is recorded, so a run that is cut off is not repeated from its start.
+   */
+  async function apply(subject: Subject): Promise<boolean> {
     const { owner, revision, leaving } = subject;
-    const owned = await devices.ownedBy(owner);
-    await pMap(owned, (device) => subjectDevices.revoke(device, subject), { concurrency: 3 });
-    await pMap(owned, (device) => subjectDevices.grant(device, subject), { concurrency: 3 });
-    if (Object.keys(leaving).length === 0) return;
-    await each(Object.keys(leaving), (topic) => readers.remove(topic, owner, revision));
+    await pMap(await devices.ownedBy(owner), (device) => subjectDevices.sync(device, subject), { concurrency: 3 });
+    const lost = Object.keys(leaving).slice(0, LOST_PER_STEP);
+    if (lost.length === 0) return false;
+    await each(lost, (topic) => readers.remove(topic, owner, revision));
+    const isLeft = ([topic, lostAt]: [string, number]): boolean => lostAt > revision || !lost.includes(topic);
     await subjects.update(owner, (now) => ({
       ...now,
-      leaving: Object.fromEntries(Object.entries(now.leaving).filter(([, lostAt]) => lostAt > revision)),
+      leaving: Object.fromEntries(Object.entries(now.leaving).filter(isLeft)),
     }));
+    return Object.keys(leaving).length > lost.length;
   }
 
   /** Stores a change and applies it. A timer is set first, which finishes the work if this call does not. */
@@ -84,7 +92,9 @@ export function createSubjectKeeper(context: StoreContext, timers: Timers): Subj
 
   return {
     devices: subjectDevices,
-    sync: async (owner) => apply(await subjects.get(owner)),
+    async sync(owner) {
+      while (await apply(await subjects.get(owner)));
+    },
     set: (owner, want) =>
       change(owner, async (subject, revision) => {
         const { rights, preferences = subject.preferences } = want(subject);

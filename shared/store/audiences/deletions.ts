@@ -4,7 +4,7 @@ import { addressOf } from '../../push/channel.ts';
 import { MAX_DEVICE_TOKEN_SECONDS } from '../../wiring.ts';
 import type { StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
-import type { Device } from './devices.ts';
+import type { Device } from './device.ts';
 
 type Named = Pick<Device, 'id' | 'owner' | 'registration'>;
 

@@ -5,7 +5,7 @@ import { fingerprint } from '../../json.ts';
 import type { LimitedFilter } from '../../rules/filter.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
 import { KEYS, LEDGER_SORT_KEY } from '../keys.ts';
-import type { Device } from './devices.ts';
+import type { Device } from './device.ts';
 
 /** A subscription says that one device is pushed the changes of one topic that pass a filter. */
 export interface Subscription extends LimitedFilter {

@@ -2,7 +2,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Key } from '../../aws/table.ts';
 import type { Area } from '../../callbacks/areas.ts';
 import { fingerprint } from '../../json.ts';
-import type { SubjectPreferences } from '../audiences/devices.ts';
+import type { SubjectPreferences } from '../audiences/device.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { ITEM_KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';

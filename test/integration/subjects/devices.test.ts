@@ -151,6 +151,14 @@ describe('a paired browser', () => {
     expect((await (await signIn()).call('GET', '/me')).topics).toEqual([topics[1]]);
   });
 
+  test('does not hand its inbox to a browser that has only its endpoint', async () => {
+    const [hers, his] = [1, 2].map(() => pipeline.local.pushServices.addDevice('webpush').registration);
+    await pair({ topics: ['page:1'], inbox: true }, { registration: hers });
+    const registration = { ...his, subscription: { ...his.subscription, endpoint: hers.subscription.endpoint } };
+    const { signIn } = await pair({ topics: ['page:2'] }, { registration });
+    await expect((await signIn()).list('/inbox')).rejects.toThrow('403');
+  });
+
   test('is refused with a wrong secret', async () => {
     const { deviceId } = await pair({ topics: ['page:1'], inbox: true });
     await expect(api.call('POST', '/pairings/tokens', { deviceId, secret: 'guess' })).rejects.toThrow('401');

@@ -1,8 +1,11 @@
 // Subjects as a back end and an operator meet them: their limits, the lists' filters, and the command.
 import { describe, expect, test } from 'vitest';
 import { MAX_SUBJECT_TOPICS } from '../../../functions/api/schemas/subjects.ts';
+import { FOLLOW_UP_MS } from '../../../functions/common/timers.ts';
 import { ApiClient } from '../../../local/api-client.ts';
 import { sample } from '../../../local/testing/index.ts';
+import { StoreContext } from '../../../shared/store/context.ts';
+import { Ledgers } from '../../../shared/store/inbox/ledgers.ts';
 import { ends, pipelineInFolder } from '../../support/cli.ts';
 import { newPage } from '../../support/pipeline.ts';
 
@@ -21,6 +24,11 @@ test('a subject can have as many topics as the limit says, and no more', { timeo
   );
   await pipeline.send(sample('whatsapp.message', { id: String(1e15 + 700), count: 2 }));
   expect([(await agency.inbox()).length, (await agency.markRead()).total]).toEqual([2, 0]);
+
+  const ledgers = new Ledgers(new StoreContext(pipeline.local.runtime));
+  await agency.setTopics(topics.slice(251));
+  await pipeline.advance(FOLLOW_UP_MS);
+  expect([...(await ledgers.getAll(topics.slice(0, 252))).keys()]).toEqual([topics[251]]);
 });
 
 test('new topics leave the preferences as they are', async () => {
