@@ -64,7 +64,8 @@ export function createClient(options: ClientOptions): Client {
     });
 
   // React Native's URLSearchParams is not complete, so the query is put together here.
-  function inbox(query: InboxQuery = {}): Promise<InboxPage> {
+  async function inbox(query: InboxQuery = {}): Promise<InboxPage> {
+    if (typeof query !== 'object') throw new TypeError('The inbox takes an object, such as { topic }.');
     const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null);
     return call('GET', `/inbox?${given.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('&')}`);
   }
@@ -87,12 +88,10 @@ export function createClient(options: ClientOptions): Client {
     subscribe: async (id, topic, filter = {}) => void (await call('PUT', topicPath(id, topic), filter)),
     unsubscribe: (id, topic) => call('DELETE', topicPath(id, topic)),
     async *inboxItems(query = {}) {
-      let { cursor } = query;
-      do {
-        const page = await inbox({ ...query, cursor });
+      for (let page = await inbox(query); ; page = await inbox({ ...query, cursor: page.next })) {
         yield* page.data;
-        cursor = page.next;
-      } while (cursor);
+        if (!page.next) return;
+      }
     },
     unread: () => call('GET', '/inbox/unread'),
     markRead: (what) => call('POST', '/inbox/read', what ?? {}),

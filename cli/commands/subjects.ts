@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
+import type { ApiClient } from '../../local/api-client.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
@@ -14,6 +15,11 @@ type Device = z.output<typeof responses.device>;
 
 const pathOf = (id: string): string => `/subjects/${encodeURIComponent(id)}`;
 const devicesPathOf = (id: string): string => `/devices?subject=${encodeURIComponent(id)}`;
+
+async function find(api: ApiClient, id: string): Promise<Subject | undefined> {
+  const isMissing = (await api.request('GET', pathOf(id))).status === 404;
+  return isMissing ? undefined : api.call<Subject>('GET', pathOf(id));
+}
 
 function describe(subject: Subject): string[] {
   const { id, topics, kinds } = subject;
@@ -43,7 +49,11 @@ const show = targeted('show')
     const api = await connect(options);
     const subject = await api.call<Subject>('GET', pathOf(id));
     const devices = await api.list<Device>(devicesPathOf(id));
-    const rows = devices.map(({ id, channel, status }) => [id, channel, status]);
+    const rows = devices.map(({ id, channel, status, reason }) => [
+      id,
+      channel,
+      reason ? `${status}: ${reason}` : status,
+    ]);
     const hint = `It has no devices. "${commandLine('pair', [], ['--inbox', '--subject', id])}" adds a browser.`;
     print(options, { ...subject, devices }, [
       ...describe(subject),
@@ -55,15 +65,20 @@ const show = targeted('show')
 const set = withScheduleFlags(targeted('set'))
   .description('make a subject, or change its topics, schedule or kinds')
   .argument('<id>', 'your own name for the person')
-  .argument('[topics...]', 'all the topics that it is to have; without any, its topics stay')
+  .argument('[topics...]', 'all the topics that it is to have, in place of those that it has; a new subject needs some')
   .option('--kinds <list>', 'push only these kinds', toList)
   .option('--no-kinds', 'push all but the quiet kinds')
   .action(
     async (id: string, typed: string[], options: TargetOptions & ScheduleOptions & { kinds?: string[] | false }) => {
       const topics = typed.length > 0 ? typed.map(toTopic) : undefined;
+      const api = await connect(options);
+      const before = await find(api, id);
+      if (!topics && !before)
+        throw new UserError(printable(`There is no subject ${id}. To make one, give its id and then its topics.`));
       const changes = changesFrom(options, { topics, kinds: orNull(options.kinds) });
-      const subject = await (await connect(options)).call<Subject>(topics ? 'PUT' : 'PATCH', pathOf(id), changes);
-      print(options, subject, describe(subject));
+      const subject = await api.call<Subject>(topics ? 'PUT' : 'PATCH', pathOf(id), changes);
+      const lost = before?.topics.filter((topic) => !subject.topics.includes(topic)) ?? [];
+      print(options, subject, [...describe(subject), ...lost.map((topic) => `Taken away   ${topic}`)]);
     },
   );
 
@@ -97,11 +112,15 @@ const remove = targeted('remove')
   .action(async (id: string, options: TargetOptions) => {
     const api = await connect(options);
     const devices = await api.list<Device>(devicesPathOf(id));
-    const isMissing = (await api.request('GET', pathOf(id))).status === 404;
+    const subject = await find(api, id);
     // Tokens can name a subject that was never made, and this ends those too.
     await api.call('DELETE', pathOf(id));
-    if (isMissing && devices.length === 0)
-      throw new UserError(printable(`There is no subject ${id}. "graphpush subjects" lists them.`));
+    if (!subject && devices.length === 0)
+      throw new UserError(
+        printable(
+          `There is no subject ${id}, but any tokens that name it have ended. "graphpush subjects" lists them.`,
+        ),
+      );
     print(options, { id }, [
       `${id} is deleted, with ${devices.length} ${devices.length === 1 ? 'device' : 'devices'}.`,
     ]);

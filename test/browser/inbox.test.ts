@@ -82,6 +82,7 @@ test('the person chooses kinds and quiet hours, and signs out', async () => {
   await page.getByLabel('Quiet from').fill('22:00');
   await page.getByLabel('Quiet until').fill('07:00');
   await page.getByRole('button', { name: 'Add other hours' }).click();
+  await page.getByLabel('Quiet all day').last().check();
   for (const day of ['Mon', 'Tue', 'Wed', 'Thu', 'Fri']) await page.getByLabel(day, { exact: true }).last().uncheck();
   await page.getByLabel('Time zone').fill('Europe/Zurich');
   await page.getByRole('button', { name: 'Save the preferences' }).click();
@@ -97,6 +98,17 @@ test('the person chooses kinds and quiet hours, and signs out', async () => {
   await page.getByRole('button', { name: 'Sign out' }).click();
   await textOf('h1').toBe('You are signed out');
   expect(await api.list(`/devices?subject=${subject.id}`)).toEqual([]);
+});
+
+test('a topic that was taken away leaves the page at the next tap', async () => {
+  const { page, subject, textOf, arrive, expectUnread } = await openInbox();
+  await arrive('page.message', { text: 'For staff only' });
+  await expectUnread(1);
+  await textOf('main').toContain('For staff only');
+  await subject.setTopics(['instagram:1']);
+  await page.getByRole('button', { name: 'Mark as read' }).click();
+  await expectUnread(0);
+  await textOf('main').not.toMatch(/For staff only|Shop/);
 });
 
 test('once its access has ended, the page shows nothing of what it had', async () => {
@@ -116,8 +128,8 @@ test('the inbox opens without notifications, and they can be turned on later', a
   await page.goto((await api.call('POST', '/pairings', { topics: [callback.topic], inbox: true })).url);
   await page.getByRole('button', { name: 'without notifications' }).click();
   await page.waitForURL(/inbox/);
+  await page.getByText('Nothing yet').waitFor();
   await pipeline.send(callback);
-  await page.reload();
   await page.getByText('Anyone there?').waitFor();
   const [{ deviceId }] = await api.list(`/topics/${callback.topic}/subscribers`);
   const device = () => expect.poll(() => api.call('GET', `/devices/${deviceId}`));

@@ -9,8 +9,8 @@ import { type Labels, problemsAt } from './problems.ts';
 import type { FieldProblem } from './request.ts';
 import type { Bodies } from './schemas.ts';
 
-/** With no times it is quiet all day, and with every day as well it is no span at all. */
-export type SpanDraft = Required<QuietSpan>;
+/** One that has no times and is not all day is left out. */
+export type SpanDraft = Required<QuietSpan> & { isAllDay: boolean };
 
 export interface ScheduleDraft {
   spans: SpanDraft[];
@@ -18,7 +18,7 @@ export interface ScheduleDraft {
   timeZone: string;
 }
 
-export const NO_SPAN: SpanDraft = { start: '', end: '', days: [...WEEKDAYS] };
+export const NO_SPAN: SpanDraft = { start: '', end: '', days: [...WEEKDAYS], isAllDay: false };
 
 /** The API's name for a member of a span. The first span is named as a lone one is. */
 export const spanField = (at: number, member: keyof SpanDraft): string =>
@@ -28,6 +28,7 @@ export function scheduleLabels({ spans }: ScheduleDraft): Labels {
   const ofSpans = spans.flatMap((_span, at) => [
     [spanField(at, 'start'), 'Quiet from'],
     [spanField(at, 'end'), 'Quiet until'],
+    [spanField(at, 'isAllDay'), 'Quiet all day'],
     [spanField(at, 'days'), 'Starting on'],
   ]);
   return {
@@ -41,19 +42,21 @@ export function scheduleLabels({ spans }: ScheduleDraft): Labels {
 export function scheduleDraftOf({ quietHours = [], digest = '', timeZone = '' }: Schedule): ScheduleDraft {
   const spans = [quietHours].flat().map((span) => {
     const whole = { ...NO_SPAN, ...span };
-    return whole.start === ALL_DAY.start && whole.end === ALL_DAY.end ? { ...whole, start: '', end: '' } : whole;
+    return whole.start === ALL_DAY.start && whole.end === ALL_DAY.end
+      ? { ...whole, start: '', end: '', isAllDay: true }
+      : whole;
   });
   return { spans: spans.length > 0 ? spans : [NO_SPAN], digest, timeZone };
 }
 
 const isDaily = ({ days }: SpanDraft): boolean => days.length === WEEKDAYS.length;
 const hasTimes = ({ start, end }: SpanDraft): boolean => Boolean(start.trim() || end.trim());
-const isUsed = (span: SpanDraft): boolean => hasTimes(span) || (!isDaily(span) && span.days.length > 0);
+const isUsed = (span: SpanDraft): boolean => span.isAllDay || hasTimes(span);
 
 /** An empty field takes its preference away. */
 export function scheduleOf(draft: ScheduleDraft): Pick<Bodies['preferences'], keyof Schedule> {
   const spans = draft.spans.filter(isUsed).map((span) => ({
-    ...(hasTimes(span) ? { start: span.start.trim(), end: span.end.trim() } : ALL_DAY),
+    ...(span.isAllDay ? ALL_DAY : { start: span.start.trim(), end: span.end.trim() }),
     ...(!isDaily(span) && { days: span.days }),
   }));
   return {
@@ -64,17 +67,16 @@ export function scheduleOf(draft: ScheduleDraft): Pick<Bodies['preferences'], ke
 }
 
 function spanProblems(span: SpanDraft, at: number): FieldProblem[] {
-  if (!hasTimes(span)) return [];
+  if (!isUsed(span)) return [];
+  const field = spanField(at, 'days');
+  if (span.days.length === 0) return [{ field, message: 'must have at least one day' }];
+  if (span.isAllDay) return isDaily(span) ? [{ field, message: 'must leave at least one day that is not quiet' }] : [];
   const start = readTimeOfDay(span.start);
   const end = readTimeOfDay(span.end);
   const isEmpty = isDaily(span) && 'value' in start && 'value' in end && start.value === end.value;
   return [
     ...problemsAt(spanField(at, 'start'), start),
     ...problemsAt(spanField(at, 'end'), isEmpty ? { problem: 'must be another time than the start' } : end),
-    ...problemsAt(
-      spanField(at, 'days'),
-      span.days.length === 0 ? { problem: 'must have at least one day' } : undefined,
-    ),
   ];
 }
 

@@ -1,4 +1,4 @@
-import { Choices, TextField } from './fields.tsx';
+import { Checkbox, Choices, TextField } from './fields.tsx';
 import { Problems, useEnclosingForm } from './form.tsx';
 import { NO_SPAN, type ScheduleDraft, type SpanDraft, spanField } from './schedule-draft.ts';
 import type { Bind } from './use-draft.ts';
@@ -31,10 +31,13 @@ export function ScheduleFields({ bind, timeType: type = 'text' }: ScheduleProps)
     <>
       {spans.map((span, at) => (
         <div key={at} class="span stack">
-          <div class="row">
-            <TextField {...bindSpan(span, at, 'start')} type={type} hint={example('22:00')} />
-            <TextField {...bindSpan(span, at, 'end')} type={type} hint={example('7:00')} />
-          </div>
+          {!span.isAllDay && (
+            <div class="row">
+              <TextField {...bindSpan(span, at, 'start')} type={type} hint={example('22:00')} />
+              <TextField {...bindSpan(span, at, 'end')} type={type} hint={example('7:00')} />
+            </div>
+          )}
+          <Checkbox {...bindSpan(span, at, 'isAllDay')} />
           <Choices {...bindSpan(span, at, 'days')} choices={DAYS} />
           {span !== NO_SPAN && (
             <div class="row">
@@ -51,7 +54,7 @@ export function ScheduleFields({ bind, timeType: type = 'text' }: ScheduleProps)
         </div>
       ))}
       <Problems name="quietHours" />
-      <small>A summary comes when quiet hours end. To be quiet for whole days, choose those days and no times.</small>
+      <small>A summary comes when quiet hours end.</small>
       <div class="row">
         <TextField {...bind('digest')} type={type} hint="With a time here, notifications come only once a day" />
         <TextField {...bind('timeZone')} list="time-zones" hint="Such as Europe/Berlin" />

@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { Client, InboxItem } from '../../client/index.ts';
 import { useLive } from '../common/use-live.ts';
-import { AccountName, Back, Bar, Changes, Count, MarkRead, NotLoaded, type ViewProps } from './pieces.tsx';
+import { AccountName, Back, Bar, Changes, Count, MarkRead, NotLoaded, type ViewProps, versionOf } from './pieces.tsx';
 
 const STEP = 50;
 const LARGEST_PAGE = 1000;
@@ -18,7 +18,7 @@ async function newest(client: Client, topic: string, count: number): Promise<Inb
 export function AccountView({ client, me, unread, topic }: ViewProps & { topic: string }) {
   const [shown, setShown] = useState(STEP);
   // One more is loaded than is shown, to know whether there are more.
-  const { data, error } = useLive({ key: String(shown), load: () => newest(client, topic, shown + 1) });
+  const { data, error } = useLive({ key: shown + versionOf(unread), load: () => newest(client, topic, shown + 1) });
   const items = me.topics.includes(topic) ? data : undefined;
   return (
     <>

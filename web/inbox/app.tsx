@@ -16,6 +16,10 @@ interface AppProps {
   onEnded(reason: string): void;
 }
 
+/** How often a page that is in view asks for the unread counts. No push tells it that access has ended. */
+const POLL_MS = 10_000;
+const POLL_WITH_PUSHES_MS = 60_000;
+
 const ENDED = 'This device no longer has access. To sign in again, ask for a new link.';
 const SIGNED_OUT = 'This device gets no more notifications. To sign in again, ask for a new link.';
 
@@ -40,7 +44,10 @@ export function App({ pairing, client, onEnded }: AppProps) {
     onEnded(SIGNED_OUT);
   }
 
-  const { data, error } = useLive({ key: 'inbox', load });
+  const { data, error } = useLive(
+    { key: `${section}/${id}`, load },
+    { everyMs: pushProblem ? POLL_MS : POLL_WITH_PUSHES_MS },
+  );
   const total = data?.unread.total;
   useEffect(() => void renewPushes(), []);
   useEffect(() => {

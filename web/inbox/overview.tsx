@@ -2,7 +2,7 @@ import type { InboxItem } from '../../client/index.ts';
 import { Action } from '../common/action.tsx';
 import { path } from '../common/request.ts';
 import { useLive } from '../common/use-live.ts';
-import { AccountName, Bar, Changes, Count, MarkRead, NotLoaded, type ViewProps } from './pieces.tsx';
+import { AccountName, Bar, Changes, Count, MarkRead, NotLoaded, type ViewProps, versionOf } from './pieces.tsx';
 
 const LOADED = 50;
 const SHOWN_PER_ACCOUNT = 3;
@@ -10,8 +10,8 @@ const SHOWN_PER_ACCOUNT = 3;
 /** Every account, those with the latest changes first, and with a few of those changes. */
 export function Overview(props: ViewProps) {
   const { client, me, unread } = props;
-  const { data: page, error } = useLive({ key: 'latest', load: () => client.inbox({ limit: LOADED }) });
-  const items = page?.data ?? [];
+  const { data: page, error } = useLive({ key: versionOf(unread), load: () => client.inbox({ limit: LOADED }) });
+  const items = page?.data.filter(({ topic }) => me.topics.includes(topic)) ?? [];
   const byUnread = me.topics.toSorted((a, b) => (unread.topics[b] ?? 0) - (unread.topics[a] ?? 0));
   const topics = [...new Set([...items.map(({ topic }) => topic), ...byUnread])];
   return (
@@ -27,7 +27,7 @@ export function Overview(props: ViewProps) {
         </div>
       </Bar>
       {!page && <NotLoaded error={error} />}
-      {page?.data.length === 0 && (
+      {page && items.length === 0 && (
         <p class="nothing">
           {topics.length > 0 ? 'Nothing yet. What happens on these accounts will show here.' : 'You have no accounts.'}
         </p>

@@ -11,6 +11,9 @@ export interface ViewProps {
   unread: Unread;
 }
 
+/** A key for a view's list, which has it loaded again when the counts show that it has changed. */
+export const versionOf = ({ topics }: Unread): string => JSON.stringify(topics);
+
 const PRODUCTS: Record<string, string> = {
   page: 'Facebook',
   instagram: 'Instagram',
@@ -57,7 +60,12 @@ export function Back() {
 /** Marks an account as read up to the newest change that is shown, so that a later one stays unread. */
 export function MarkRead({ client, newest }: { client: Client; newest?: InboxItem }) {
   if (!newest?.unread) return null;
-  return <Action text="Mark as read" run={() => client.markRead({ topic: newest.topic, upTo: newest.id })} />;
+  return (
+    <Action
+      text="Mark as read"
+      run={() => client.markRead({ topic: newest.topic, upTo: newest.id }).finally(refresh)}
+    />
+  );
 }
 
 function When({ time }: { time: number }) {

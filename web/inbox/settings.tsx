@@ -28,6 +28,9 @@ export function Settings({ client, me, pushProblem, renewPushes, signOut }: Sett
       </Bar>
       <section class="panel stack">
         <h2>This device</h2>
+        <p>
+          It is signed in as <bdi>{me.id}</bdi>.
+        </p>
         <p>{pushProblem ?? 'Notifications are on.'}</p>
         {pushProblem && canGetPushes && (
           <Action text="Turn on notifications" run={() => askForPermission().then(renewPushes)} />

@@ -25,7 +25,7 @@ async function screenFor(code: string): Promise<VNode | undefined> {
   const pairing = await checkCode({ code });
   // On iOS, using the link in Safari would leave none for the Home Screen app, which shares nothing with it.
   const canUse = canGetPushes || (pairing.inbox && isSecureContext && !needsInstalling);
-  return canUse ? <Offer code={code} pairing={pairing} /> : <Unsupported />;
+  return canUse ? <Offer code={code} pairing={pairing} hasInbox={stored?.inbox} /> : <Unsupported />;
 }
 
 addEventListener('hashchange', () => location.reload());

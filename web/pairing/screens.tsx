@@ -13,13 +13,14 @@ const TOPICS_SHOWN = 10;
 
 export const goToInbox = (): void => location.replace('inbox');
 
-export function Offer({
-  code,
-  pairing: { topics, names, inbox, publicKey },
-}: {
+interface OfferProps {
   code: string;
   pairing: Reply<'pairing'>;
-}) {
+  /** The browser has been signed in to an inbox before. */
+  hasInbox?: boolean;
+}
+
+export function Offer({ code, pairing: { topics, names, inbox, publicKey }, hasInbox }: OfferProps) {
   const [isPaired, setPaired] = useState(false);
   const form = useForm({ submit: () => pair(code, publicKey).then(() => (inbox ? goToInbox() : setPaired(true))) });
   const inboxOnly = useForm({ submit: () => redeem(code).then(goToInbox) });
@@ -36,6 +37,9 @@ export function Offer({
         </p>
       ))}
       {topics.length > TOPICS_SHOWN && <p>and {topics.length - TOPICS_SHOWN} more</p>}
+      {hasInbox && inbox && (
+        <small>If this link is for someone else, it signs this browser out of its present inbox.</small>
+      )}
       {canGetPushes && (
         <Form state={form}>
           <Submit>Turn on</Submit>

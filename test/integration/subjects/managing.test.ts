@@ -103,7 +103,9 @@ test('the command makes, changes, shows and deletes a subject', async () => {
     ends(0, /page:2\n(.*\n)+Quiet hours +none\nDigest +daily at 08:00/),
   );
   await pipeline.addDevice({ id: 'carlas-phone', subject: 'carla' });
-  await run('subjects grant carla page:3');
+  expect(await run('subjects set carl --digest 8am')).toMatchObject(ends(1, /no subject carl\. To make one/));
+  await run('subjects grant carla page:4');
+  expect(await run('subjects set carla page:1 page:2 page:3')).toMatchObject(ends(0, /Taken away +page:4\n$/));
   expect(await run('subjects revoke carla page:1')).toMatchObject(ends(0, /does not have page:1 any more/));
   expect(await run('subjects revoke carla page:9')).toMatchObject(ends(1, /does not have page:9/));
   expect(await run('subjects show carla')).toMatchObject(ends(0, /Topics +page:2\n +page:3\n(.*\n)+carlas-phone/));
