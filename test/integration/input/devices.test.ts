@@ -50,6 +50,6 @@ test('"devices set" changes the preferences, and "devices show" has them and the
     /Owner +\S*customer-17\nLocale +zh-Hans-CN\nTime zone +Asia\/Shanghai\nQuiet hours +from 22:00 to 07:00\nDigest +none\nPreview +off/,
   );
   expect((await run('devices set theirs --no-quiet-hours --preview')).stdout).toMatch(
-    /Shanghai\nQuiet hours +none\nPreview +on/,
+    /Shanghai\nQuiet hours +none\nDigest +none\nPreview +on/,
   );
 });

@@ -161,14 +161,14 @@ describe('a Facebook user', () => {
     const user = await newUser(pipeline);
     const watcher = await pipeline.addSubject({ topics: [`user:${user.id}`] });
     const phone = await watcher.addDevice();
-    await pipeline.send(sample('user.update', { id: user.id }));
+    await pipeline.send(sample('user.update', { id: user.id, time: pipeline.now() }));
     await pipeline.advance(WINDOW_MS);
-    expect((await watcher.unread()).total).toBeGreaterThan(0);
+    expect((await watcher.unread()).total).toBe(1);
     await meta.requestDeletion(user.id);
     await pipeline.settle();
     expect([await watcher.inbox(), (await watcher.unread()).total]).toEqual([[], 0]);
-    await pipeline.send(sample('user.update', { id: user.id }));
+    await pipeline.send(sample('user.update', { id: user.id, time: pipeline.now() }));
     await pipeline.advance(WINDOW_MS);
-    expect(counts(phone)).toEqual([1, (await watcher.unread()).total]);
+    expect([counts(phone), (await watcher.unread()).total]).toEqual([[1, 1], 1]);
   });
 });
