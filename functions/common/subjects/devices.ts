@@ -72,6 +72,8 @@ export function createSubjectDevices(context: StoreContext, timers: Timers): Sub
     async sync(device, subject) {
       const isOutdated = device.session !== subject.session;
       if (!isOutdated && (device.synced ?? 0) >= subject.changed) return;
+      // It may be this copy of the subject that is from before the deletion, and not the device.
+      if (isOutdated && device.session === (await subjectOf(device))?.session) return;
       const lost = new Set(Object.keys(subject.leaving));
       if (lost.size > 0 || (exists(subject) && device.synced === undefined)) {
         const kept = new Set(Object.keys(subject.topics));

@@ -84,6 +84,22 @@ test('a topic goes with the subscriptions that tokens and the key made to it, an
   expect([topicsPushed(phone), await subscribedTopics(pipeline, phone)]).toEqual([[other.topic], [other.topic]]);
 });
 
+test('a slow request from before a deletion leaves the devices of the next subject with that id alone', async () => {
+  const page = newPage();
+  const subject = await pipeline.addSubject({ topics: [page.topic] });
+  let phone: Awaited<ReturnType<typeof subject.addDevice>>;
+  const listsDevices = ({ input }) => input.ExpressionAttributeValues?.[':pk']?.startsWith('owner#');
+  pipeline.inject(listsDevices, async (send) => {
+    await subject.delete();
+    await subject.setTopics([page.topic]);
+    phone = await subject.addDevice();
+    return send();
+  });
+  await subject.setTopics([page.topic, 'page:1']);
+  await comment(page);
+  expect(counts(phone)).toEqual([1]);
+});
+
 test('making a subject takes over the devices that tokens registered under its name', async () => {
   const [kept, lost, gained] = [1, 2, 3].map(newPage);
   const token = await mint({ subject: 'from before', topics: [kept.topic, lost.topic] });
