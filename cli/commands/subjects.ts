@@ -17,8 +17,10 @@ const pathOf = (id: string): string => `/subjects/${encodeURIComponent(id)}`;
 const devicesPathOf = (id: string): string => `/devices?subject=${encodeURIComponent(id)}`;
 
 async function find(api: ApiClient, id: string): Promise<Subject | undefined> {
-  const isMissing = (await api.request('GET', pathOf(id))).status === 404;
-  return isMissing ? undefined : api.call<Subject>('GET', pathOf(id));
+  const response = await api.request('GET', pathOf(id));
+  if (response.ok) return (await response.json()) as Subject;
+  // `call` puts any other refusal into words.
+  return response.status === 404 ? undefined : api.call<Subject>('GET', pathOf(id));
 }
 
 function describe(subject: Subject): string[] {

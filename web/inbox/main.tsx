@@ -9,7 +9,6 @@ import { App } from './app.tsx';
 
 const NO_INBOX = 'This browser has no inbox yet. Ask for a pairing link with an inbox, and open it here.';
 
-/** Takes all that the inbox showed off the screen, the notifications and the badge included. */
 async function showSignedOut(reason: string): Promise<void> {
   document.title = 'Inbox';
   render(
@@ -22,6 +21,7 @@ async function showSignedOut(reason: string): Promise<void> {
   await showBadge(0);
 }
 
+/** Takes all that the inbox showed off the screen, the notifications and the badge included. */
 async function endSession(reason: string): Promise<void> {
   await showSignedOut(reason);
   const registration = await navigator.serviceWorker?.getRegistration();

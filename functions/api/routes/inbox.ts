@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { recordOf } from '../../../shared/json.ts';
 import { Items } from '../../../shared/store/inbox/items.ts';
-import { Ledgers } from '../../../shared/store/inbox/ledgers.ts';
+import { type Ledger, Ledgers } from '../../../shared/store/inbox/ledgers.ts';
 import { exists, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
 import { countBetween, later, type Totals } from '../../../shared/store/inbox/totals.ts';
 import { type TopicView, unreadIn, viewsOf } from '../../../shared/store/inbox/views.ts';
@@ -40,8 +40,11 @@ export function inboxRoutes({ context, keeper }: ApiParts): Route[] {
   const topicNames = new TopicNames(context);
   const topicFilter = { topic: topicSchema.optional() };
 
-  async function open(subject: Subject): Promise<TopicView[]> {
-    return viewsOf(subject, await ledgers.getAll(Object.keys(subject.topics)), context.clock.now());
+  const ledgersOf = ({ topics }: Subject): Promise<Map<string, Ledger>> => ledgers.getAll(Object.keys(topics));
+
+  /** `read` has the ledgers, if the request has read them already. */
+  async function open(subject: Subject, read?: Map<string, Ledger>): Promise<TopicView[]> {
+    return viewsOf(subject, read ?? (await ledgersOf(subject)), context.clock.now());
   }
 
   /** The names of those of the topics that have one. */
@@ -51,8 +54,8 @@ export function inboxRoutes({ context, keeper }: ApiParts): Route[] {
     return Object.fromEntries(names.filter(([, name]) => name));
   }
 
-  async function unreadOf(subject: Subject): Promise<z.output<typeof responses.unread>> {
-    const views = await open(subject);
+  async function unreadOf(subject: Subject, read?: Map<string, Ledger>): Promise<z.output<typeof responses.unread>> {
+    const views = await open(subject, read);
     const byTopic = Map.groupBy(views, ({ ledger }) => ledger.topic);
     const topics = recordOf(Object.keys(subject.topics), (topic) => unreadIn(byTopic.get(topic) ?? []));
     return { total: unreadIn(views), topics };
@@ -125,12 +128,13 @@ export function inboxRoutes({ context, keeper }: ApiParts): Route[] {
       response: responses.unread,
       async handle({ body: { topic, upTo }, caller }) {
         const subject = subjectOf(caller, topic);
-        const views = await open(subject);
+        const read = await ledgersOf(subjectOf(caller));
+        const views = await open(subject, read);
         const points: [string, Totals][] =
           topic && upTo
             ? [[topic, await pointOf(views[0], upTo)]]
             : views.map(({ ledger }) => [ledger.topic, ledger.totals]);
-        return unreadOf(subjectOf(withSubject(caller, await mark(subject, points))));
+        return unreadOf(subjectOf(withSubject(caller, await mark(subject, points))), read);
       },
     }),
     route({
