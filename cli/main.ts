@@ -1,14 +1,16 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { apiKey } from './commands/api-key.ts';
-import { check } from './commands/check.ts';
+import { check } from './commands/check/check.ts';
 import { consoleLink } from './commands/console.ts';
 import { deadLetters } from './commands/dead-letters.ts';
 import { dev } from './commands/dev.ts';
 import { devices } from './commands/devices.ts';
 import { doctor } from './commands/doctor/doctor.ts';
+import { listen } from './commands/listen/listen.ts';
 import { meta } from './commands/meta.ts';
 import { pair } from './commands/pair.ts';
+import { replay } from './commands/replay.ts';
 import { rules } from './commands/rules.ts';
 import { send } from './commands/send.ts';
 import { setup } from './commands/setup.ts';
@@ -24,7 +26,7 @@ import { run } from './common/run.ts';
 
 const GROUPS = {
   'Set up:': [dev, setup, meta, pair, apiKey],
-  'Test:': [trigger, send, check],
+  'Test:': [trigger, send, check, listen, replay],
   'Operate:': [consoleLink, doctor, tail, trace, topics, subjects, devices, rules, deadLetters, unreadable],
 };
 

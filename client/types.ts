@@ -62,7 +62,8 @@ export type Registration =
   | { channel: 'webpush'; subscription: WebPushSubscription }
   | { channel: 'fcm'; token: string }
   | { channel: 'fcm'; fid: string }
-  | { channel: 'apns'; token: string; environment?: 'production' | 'sandbox' };
+  | { channel: 'apns'; token: string; environment?: 'production' | 'sandbox' }
+  | { channel: 'expo'; token: string };
 
 export interface Device extends DevicePreferences {
   id: string;

@@ -3,7 +3,15 @@ import type { IFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lamb
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { STORED_PARCELS } from '../shared/messaging/sqs/bodies.ts';
 import { ITEM_KEYS, type ItemKind, RECENT_INDEX, STORED_VALUES } from '../shared/store/keys.ts';
-import { FUNCTIONS, type FunctionName, type QueueName, type SecretGroup } from '../shared/wiring.ts';
+import {
+  type ByQueue,
+  entriesOfQueues,
+  FUNCTIONS,
+  type FunctionName,
+  type QueueKind,
+  queuesOfKind,
+  type SecretGroup,
+} from '../shared/wiring.ts';
 import { allowRecursion, type Loopers } from './loopers.ts';
 import { allow, type MessageQueue } from './queue.ts';
 import type { StreamApi } from './stream-api.ts';
@@ -11,7 +19,7 @@ import { allowItems } from './table.ts';
 
 interface Access {
   secrets?: SecretGroup[];
-  sends?: QueueName[];
+  sends?: QueueKind[];
   setsTimers?: boolean;
   reads?: ItemKind[];
   writes?: ItemKind[];
@@ -33,7 +41,7 @@ const STREAMS: ItemKind[] = ['streamTickets', 'connections', 'offers'];
 
 /** What each function may do, beyond consuming its queue. The integration tests check every AWS call against this. */
 const ACCESS: Record<FunctionName, Access> = {
-  webhook: { secrets: ['meta'], sends: ['changes'], putsObjects: [STORED_PARCELS] },
+  webhook: { secrets: ['meta'], sends: ['changes', 'relay'], putsObjects: [STORED_PARCELS] },
   aggregate: {
     setsTimers: true,
     reads: ['rules', 'firstAtOnceLocks', 'parts', 'joins', 'batches'],
@@ -43,7 +51,7 @@ const ACCESS: Record<FunctionName, Access> = {
   },
   fanout: {
     secrets: ['meta'],
-    sends: ['deliveries'],
+    sends: ['deliveries', 'webhooks'],
     reachesStreams: true,
     reads: [...HISTORY, ...PEOPLE, ...INBOXES, 'heldPushes', 'rules', 'metaSubscriptions', 'names', 'connections'],
     writes: [
@@ -68,14 +76,15 @@ const ACCESS: Record<FunctionName, Access> = {
     secrets: ['push'],
     setsTimers: true,
     reachesStreams: true,
-    reads: ['pages', 'deliveries', 'devices', 'subscribers', 'names', 'subjects', 'connections', 'offers'],
+    // It reads a batch's changes only for a webhook.
+    reads: [...HISTORY, 'devices', 'subscribers', 'names', 'subjects', 'connections', 'offers'],
     writes: ['deliveries', 'devices', 'heldPushes', 'offers'],
     getsObjects: [STORED_VALUES],
     putsObjects: [STORED_VALUES],
   },
   api: {
     secrets: ['api', 'meta'],
-    sends: ['changes', 'deliveries'],
+    sends: ['changes', 'deliveries', 'webhooks'],
     setsTimers: true,
     operates: true,
     reachesStreams: true,
@@ -91,6 +100,7 @@ const ACCESS: Record<FunctionName, Access> = {
       'unreadable',
       'names',
       'connections',
+      'relays',
     ],
     writes: [
       ...PEOPLE,
@@ -142,11 +152,13 @@ const ACCESS: Record<FunctionName, Access> = {
     writes: [...STREAMS, 'devices', 'subjects'],
     getsObjects: [STORED_VALUES],
   },
+  // It reads no secret either, since it passes Meta's own signature on.
+  relay: { writes: ['relays'], getsObjects: [STORED_PARCELS] },
 };
 
 export interface Granted {
   loopers: Loopers;
-  queues: Record<QueueName, MessageQueue>;
+  queues: ByQueue<MessageQueue>;
   bucket: IBucket;
   secretArns: Record<SecretGroup, string>;
   streamApi?: StreamApi;
@@ -160,7 +172,7 @@ export function grantAccess(
   const { secrets = [], sends = [], reads = [], writes = [], deletes = [], ...access } = ACCESS[name];
   const prefixes = (kinds: ItemKind[]): string[] => kinds.map((kind) => ITEM_KEYS[kind]);
   for (const group of secrets) allow(lambda, ['secretsmanager:GetSecretValue'], [secretArns[group]]);
-  for (const queue of sends) queues[queue].grantSend(lambda);
+  for (const queue of sends.flatMap((kind) => queuesOfKind(queues, kind))) queue.grantSend(lambda);
   if (access.setsTimers) loopers.addSender(lambda);
   allowItems(lambda, loopers.table, ['GetItem', 'BatchGetItem', 'Query'], prefixes(reads));
   allowItems(lambda, loopers.table, ['PutItem', 'UpdateItem'], prefixes(writes));
@@ -171,7 +183,7 @@ export function grantAccess(
   if (access.reachesStreams) streamApi?.allow(lambda);
   if (access.operates) {
     allow(lambda, ['dynamodb:Query'], [`${loopers.table.tableArn}/index/${RECENT_INDEX.name}`]);
-    for (const queue of Object.values(queues)) queue.grantRedrive(lambda);
+    for (const [, queue] of entriesOfQueues(queues)) queue.grantRedrive(lambda);
   }
   if (FUNCTIONS[name].recursive) allowRecursion(lambda);
 }

@@ -6,10 +6,11 @@ import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import { FUNCTIONS, type FunctionName } from '../shared/wiring.ts';
+import { type FUNCTION_NAMES, FUNCTIONS, type FunctionName } from '../shared/wiring.ts';
 
-/** A stack's functions. It has `stream` only if the stream is on. */
-export type Functions = Record<Exclude<FunctionName, 'stream'>, LambdaFunction> & { stream?: LambdaFunction };
+/** A stack's functions. It has `stream` only if the stream is on, and `relay` only if there are relay URLs. */
+export type Functions = Record<(typeof FUNCTION_NAMES)[number], LambdaFunction> &
+  Partial<Record<FunctionName, LambdaFunction>>;
 
 export const entriesOf = (functions: Functions) => Object.entries(functions) as [FunctionName, LambdaFunction][];
 

@@ -1,7 +1,7 @@
 import { CfnOutput, Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import type { Alarm, Dashboard, Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import { AttributeType, type ITable, ProjectionType } from 'aws-cdk-lib/aws-dynamodb';
-import { FunctionUrlAuthType } from 'aws-cdk-lib/aws-lambda';
+import { FunctionUrlAuthType, type IFunction } from 'aws-cdk-lib/aws-lambda';
 import { BlockPublicAccess, Bucket, BucketEncryption } from 'aws-cdk-lib/aws-s3';
 import { CfnSecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
@@ -15,10 +15,12 @@ import {
   FUNCTIONS,
   INSTALLATION_VARIABLE,
   type Installation,
+  kindOf,
+  maxReceivesOf,
   OUTPUTS,
-  QUEUE_NAMES,
   QUEUES,
   type QueueName,
+  queueNamesOf,
   RETENTION_DAYS,
   SECRET_GROUPS,
   type SecretGroup,
@@ -50,8 +52,17 @@ export class GraphPush extends Construct {
 
   constructor(scope: Construct, id: string, props: GraphPushProps = {}) {
     super(scope, id);
-    const { maxConcurrency, highVolume, removalPolicy, alarmTopic, stream, streamRate, ...functionOptions } =
-      checkProps(props);
+    const {
+      maxConcurrency,
+      highVolume,
+      removalPolicy,
+      alarmTopic,
+      stream,
+      streamRate,
+      webhookQueue,
+      receivers,
+      ...functionOptions
+    } = checkProps(props);
     const stack = Stack.of(this);
     if (
       stack.node.findAll().some((other) => other instanceof GraphPush && other !== this && Stack.of(other) === stack)
@@ -61,6 +72,7 @@ export class GraphPush extends Construct {
 
     const functions: Functions = recordOf(FUNCTION_NAMES, (name) => createFunction(this, name, functionOptions));
     if (stream) functions.stream = createFunction(this, 'stream', functionOptions);
+    if (receivers > 0) functions.relay = createFunction(this, 'relay', functionOptions);
     updateInOrder(UPDATE_ORDER.flatMap((name) => functions[name] ?? []));
     const streamApi =
       functions.stream && new StreamApi(this, 'StreamApi', { handler: functions.stream, rate: streamRate });
@@ -78,22 +90,28 @@ export class GraphPush extends Construct {
       projectionType: ProjectionType.KEYS_ONLY,
     });
     const createQueue = (name: QueueName): MessageQueue => {
-      const { consumer } = QUEUES[name];
+      const { consumer } = QUEUES[kindOf(name)];
       const consumerTimeoutSeconds = FUNCTIONS[consumer].timeoutSeconds;
       const feed = eventSourceOf(name, { maxConcurrency, highVolume, memoryMb: functionOptions.memoryMb });
       const { windowSeconds } = feed;
-      const queue = new MessageQueue(this, capitalized(name), { consumerTimeoutSeconds, windowSeconds, removalPolicy });
-      queue.addConsumer(functions[consumer], feed);
+      const queue = new MessageQueue(this, capitalized(name), {
+        consumerTimeoutSeconds,
+        windowSeconds,
+        maxReceives: maxReceivesOf(name),
+        removalPolicy,
+      });
+      queue.addConsumer(functions[consumer] as IFunction, feed);
       return queue;
     };
-    const queues = recordOf(QUEUE_NAMES, (name) => (name === 'wakeUps' ? loopers.wakeUps : createQueue(name)));
+    const queueNames = queueNamesOf({ hasWebhooks: webhookQueue, receivers });
+    const queues = recordOf(queueNames, (name) => (name === 'wakeUps' ? loopers.wakeUps : createQueue(name)));
     const bucket = this.#createBucket(removalPolicy);
     const secretArns = recordOf(SECRET_GROUPS, (group) => this.#createSecret(group, removalPolicy).ref);
 
     const resources = {
       tableName: loopers.table.tableName,
       bucketName: bucket.bucketName,
-      queues: recordOf(QUEUE_NAMES, (name) => queues[name].urls),
+      queues: recordOf(queueNames, (name) => (queues[name] as MessageQueue).urls),
       ...(streamApi && { streamUrl: streamApi.url }),
     };
     const installation = stack.toJsonString({

@@ -15,7 +15,7 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { CHANNEL_NAMES } from '../shared/push/channel.ts';
 import { METRICS_NAMESPACE, type Metric as MetricName } from '../shared/telemetry.ts';
-import { QUEUE_NAMES, type QueueName } from '../shared/wiring.ts';
+import { type ByQueue, entriesOfQueues, kindOf, type QueueKind } from '../shared/wiring.ts';
 import { letAlarmsPublish } from './alarm-topic.ts';
 import { capitalized, entriesOf, type Functions } from './function.ts';
 import type { MessageQueue } from './queue.ts';
@@ -23,7 +23,7 @@ import type { StreamApi } from './stream-api.ts';
 
 export interface MonitoringProps {
   functions: Functions;
-  queues: Record<QueueName, MessageQueue>;
+  queues: ByQueue<MessageQueue>;
   streamApi?: StreamApi;
   alarmTopic?: ITopic;
 }
@@ -31,7 +31,25 @@ export interface MonitoringProps {
 /**
  * The age at which a queue's oldest message raises an alarm. A wake-up's age can include its delay of up to 15 minutes.
  */
-const TOO_OLD_SECONDS: Record<QueueName, number> = { changes: 300, wakeUps: 1200, deliveries: 300 };
+const TOO_OLD_SECONDS: Record<QueueKind, number> = {
+  changes: 300,
+  wakeUps: 1200,
+  deliveries: 300,
+  webhooks: 300,
+  relay: 300,
+};
+const USUAL_ADVICE = {
+  deadLetters: 'Messages kept failing. Find the cause in the logs, then redrive them.',
+  age: "Pushes are late. If the dashboard shows throttles, raise the account's concurrency quota. If it shows no errors either, raise maxConcurrency.",
+};
+const ADVICE: Partial<Record<QueueKind, Partial<typeof USUAL_ADVICE>>> = {
+  webhooks: { age: 'Batches for webhooks are late. Make the back ends answer sooner, or raise maxConcurrency.' },
+  relay: {
+    deadLetters:
+      'Callbacks did not reach a receiver of the relay. "graphpush dead-letters" has the reasons, and sends them again.',
+    age: 'A receiver of the relay is slow or down. If it is only slow, raise maxConcurrency.',
+  },
+};
 const OUTCOMES = ['sent', 'gone', 'retry', 'rejected', 'misconfigured'];
 
 /** One of the metrics that the functions of this stack publish. */
@@ -57,22 +75,12 @@ export class Monitoring extends Construct {
 
   #addAlarms(): void {
     const { functions, queues } = this.#props;
-    for (const name of QUEUE_NAMES) {
-      const { queue, deadLetterQueue } = queues[name];
+    for (const [name, { queue, deadLetterQueue }] of entriesOfQueues(queues)) {
+      const advice = { ...USUAL_ADVICE, ...ADVICE[kindOf(name)] };
       const letters = deadLetterQueue.metricApproximateNumberOfMessagesVisible();
-      this.#alarm(
-        `${name}DeadLetters`,
-        letters,
-        1,
-        'Messages kept failing. Find the cause in the logs, then redrive them.',
-      );
+      this.#alarm(`${name}DeadLetters`, letters, 1, advice.deadLetters);
       const age = queue.metricApproximateAgeOfOldestMessage();
-      this.#alarm(
-        `${name}Age`,
-        age,
-        TOO_OLD_SECONDS[name],
-        "Pushes are late. If the dashboard shows throttles, raise the account's concurrency quota. If it shows no errors either, raise maxConcurrency.",
-      );
+      this.#alarm(`${name}Age`, age, TOO_OLD_SECONDS[kindOf(name)], advice.age);
     }
     const failing = pipelineMetric(this, 'MessagesFailing');
     this.#alarm(
@@ -113,7 +121,7 @@ export class Monitoring extends Construct {
       'providerConfiguration',
       faults,
       1,
-      'A push service refuses our credentials. Run "graphpush setup" with good ones.',
+      'A push service or a webhook refuses our credentials. The log says which. For a push service, run "graphpush setup" with good ones.',
     );
   }
 
@@ -165,12 +173,12 @@ export class Monitoring extends Construct {
         [
           graph(
             'Oldest message',
-            QUEUE_NAMES.map((label) => queues[label].queue.metricApproximateAgeOfOldestMessage({ label })),
+            entriesOfQueues(queues).map(([label, { queue }]) => queue.metricApproximateAgeOfOldestMessage({ label })),
           ),
           graph(
             'Dead letters',
-            QUEUE_NAMES.map((label) =>
-              queues[label].deadLetterQueue.metricApproximateNumberOfMessagesVisible({ label }),
+            entriesOfQueues(queues).map(([label, { deadLetterQueue }]) =>
+              deadLetterQueue.metricApproximateNumberOfMessagesVisible({ label }),
             ),
           ),
           graph(
@@ -187,6 +195,9 @@ export class Monitoring extends Construct {
         ],
       ],
     });
+    const relayed = (outcome: string): Metric =>
+      pipelineMetric(this, 'Relays', { dimensionsMap: { outcome }, label: outcome });
+    if (functions.relay) dashboard.addWidgets(graph('Outcomes: relay', ['sent', 'retry', 'failed'].map(relayed)));
     if (streamApi)
       dashboard.addWidgets(
         graph('Outcomes: stream', outcomes('stream', ['sent', 'unanswered'])),

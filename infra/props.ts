@@ -1,7 +1,7 @@
 import { RemovalPolicy, Token, Tokenization } from 'aws-cdk-lib';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import { readSettings, SETTING_VARIABLES, type Settings } from '../shared/settings/settings.ts';
+import { readSettings, SETTING_VARIABLES, type Settings, splitList } from '../shared/settings/settings.ts';
 import { UserError } from '../shared/user-error.ts';
 import { LEAST_MEMORY_MB } from '../shared/wiring.ts';
 
@@ -16,10 +16,24 @@ export interface GraphPushProps {
   readonly vapidSubject?: string;
   /** Origins allowed beside the browsers' own push services. @default none */
   readonly webPushExtraOrigins?: string[];
+  /** The origins that a webhook device may have although they are not public HTTPS. @default none */
+  readonly webhookExtraOrigins?: string[];
+  /**
+   * Adds a queue for the devices that are webhooks, so that a slow back end holds up no push. Set it if you have any.
+   * @default false
+   */
+  readonly webhookQueue?: boolean;
+  /**
+   * Up to four receivers to which each of Meta's callbacks is passed on, byte for byte. This adds a function, and a
+   * queue for each. @default none
+   */
+  readonly relayUrls?: string[];
   /** A stand-in for FCM. @default Google's */
   readonly fcmOrigin?: string;
   /** A stand-in for APNs. @default Apple's */
   readonly apnsOrigin?: string;
+  /** A stand-in for Expo's push service. @default Expo's */
+  readonly expoOrigin?: string;
   /** @default v27.0 */
   readonly graphVersion?: string;
   /** A stand-in for the Graph API and the login dialog. @default Meta's */
@@ -35,7 +49,7 @@ export interface GraphPushProps {
   /** The exact addresses to which a login may return. @default none */
   readonly loginRedirects?: string[];
   /**
-   * Most invocations at once of each of the three functions that read a queue: 2 to 1000. The default fits a new
+   * Most invocations at once for each queue, of which there are usually three: 2 to 1000. The default fits a new
    * account's quota of 10 and leaves the webhook room. Nothing is reserved, since such an account cannot reserve any.
    * @default 2
    */
@@ -78,10 +92,15 @@ export interface GraphPushProps {
 
 export interface CheckedProps
   extends Required<
-    Pick<GraphPushProps, 'maxConcurrency' | 'highVolume' | 'stream' | 'streamRate' | 'logRetention' | 'removalPolicy'>
+    Pick<
+      GraphPushProps,
+      'maxConcurrency' | 'highVolume' | 'stream' | 'streamRate' | 'webhookQueue' | 'logRetention' | 'removalPolicy'
+    >
   > {
   alarmTopic?: ITopic;
   memoryMb?: number;
+  /** How many receivers the relay has. */
+  receivers: number;
   /** The settings, as the functions read them. */
   environment: Record<string, string>;
 }
@@ -94,6 +113,7 @@ const PROPS = [
   'memoryMb',
   'stream',
   'streamRate',
+  'webhookQueue',
   'alarmTopic',
   'logRetention',
   'removalPolicy',
@@ -108,6 +128,7 @@ export function checkProps(props: GraphPushProps): CheckedProps {
     highVolume = false,
     stream = false,
     streamRate = 2000,
+    webhookQueue = false,
     logRetention = RetentionDays.ONE_MONTH,
     removalPolicy = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
   } = props;
@@ -130,6 +151,7 @@ export function checkProps(props: GraphPushProps): CheckedProps {
     `memoryMb is ${memoryMb}, but must be a whole number from ${LEAST_MEMORY_MB} to 10240`,
   );
   need(typeof highVolume === 'boolean', `highVolume is ${highVolume}, but must be true or false`);
+  need(typeof webhookQueue === 'boolean', `webhookQueue is ${webhookQueue}, but must be true or false`);
   need(typeof stream === 'boolean', `stream is ${stream}, but must be true or false`);
   need(
     Number.isInteger(streamRate) && streamRate >= 10,
@@ -162,6 +184,8 @@ export function checkProps(props: GraphPushProps): CheckedProps {
     highVolume,
     stream,
     streamRate,
+    webhookQueue,
+    receivers: new Set(splitList(toText(props.relayUrls ?? ''))).size,
     logRetention,
     removalPolicy,
     environment: environmentOf(given),

@@ -19,6 +19,7 @@ export interface MessageQueueProps {
   consumerTimeoutSeconds: number;
   /** The consumer's batching window, during which a message is hidden too. */
   windowSeconds?: number;
+  maxReceives?: number;
   removalPolicy: RemovalPolicy;
 }
 
@@ -29,7 +30,7 @@ export class MessageQueue extends Construct {
 
   constructor(scope: Construct, id: string, props: MessageQueueProps) {
     super(scope, id);
-    const { consumerTimeoutSeconds, windowSeconds = 0 } = props;
+    const { consumerTimeoutSeconds, windowSeconds = 0, maxReceives = MAX_RECEIVES } = props;
     const common = {
       encryption: QueueEncryption.SQS_MANAGED,
       enforceSSL: true,
@@ -40,7 +41,7 @@ export class MessageQueue extends Construct {
     this.queue = new Queue(this, 'Queue', {
       ...common,
       visibilityTimeout: Duration.seconds(VISIBILITY_PER_TIMEOUT * consumerTimeoutSeconds + windowSeconds),
-      deadLetterQueue: { queue: this.deadLetterQueue, maxReceiveCount: MAX_RECEIVES },
+      deadLetterQueue: { queue: this.deadLetterQueue, maxReceiveCount: maxReceives },
     });
   }
 

@@ -5,9 +5,9 @@ import type { Runtime } from '../shared/runtime.ts';
 import { cacheSecrets } from '../shared/settings/secret-cache.ts';
 import type { SecretSource, Secrets } from '../shared/settings/secrets.ts';
 import { secretsManager } from '../shared/settings/secrets-manager.ts';
-import type { Environment } from '../shared/settings/settings.ts';
+import { type Environment, readSettings } from '../shared/settings/settings.ts';
 import { UserError } from '../shared/user-error.ts';
-import type { Resources } from '../shared/wiring.ts';
+import { entriesOfQueues, queueNamesOf, type Resources } from '../shared/wiring.ts';
 import { type Emulators, startEmulators } from './emulators/emulators.ts';
 import {
   checkEndpoint,
@@ -53,7 +53,8 @@ export async function startBackend(
     s3: emulatedAws(outside.s3 ?? sqs),
     dynamodb: emulatedAws(outside.dynamodb ?? dynamodb),
   };
-  const resources = await provision(aws, PREFIX, (service) => blame(service, own[service]));
+  const queueNames = queueNamesOf({ hasWebhooks: true, receivers: readSettings(env).relayUrls.length });
+  const resources = await provision(aws, PREFIX, queueNames, (service) => blame(service, own[service]));
   if (emulators && !outside.sqs) await releaseHeldMessages(aws, resources, emulators);
   return { aws, resources, outside, emulators };
 }
@@ -91,7 +92,7 @@ export function queueNameOf(queueUrl: string): string {
  */
 async function releaseHeldMessages(aws: Runtime['aws'], resources: Resources, emulators: Emulators): Promise<void> {
   const sqs = createSqsClient(aws.sqs);
-  for (const { queueUrl: QueueUrl } of Object.values(resources.queues)) {
+  for (const [, { queueUrl: QueueUrl }] of entriesOfQueues(resources.queues)) {
     for (const { body, receiptHandle } of await emulators.inspect([queueNameOf(QueueUrl)])) {
       if (!receiptHandle) continue;
       await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: body }));

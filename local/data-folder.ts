@@ -35,11 +35,8 @@ export class DataFolder {
     return readDataFile(this.path, name);
   }
 
-  /** Replaces a file atomically, so a crash leaves either the old one or the new one. Only the user can read it. */
   write(name: string, text: string): void {
-    const path = join(this.path, name);
-    writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
-    renameSync(`${path}.new`, path);
+    writeDataFile(this.path, name, text);
   }
 
   remove(name: string): void {
@@ -54,6 +51,13 @@ export class DataFolder {
 export function readDataFile(folder: string, name: string): string | undefined {
   const path = join(folder, name);
   return existsSync(path) ? readTextFile(path, "the data folder's file") : undefined;
+}
+
+/** Replaces a file atomically, so a crash leaves either the old one or the new one. Only the user can read it. */
+export function writeDataFile(folder: string, name: string, text: string): void {
+  const path = join(folder, name);
+  writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
+  renameSync(`${path}.new`, path);
 }
 
 /**

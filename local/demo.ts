@@ -1,6 +1,6 @@
 import { on } from 'node:events';
 import { withoutIsolates } from '../shared/bidi.ts';
-import type { ChannelName } from '../shared/push/channel.ts';
+import type { PushChannelName } from '../shared/push/channel.ts';
 import { sample } from '../shared/samples/samples.ts';
 import { printable } from '../shared/text.ts';
 import { ApiClient } from './api-client.ts';
@@ -9,14 +9,20 @@ import type { Local } from './runtime.ts';
 import type { ReceivedPush, SimulatedDevice } from './simulated/device.ts';
 
 const SUBJECT = 'demo';
-const DEVICES: Record<ChannelName, [id: string, name: string]> = {
-  webpush: ['demo-browser', 'Browser (Web Push, decrypted)'],
-  fcm: ['demo-android', 'Android (FCM)'],
-  apns: ['demo-iphone', 'iPhone (APNs)'],
+const DEVICE_IDS: Partial<Record<PushChannelName, string>> = {
+  webpush: 'demo-browser',
+  fcm: 'demo-android',
+  apns: 'demo-iphone',
+};
+const DEVICE_NAMES: Record<PushChannelName, string> = {
+  webpush: 'Browser (Web Push, decrypted)',
+  fcm: 'Android (FCM)',
+  apns: 'iPhone (APNs)',
+  expo: 'React Native app (Expo)',
 };
 
 /**
- * Enrols a simulated device for each channel, and sends a burst of sample callbacks down the real path. Once every
+ * Enrols a simulated browser and two phones, and sends a burst of sample callbacks down the real path. Once every
  * device has had its pushes, it resolves to the sample Page's topic, and a link to the inbox of a subject that has it.
  */
 export async function runDemo(
@@ -42,8 +48,9 @@ export async function runDemo(
   await api.call('PUT', `/subjects/${SUBJECT}`, { topics: allTopics });
   const pushes: Promise<unknown>[] = [];
   for (const channel of pushServices.channels) {
+    const id = DEVICE_IDS[channel];
+    if (!id) continue;
     const device = pushServices.addDevice(channel);
-    const [id] = DEVICES[channel];
     const topics = channel === 'webpush' ? allTopics : [topic];
     await api.call('PUT', `/devices/${id}`, { ...device.registration, preview: true });
     for (const one of topics) await api.call('PUT', `/devices/${id}/subscriptions/${one}`, {});
@@ -75,9 +82,9 @@ async function pushesOf(device: SimulatedDevice, topics: string[]): Promise<void
 }
 
 /** A simulated device's notification, for a terminal. */
-export function describePush(channel: ChannelName, { title, body, link, count, batchId }: ReceivedPush): string {
+export function describePush(channel: PushChannelName, { title, body, link, count, batchId }: ReceivedPush): string {
   const lines = [title, body, ...(link ? [`A tap opens ${link}`] : [])].map(
     (text) => `  │ ${printable(withoutIsolates(text))}`,
   );
-  return [`  ┌ ${DEVICES[channel][1]}`, ...lines, `  └ count ${count}, batch ${batchId}`].join('\n');
+  return [`  ┌ ${DEVICE_NAMES[channel]}`, ...lines, `  └ count ${count}, batch ${batchId}`].join('\n');
 }

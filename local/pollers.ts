@@ -3,7 +3,7 @@ import { poll } from '../shared/messaging/sqs/poller.ts';
 import { Queues } from '../shared/messaging/sqs/queues.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
-import { FUNCTIONS, QUEUE_NAMES, QUEUES, type QueueName } from '../shared/wiring.ts';
+import { entriesOfQueues, FUNCTIONS, kindOf, QUEUES, type QueueKind } from '../shared/wiring.ts';
 
 /** Lambda starts with this many invocations per queue. */
 const CONCURRENCY = 5;
@@ -18,17 +18,17 @@ export interface Pollers {
 /** What AWS does around the queue-driven functions: the event source mappings, and the sweep's schedule. */
 export function startPollers(
   { resources, aws, telemetry }: Runtime,
-  handlers: Record<QueueName, QueueHandler>,
+  handlerOf: (queue: QueueKind) => QueueHandler,
   isSqsOutside: boolean,
 ): Pollers {
   const stopping = new AbortController();
-  const polling = QUEUE_NAMES.map((name) =>
+  const polling = entriesOfQueues(resources.queues).map(([name, { queueUrl }]) =>
     poll({
       aws: aws.sqs,
-      queueUrl: resources.queues[name].queueUrl,
-      handler: handlers[name],
-      batchSize: QUEUES[name].batchSize,
-      timeoutSeconds: FUNCTIONS[QUEUES[name].consumer].timeoutSeconds,
+      queueUrl,
+      handler: handlerOf(kindOf(name)),
+      batchSize: QUEUES[kindOf(name)].batchSize,
+      timeoutSeconds: FUNCTIONS[QUEUES[kindOf(name)].consumer].timeoutSeconds,
       concurrency: CONCURRENCY,
       // An external SQS carries on with a long poll after this process has stopped, and that poll would take and hide
       // messages that are meant for the next start. So polls are kept short there.

@@ -11,8 +11,9 @@ import type { Secrets } from '../shared/settings/secrets.ts';
 import { RECENT_INDEX } from '../shared/store/keys.ts';
 import {
   MAX_RECEIVES,
-  QUEUE_NAMES,
+  maxReceivesOf,
   QUEUE_RETENTION_DAYS,
+  type QueueName,
   type QueueUrls,
   type Resources,
   SECRET_GROUPS,
@@ -27,9 +28,12 @@ import {
 export async function provision(
   aws: Runtime['aws'],
   prefix: string,
+  queueNames: QueueName[],
   onFailure: (service: keyof Runtime['aws']) => (error: unknown) => never,
 ): Promise<Resources> {
-  const creating = QUEUE_NAMES.map((name) => createQueue(aws.sqs, `${prefix}-${name}`, visibilitySeconds(name)));
+  const creating = queueNames.map((name) =>
+    createQueue(aws.sqs, `${prefix}-${name}`, visibilitySeconds(name), maxReceivesOf(name)),
+  );
   const steps = [
     Promise.all(creating).catch(onFailure('sqs')),
     createTable(aws.dynamodb, prefix, [RECENT_INDEX]).catch(onFailure('dynamodb')),
@@ -41,7 +45,7 @@ export async function provision(
   return {
     tableName: prefix,
     bucketName: prefix,
-    queues: recordOf(QUEUE_NAMES, (_name, index) => queues[index] as QueueUrls),
+    queues: recordOf(queueNames, (_name, index) => queues[index] as QueueUrls),
   };
 }
 
@@ -67,7 +71,12 @@ export async function provisionSecrets(
  * Creates a queue and its dead-letter queue. The attributes are set in a second call, so that a queue that already
  * exists is updated too.
  */
-export async function createQueue(aws: AwsOptions, name: string, visibilityTimeout: number): Promise<QueueUrls> {
+export async function createQueue(
+  aws: AwsOptions,
+  name: string,
+  visibilityTimeout: number,
+  maxReceiveCount = MAX_RECEIVES,
+): Promise<QueueUrls> {
   const sqs = createSqsClient(aws);
   async function create(QueueName: string, attributes: Record<string, string> = {}): Promise<string> {
     const { QueueUrl } = await sqs.send(new CreateQueueCommand({ QueueName }));
@@ -83,7 +92,7 @@ export async function createQueue(aws: AwsOptions, name: string, visibilityTimeo
   );
   const queueUrl = await create(name, {
     VisibilityTimeout: String(visibilityTimeout),
-    RedrivePolicy: JSON.stringify({ deadLetterTargetArn: Attributes?.QueueArn, maxReceiveCount: MAX_RECEIVES }),
+    RedrivePolicy: JSON.stringify({ deadLetterTargetArn: Attributes?.QueueArn, maxReceiveCount }),
   });
   sqs.destroy();
   return { queueUrl, deadLetterQueueUrl };

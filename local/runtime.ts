@@ -5,10 +5,10 @@ import { MAX_BODY_BYTES } from '../functions/api/input.ts';
 import { Problem, routePath, type UrlHandler } from '../functions/common/http.ts';
 import { createDeliver } from '../functions/deliver/deliver.ts';
 import { createFanout } from '../functions/fanout/fanout.ts';
+import { createRelay } from '../functions/relay/relay.ts';
 import { createStream, type StreamHandler } from '../functions/stream/stream.ts';
 import { createWebhook } from '../functions/webhook/webhook.ts';
 import type { AwsCall } from '../shared/aws/client.ts';
-import { recordOf } from '../shared/json.ts';
 import { type Clock, systemClock } from '../shared/messaging/clock.ts';
 import type { QueueHandler } from '../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../shared/runtime.ts';
@@ -19,7 +19,7 @@ import { type Environment, readSettings, shownValue, toBoolean } from '../shared
 import { StoreContext } from '../shared/store/context.ts';
 import type { Telemetry } from '../shared/telemetry.ts';
 import { UserError } from '../shared/user-error.ts';
-import { type FunctionName, MAX_CALLBACK_BYTES, QUEUE_NAMES, QUEUES, type SecretGroup } from '../shared/wiring.ts';
+import { type FunctionName, MAX_CALLBACK_BYTES, QUEUES, type QueueKind, type SecretGroup } from '../shared/wiring.ts';
 import { type Backend, secretSourceOf, startBackend } from './backend.ts';
 import { DataFolder } from './data-folder.ts';
 import { emulatedAws } from './endpoint.ts';
@@ -125,12 +125,14 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   const stream: StreamHandler = createStream(of('stream'));
   const deliver = createDeliver(of('deliver'));
   cleanup.defer(deliver.close);
-  const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver };
-  const handlers = recordOf(QUEUE_NAMES, (queue) => {
+  const relay = createRelay(of('relay'));
+  cleanup.defer(relay.close);
+  const consumers = { aggregate: createAggregate(of('aggregate')), fanout: createFanout(of('fanout')), deliver, relay };
+  const handlerOf = (queue: QueueKind): QueueHandler => {
     const { consumer } = QUEUES[queue];
     return wrap(limitChains(consumer, consumers[consumer], telemetry));
-  });
-  const pollers = startPollers(runtime, handlers, backend.outside.sqs !== undefined);
+  };
+  const pollers = startPollers(runtime, handlerOf, backend.outside.sqs !== undefined);
   cleanup.defer(pollers.stop);
   // Runs the timers that fell due while graphpush was stopped.
   if (folder) await pollers.sweep();

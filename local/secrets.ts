@@ -2,7 +2,13 @@ import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { generateVapidKeys, isVapidKeys, PLACEHOLDER_SUBJECT } from '../shared/push/vapid.ts';
 import { readApnsCredentials, readFcmCredentials } from '../shared/settings/push-credentials.ts';
-import { generateSecret, readSecrets, SECRET_VARIABLES, type Secrets } from '../shared/settings/secrets.ts';
+import {
+  generateSecret,
+  readExpoAccessToken,
+  readSecrets,
+  SECRET_VARIABLES,
+  type Secrets,
+} from '../shared/settings/secrets.ts';
 import type { Environment } from '../shared/settings/settings.ts';
 import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
@@ -45,6 +51,12 @@ export function localSecrets(env: Environment, folder?: DataFolder): Secrets {
   return {
     meta: { appSecrets, verifyToken, appId: given.appId, tokenKey },
     api: { apiKey, vapidPublicKey: vapid.publicKey },
-    push: { vapid, vapidSubject: PLACEHOLDER_SUBJECT, fcm: readFcmCredentials(env), apns: readApnsCredentials(env) },
+    push: {
+      vapid,
+      vapidSubject: PLACEHOLDER_SUBJECT,
+      fcm: readFcmCredentials(env),
+      apns: readApnsCredentials(env),
+      expoAccessToken: readExpoAccessToken(env),
+    },
   };
 }

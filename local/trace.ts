@@ -1,10 +1,11 @@
-// Describes batches and deliveries in words, for "graphpush trace" and the test kit.
+// Describes batches, deliveries and relays in words, for "graphpush trace" and the test kit.
 import type * as z from 'zod';
 import type * as responses from '../functions/api/schemas/responses.ts';
 
 export type Change = z.output<typeof responses.change>;
 export type Batch = z.output<typeof responses.batch>;
 export type Delivery = z.output<typeof responses.delivery>;
+export type RelayAttempt = z.output<typeof responses.relayAttempt>;
 export type Unreadable = z.output<typeof responses.unreadable>;
 
 function inSeconds(time: number, now: number): string {
@@ -19,6 +20,13 @@ export function describeBatch({ status, count, closesAt, deliveries, filtered }:
   );
   const nobody = status === 'done' ? 'no device was subscribed to the topic' : 'its subscribers are being looked up';
   return `the batch closed with ${changes}: ${outcomes.join(', ') || nobody}`;
+}
+
+/** `isLatest` is whether no later attempt has been made at its receiver, so that what is to follow still matters. */
+export function describeAttempt({ status, detail, ms, retryAt }: RelayAttempt, isLatest: boolean, now: number): string {
+  const what = `${status === 'sent' ? 'sent' : 'not taken'} after ${ms} ms: ${detail}`;
+  if (status === 'failed') return `${what}; given up${isLatest ? ', until "graphpush dead-letters redrive"' : ''}`;
+  return isLatest && retryAt ? `${what}; next try ${inSeconds(retryAt, now)}` : what;
 }
 
 const WAYS = { push: ' as a push', stream: ' on its stream' };

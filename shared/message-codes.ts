@@ -13,7 +13,10 @@ export const FLUSH = 3;
 export const FULL = 4;
 /** On a topic's Looper: fan out the next page. `obj` is the batch's id. */
 export const NEXT_PAGE = 5;
-/** On a topic's Looper, delayed until some devices are to be tried again. `obj` is the batch's id, `arg1` the page. */
+/**
+ * On a topic's Looper, delayed until some devices are to be tried again. `obj` is the batch's id, `arg1` the page.
+ * `arg2` is 1 if the devices are the page's webhooks.
+ */
 export const RETRY_PAGE = 6;
 /** To deliver. `obj` is the batch's id, `arg1` the page. `arg2` is 1 for a retry. */
 export const DELIVER_PAGE = 7;
@@ -49,6 +52,16 @@ export const MOVE_HELD = 15;
  * and push to the other devices. `obj` is the `Offer`.
  */
 export const FALL_BACK = 16;
+
+/** To deliver: like `DELIVER_PAGE`, for the page's webhooks. */
+export const POST_PAGE = 17;
+/**
+ * On a topic's Looper, delayed until a push service has its receipts, and then to deliver: read them. `obj` is the
+ * batch's id, `arg1` the page.
+ */
+export const READ_RECEIPTS = 18;
+/** To relay. `obj` is a `RelayedCallback`. */
+export const RELAY = 19;
 
 export interface UnreadableCallback {
   receivedAt: number;

@@ -10,6 +10,7 @@ export type Metric =
   | 'BatchSize'
   | 'PushDelay'
   | 'Deliveries'
+  | 'Relays'
   | 'MessagesFailing'
   | 'FramesFailed'
   | 'SubscriptionsLost'

@@ -1,20 +1,42 @@
 // The pipeline's shape, declared once for the CDK construct and the local runtime.
 
-/** The functions that every installation has. One with a stream also has `stream`. */
+/** The functions that every installation has. One with a stream also has `stream`, and one that relays `relay`. */
 export const FUNCTION_NAMES = ['webhook', 'aggregate', 'fanout', 'deliver', 'api'] as const;
-export type FunctionName = (typeof FUNCTION_NAMES)[number] | 'stream';
+export type FunctionName = (typeof FUNCTION_NAMES)[number] | 'stream' | 'relay';
 
 /**
  * A deploy updates each function before those that send to it, since the first release dead-letters a message that it
  * does not know. The one exception is the deliver function's retry timer, which goes back to the fan-out.
  */
-export const UPDATE_ORDER: FunctionName[] = ['deliver', 'fanout', 'aggregate', 'webhook', 'api', 'stream'];
+export const UPDATE_ORDER: FunctionName[] = ['deliver', 'fanout', 'aggregate', 'relay', 'webhook', 'api', 'stream'];
 
 export const SECRET_GROUPS = ['meta', 'api', 'push'] as const;
 export type SecretGroup = (typeof SECRET_GROUPS)[number];
 
+/** The queues that every installation has. */
 export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
-export type QueueName = (typeof QUEUE_NAMES)[number];
+type UsualQueue = (typeof QUEUE_NAMES)[number];
+/**
+ * The others keep a server of the user's from holding anything up. `webhooks` takes the webhooks' share of each page
+ * off `deliveries`, and each receiver of the relay has a queue, numbered from 1.
+ */
+export type QueueName = UsualQueue | 'webhooks' | `relay${number}`;
+export type QueueKind = UsualQueue | 'webhooks' | 'relay';
+/** Something for each of an installation's queues. */
+export type ByQueue<T> = Record<UsualQueue, T> & Partial<Record<QueueName, T>>;
+
+export function queueNamesOf({ hasWebhooks, receivers }: { hasWebhooks: boolean; receivers: number }): QueueName[] {
+  const relays = Array.from({ length: receivers }, (_, at) => `relay${at + 1}` as const);
+  return [...QUEUE_NAMES, ...(hasWebhooks ? (['webhooks'] as const) : []), ...relays];
+}
+
+export const kindOf = (queue: QueueName): QueueKind => queue.replace(/\d+$/, '') as QueueKind;
+
+export const entriesOfQueues = <T>(queues: ByQueue<T>) => Object.entries(queues) as [QueueName, T][];
+
+/** The queues of one kind, in the order of their numbers. */
+export const queuesOfKind = <T>(queues: ByQueue<T>, kind: QueueKind): T[] =>
+  entriesOfQueues(queues).flatMap(([name, queue]) => (kindOf(name) === kind ? [queue] : []));
 
 /**
  * Each function's limits. Lambda stops a function's 17th invocation in one chain of SQS messages, unless the function
@@ -28,6 +50,7 @@ export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb:
   deliver: { timeoutSeconds: 60, memoryMb: 1024, recursive: true },
   api: { timeoutSeconds: 30, memoryMb: 512 },
   stream: { timeoutSeconds: 20, memoryMb: 512 },
+  relay: { timeoutSeconds: 40, memoryMb: 512 },
 };
 
 /** The least memory with which the functions are measured, and the most that some new accounts allow. */
@@ -45,7 +68,9 @@ export const QUEUES = {
   changes: { consumer: 'aggregate', batchSize: 10 },
   wakeUps: { consumer: 'fanout', batchSize: 10 },
   deliveries: { consumer: 'deliver', batchSize: 4 },
-} as const satisfies Record<QueueName, { consumer: FunctionName; batchSize: number }>;
+  webhooks: { consumer: 'deliver', batchSize: 10 },
+  relay: { consumer: 'relay', batchSize: 10 },
+} as const satisfies Record<QueueKind, { consumer: FunctionName; batchSize: number }>;
 
 /** The settings of the event source mapping through which Lambda reads a queue for its function. */
 export interface EventSource {
@@ -69,7 +94,7 @@ export interface EventSourceOptions {
  */
 export function eventSourceOf(queue: QueueName, options: EventSourceOptions): EventSource {
   const { maxConcurrency, highVolume, memoryMb = FUNCTIONS.aggregate.memoryMb } = options;
-  const { batchSize } = QUEUES[queue];
+  const { batchSize } = QUEUES[kindOf(queue)];
   if (queue !== 'changes') return { batchSize, maxConcurrency };
   // Twenty callbacks of 1000 changes still fit in the function's timeout.
   const source = highVolume
@@ -81,6 +106,12 @@ export function eventSourceOf(queue: QueueName, options: EventSourceOptions): Ev
 
 /** With the receiver's backoff, a message is tried for about half an hour before it is dead-lettered. */
 export const MAX_RECEIVES = 8;
+/** With a push's backoff, these tries of a relay take a little more than the 36 hours for which Meta retries. */
+export const RELAY_TRIES = 48;
+
+/** A relay's retries are receives of one message. Its function dead-letters that itself, and says why. */
+export const maxReceivesOf = (queue: QueueName): number => MAX_RECEIVES + (kindOf(queue) === 'relay' ? RELAY_TRIES : 0);
+
 export const QUEUE_RETENTION_DAYS = 14;
 
 /**
@@ -107,7 +138,7 @@ export const PAGE_SIZE = 500;
 export const VISIBILITY_PER_TIMEOUT = 6;
 
 export function visibilitySeconds(queue: QueueName): number {
-  return VISIBILITY_PER_TIMEOUT * FUNCTIONS[QUEUES[queue].consumer].timeoutSeconds;
+  return VISIBILITY_PER_TIMEOUT * FUNCTIONS[QUEUES[kindOf(queue)].consumer].timeoutSeconds;
 }
 
 export interface QueueUrls {
@@ -119,7 +150,7 @@ export interface QueueUrls {
 export interface Resources {
   tableName: string;
   bucketName: string;
-  queues: Record<QueueName, QueueUrls>;
+  queues: ByQueue<QueueUrls>;
   /** Where devices open a stream. Missing if the stream is off. */
   streamUrl?: string;
 }

@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { ApiClient } from '../../local/api-client.ts';
 import { SECRETS_FILE, URL_FILE } from '../../local/data-folder.ts';
 import type { Service, ServiceEndpoints } from '../../local/endpoint.ts';
+import { shownUrl } from '../../shared/push/http/reply.ts';
 import { readSecrets } from '../../shared/settings/secrets.ts';
 import { withHome } from '../../shared/settings/text-file.ts';
 import { printable } from '../../shared/text.ts';
@@ -45,7 +46,7 @@ async function run({ port, dataDir }: DevOptions): Promise<void> {
   Callback URL  ${local.url}/webhook
   API           ${local.url}/v1
   Secrets       those that you have not set are in ${printable(join(dataDir, SECRETS_FILE))}
-${describeOutside(local.backend.outside)}`);
+${local.runtime.settings.relayUrls.map((url) => `  Relays to     ${shownUrl(url)}\n`).join('')}${describeOutside(local.backend.outside)}`);
     if (!readSecrets(env).appSecrets) {
       console.log(whatToTry(await runDemo(local, console.log), dataDir));
     }

@@ -8,7 +8,8 @@ import { group } from '../common/group.ts';
 import { print, table, when } from '../common/output.ts';
 import { changesFrom, describeSchedule, orNull, type ScheduleOptions, withScheduleFlags } from '../common/schedules.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
-import { doubtAboutFields, spellingAmong, toTopic } from '../common/topics.ts';
+import { doubtAboutFields, spellingAmong, toSubscribable } from '../common/topics.ts';
+import { addWebhook, rotateSecret } from './webhooks.ts';
 
 type Device = z.output<typeof responses.device>;
 type Subscription = z.output<typeof responses.subscription>;
@@ -31,7 +32,8 @@ function rowsOf(devices: Device[]): string[] {
 }
 
 function describe(device: Device): string[] {
-  const { owner, locale, preview, badge } = device;
+  const { url, owner, locale, preview, badge } = device;
+  if (url) return [...rowsOf([device]), '', `URL          ${url}`];
   return [
     ...rowsOf([device]),
     '',
@@ -101,7 +103,7 @@ const set = withScheduleFlags(targeted('set'))
 const subscribe = targeted('subscribe')
   .description('subscribe a device to a topic')
   .argument('<id>')
-  .argument('<topic>', 'such as page:410000000000001', toTopic)
+  .argument('<topic>', "such as page:410000000000001, 'page:*' for all Pages, or '*'", toSubscribable)
   .option('--kinds <list>', 'only these kinds, or * for the quiet ones too', toList)
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
@@ -127,7 +129,7 @@ const remove = targeted('remove')
     print(options, { id, topic }, [topic ? `${id} is not subscribed to ${topic} any more.` : `${id} is deleted.`]);
   });
 
-export const devices = group('devices', list, show, set, subscribe, remove)
+export const devices = group('devices', list, show, set, subscribe, remove, addWebhook, rotateSecret)
   .description('list and change devices and their subscriptions')
   .addHelpText(
     'after',
@@ -135,5 +137,6 @@ export const devices = group('devices', list, show, set, subscribe, remove)
       'devices',
       'devices set demo-browser --quiet-hours 22:00-7:00 --time-zone Europe/Zurich',
       'devices subscribe demo-browser page:410000000000001 --kinds lead,message',
+      'devices add-webhook crm https://crm.example.com/hooks',
     ),
   );

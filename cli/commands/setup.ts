@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { canonicalJson } from '../../shared/json.ts';
 import { readApnsCredentials, readFcmCredentials } from '../../shared/settings/push-credentials.ts';
 import { SECRET_CACHE_SECONDS } from '../../shared/settings/secret-cache.ts';
-import { generateSecret, readSecrets, type Secrets } from '../../shared/settings/secrets.ts';
+import { generateSecret, readExpoAccessToken, readSecrets, type Secrets } from '../../shared/settings/secrets.ts';
 import { type Environment, splitList } from '../../shared/settings/settings.ts';
 import { DEFAULT_STACK_NAME } from '../../shared/wiring.ts';
 import { awsOptions, loadEnvironment } from '../common/environment.ts';
@@ -27,6 +27,7 @@ const ITEMS: [name: string, valueOf: (secrets: Secrets) => unknown, ifMissing?: 
   ['Web Push keys', ({ push }) => push.vapid],
   ['FCM', ({ push }) => push.fcm, 'for Android, set GRAPHPUSH_FCM_SERVICE_ACCOUNT'],
   ['APNs', ({ push }) => push.apns, 'for iOS, set GRAPHPUSH_APNS_KEY, _KEY_ID, _TEAM_ID and _BUNDLE_ID'],
+  ['Expo', ({ push }) => push.expoAccessToken, 'only if your Expo project demands it, set GRAPHPUSH_EXPO_ACCESS_TOKEN'],
 ];
 
 export const setup = new Command('setup')
@@ -60,6 +61,7 @@ export async function setUp(
     appId: readSecrets(env).appId,
     fcm: readFcmCredentials(env),
     apns: readApnsCredentials(env),
+    expoAccessToken: readExpoAccessToken(env),
     apiKey: options.newApiKey ? generateSecret() : undefined,
   };
   const stack = await findStack(options.stack, awsOptions(env, options.region));

@@ -1,5 +1,13 @@
 import type { ApiClient } from '../../local/api-client.ts';
-import { type Batch, type Change, type Delivery, describeBatch, describeDelivery } from '../../local/trace.ts';
+import {
+  type Batch,
+  type Change,
+  type Delivery,
+  describeAttempt,
+  describeBatch,
+  describeDelivery,
+  type RelayAttempt,
+} from '../../local/trace.ts';
 import { isCallbackId } from '../../shared/batching/part.ts';
 import { tidy } from '../../shared/input/reading.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
@@ -18,6 +26,7 @@ interface Outcome {
 
 /** A callback can hold a thousand changes. `--json` has them all. */
 const CHANGES_SHOWN = 10;
+const ATTEMPTS_SHOWN = 5;
 
 const callbackLine = ({ callbackId, receivedAt }: Change): string =>
   `Callback  ${callbackId}  received ${when(receivedAt)}`;
@@ -40,10 +49,36 @@ function outcomeLines({ batch, deliveries }: Outcome, unfetched: string[] = [], 
   ];
 }
 
+/** Newest first. A stack that an earlier version deployed has no such list. */
+async function relaysOf(api: ApiClient, callbackId: string): Promise<RelayAttempt[]> {
+  return api.list<RelayAttempt>(`/callbacks/${callbackId}/relays`).catch((error) => {
+    if (!/\(404 for/.test(error.message)) throw error;
+    return [];
+  });
+}
+
+function relayLines(relays: RelayAttempt[]): string[] {
+  return [...Map.groupBy(relays, ({ url }) => url)].flatMap(([url, own]) => [
+    ...(own.length > ATTEMPTS_SHOWN ? [`Relay     ${url}  ${own.length - ATTEMPTS_SHOWN} earlier tries`] : []),
+    ...own
+      .slice(0, ATTEMPTS_SHOWN)
+      .map((attempt, at) => `Relay     ${url}  ${when(attempt.at)}  ${describeAttempt(attempt, at === 0, Date.now())}`)
+      .reverse(),
+  ]);
+}
+
 async function traceCallback(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
-  const changes = await api.list<Change>(`/callbacks/${id}`);
+  const relays = await relaysOf(api, id);
+  // A callback that was a repeat or unreadable has no changes, and is relayed all the same.
+  const changes = await api.list<Change>(`/callbacks/${id}`).catch((error): Change[] => {
+    if (relays.length === 0) throw error;
+    return [];
+  });
   const batches: Outcome[] = [];
-  const lines = changes.slice(0, 1).map(callbackLine);
+  const lines = [
+    changes[0] ? callbackLine(changes[0]) : `Callback  ${id}  brought no new change`,
+    ...relayLines(relays),
+  ];
   for (const [batchId, own] of Map.groupBy(changes, (change) => change.batchId)) {
     const outcome = await outcomeOf(api, batchId, options.device);
     batches.push(outcome);
@@ -53,14 +88,16 @@ async function traceCallback(api: ApiClient, id: string, options: TraceOptions):
       ...outcomeLines(outcome, outcome.batch.fetchProblems, options.device),
     );
   }
-  print(options, { changes, batches }, lines);
+  print(options, { changes, batches, relays }, lines);
 }
 
 async function traceChange(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
   const change = await api.call<Change>('GET', `/changes/${encodeURIComponent(id)}`);
   const outcome = await outcomeOf(api, change.batchId, options.device);
-  print(options, { change, ...outcome }, [
+  const relays = await relaysOf(api, change.callbackId);
+  print(options, { change, ...outcome, relays }, [
     callbackLine(change),
+    ...relayLines(relays),
     changeLine(change),
     ...outcomeLines(outcome, change.fetchProblem ? [change.fetchProblem] : [], options.device),
   ]);

@@ -5,6 +5,8 @@ export interface Finding {
   status: 'ok' | 'note' | 'problem';
   detail: string;
   fix?: string;
+  /** What a receiver answered, if that is the finding. */
+  response?: { status: number; body: string; location?: string };
 }
 
 export type Check = [name: string, run: () => Promise<Finding | Finding[]>];

@@ -8,10 +8,11 @@ import { asObject, asText, parseJson } from '../../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import { asUserError, UserError } from '../../shared/user-error.ts';
+import { answerTo, gist } from './answer.ts';
 import { toUrl } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
 import { print, progress } from './output.ts';
-import { connect, findTarget, type TargetOptions, targeted } from './target.ts';
+import { connect, findTarget, type Target, type TargetOptions, targeted } from './target.ts';
 import { remarkOn } from './topics.ts';
 
 const IDS_AT_ONCE = 1000;
@@ -38,15 +39,24 @@ export function appSecretFromEnvironment(): string {
   return appSecret;
 }
 
+async function appSecretOf(target: Target): Promise<string> {
+  const [appSecret] = (await target.secrets('meta')).appSecrets ?? [];
+  if (!appSecret) throw new UserError(`The app secret is not known. ${target.howToSet(SECRET_VARIABLES.appSecrets)}`);
+  return appSecret;
+}
+
+/** The app secret for a receiver of the user's: the one that is set, or else that of their graphpush. */
+export async function signingSecret(findOwn: () => Promise<Target>): Promise<string> {
+  return readSecrets(loadEnvironment()).appSecrets?.[0] ?? appSecretOf(await findOwn());
+}
+
 async function findReceiver(options: ReceiverOptions): Promise<{ url: string; appSecret: string }> {
   if (options.url) return { url: options.url, appSecret: appSecretFromEnvironment() };
   const target = await findTarget(options);
-  const [appSecret] = (await target.secrets('meta')).appSecrets ?? [];
-  if (!appSecret) throw new UserError(`The app secret is not known. ${target.howToSet(SECRET_VARIABLES.appSecrets)}`);
-  return { url: target.callbackUrl, appSecret };
+  return { url: target.callbackUrl, appSecret: await appSecretOf(target) };
 }
 
-function read(body: string): { changes: Change[]; problems: string[] } {
+export function readCallback(body: string): { changes: Change[]; problems: string[] } {
   const { topics, problems } = splitCallback(Buffer.from(body));
   return { changes: toParts(topics, Date.now()).flatMap(changesOf), problems };
 }
@@ -56,7 +66,7 @@ function read(body: string): { changes: Change[]; problems: string[] } {
  * cannot be asked, since sending needs only the app secret.
  */
 export async function findRepeats(options: ReceiverOptions, body: string): Promise<Set<string>> {
-  const ids = options.url ? [] : read(body).changes.map(({ id }) => id);
+  const ids = options.url ? [] : readCallback(body).changes.map(({ id }) => id);
   const repeats: string[] = [];
   try {
     while (ids.length > 0) {
@@ -84,9 +94,10 @@ export async function postAll(
   bodyAt: (index: number) => string,
   repeats = new Set<string>(),
 ): Promise<void> {
-  const { url, appSecret } = await findReceiver(options);
+  const { url: address, appSecret } = await findReceiver(options);
+  const url = address.replace(/\?.*/s, '');
   const sent = {
-    url,
+    url: address,
     callbacks: count,
     changes: 0,
     repeats: 0,
@@ -97,18 +108,19 @@ export async function postAll(
   for (let index = 0; index < count; index++) {
     progress(`Sending callback ${index + 1} of ${count}`);
     const body = bodyAt(index);
-    const response = await postCallback(url, body, appSecret).finally(() => progress(''));
-    const answer = await response.text();
+    const response = await answerTo(() => postCallback(address, body, appSecret), [appSecret]).finally(() =>
+      progress(''),
+    );
     if (response.status !== 200) {
       const hint = response.status === 401 ? ` Check that ${SECRET_VARIABLES.appSecrets} is the one that it has.` : '';
-      const said = asText(asObject(parseJson(answer)).detail) ?? answer;
+      const said = asText(asObject(parseJson(response.body)).detail) ?? gist(response, 300);
       throw new UserError(
         printable(
           `${url} answered callback ${index + 1} of ${count} with ${response.status}: ${cutText(said, 300)}${hint}`,
         ),
       );
     }
-    const { changes, problems } = read(body);
+    const { changes, problems } = readCallback(body);
     for (const change of changes) {
       sent.changes++;
       if (repeats.has(change.id)) sent.repeats++;

@@ -8,7 +8,7 @@ import { awsProblem, type DeployedStack } from './stack.ts';
 
 /** What the user hands in. Whatever is left out stays as it is. */
 export type Given = Pick<Secrets['meta'], 'appSecrets' | 'appId'> &
-  Pick<Secrets['push'], 'fcm' | 'apns'> &
+  Pick<Secrets['push'], 'fcm' | 'apns' | 'expoAccessToken'> &
   Pick<Secrets['api'], 'apiKey'>;
 
 export async function readAllSecrets({ secrets }: DeployedStack): Promise<Secrets> {
@@ -29,7 +29,14 @@ export function completeSecrets({ meta, api, push }: Secrets, given: Given, apiU
       verifyToken: meta.verifyToken || generateSecret(),
     },
     api: { ...api, apiKey: given.apiKey ?? (api.apiKey || generateSecret()), vapidPublicKey: vapid.publicKey },
-    push: { ...push, vapid, vapidSubject, fcm: given.fcm ?? push.fcm, apns: given.apns ?? push.apns },
+    push: {
+      ...push,
+      vapid,
+      vapidSubject,
+      fcm: given.fcm ?? push.fcm,
+      apns: given.apns ?? push.apns,
+      expoAccessToken: given.expoAccessToken ?? push.expoAccessToken,
+    },
   };
 }
 

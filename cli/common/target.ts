@@ -7,6 +7,7 @@ import { readSecrets, SECRET_VARIABLES, type SecretSource, type Secrets } from '
 import { withHome } from '../../shared/settings/text-file.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
+import type { Resources } from '../../shared/wiring.ts';
 import { awsOptions, loadEnvironment } from './environment.ts';
 import type { OutputOptions } from './output.ts';
 
@@ -26,6 +27,8 @@ export interface Target {
   secrets: SecretSource;
   /** A deployed stack's `maxConcurrency` prop. */
   maxConcurrency?: number;
+  /** A deployed stack's queues and table. */
+  resources?: Resources;
   /** Turns an address that the API gave into one that this machine can reach, which differs on an emulator. */
   reachable?(url: string): string;
   /** What to do about a missing secret. */

@@ -2,7 +2,7 @@
 import { PAGE_FIELDS } from '../../local/simulated/meta/page-fields.ts';
 import { objectOf } from '../../shared/callbacks/change.ts';
 import { cleanOf, type Reading } from '../../shared/input/reading.ts';
-import { doubtAbout, readPattern, readTarget, readTopic } from '../../shared/input/topic.ts';
+import { doubtAbout, readPattern, readSubscribable, readTarget, readTopic } from '../../shared/input/topic.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 
@@ -29,11 +29,14 @@ function argument(read: (text: string) => Reading): (text: string) => string {
 }
 
 export const toTopic = argument(readTopic);
+export const toSubscribable = argument(readSubscribable);
 export const toPattern = argument(readPattern);
 /** A topic, or an object for the app's own subscription at Meta. */
 export const toTarget = argument(readTarget);
 
 /** The spelling under which a topic is among those that are stored: as it was typed, or else in its clean form. */
 export function spellingAmong(stored: string[], typed: string): string | undefined {
-  return [typed, cleanOf(readTopic(typed))].find((spelling) => spelling !== undefined && stored.includes(spelling));
+  return [typed, cleanOf(readSubscribable(typed))].find(
+    (spelling) => spelling !== undefined && stored.includes(spelling),
+  );
 }

@@ -1,12 +1,10 @@
-import { DELIVER_PAGE } from '../../shared/message-codes.ts';
-import { Message } from '../../shared/messaging/message.ts';
 import { WELCOME_FIELD } from '../../shared/rules/filter.ts';
 import type { Template } from '../../shared/rules/rule.ts';
 import { immediateBatchId, toBatchId } from '../../shared/store/batches/batch-id.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { topicKey } from '../../shared/store/context.ts';
 import { Deliveries } from '../../shared/store/history/deliveries.ts';
-import { createQueues } from '../common/queues.ts';
+import { createDeliverer, pageMessage } from '../common/queues.ts';
 import type { ApiParts } from './parts.ts';
 
 /** A push for one device that tells of no change, such as the first one after pairing. */
@@ -15,6 +13,7 @@ export interface DirectPush {
   /** A topic that the device is subscribed to. A retry is sent only while it still is. */
   topic: string;
   template: Template;
+  isWebhook?: boolean;
 }
 
 /**
@@ -24,9 +23,9 @@ export interface DirectPush {
 export function createDirectPusher({ runtime, context }: ApiParts): (push: DirectPush) => Promise<string> {
   const batches = new Batches(context);
   const deliveries = new Deliveries(context);
-  const deliver = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
+  const deliver = createDeliverer(runtime);
 
-  return async ({ deviceId, topic, template }) => {
+  return async ({ deviceId, topic, template, isWebhook }) => {
     const now = context.clock.now();
     const batchId = immediateBatchId(toBatchId({ topicKey: topicKey(topic), sequence: now }));
     await batches.startClosed(batchId, topic);
@@ -39,9 +38,10 @@ export function createDirectPusher({ runtime, context }: ApiParts): (push: Direc
       closedAt: now,
       groups: [{ tallies: [{ field: WELCOME_FIELD, kind: 'other', count: 1, latest: [] }], devices: [deviceId] }],
       filtered: [],
+      webhooks: isWebhook ? [deviceId] : undefined,
     });
     await batches.checkpoint(batchId, 0, { audience: 1, filtered: 0 });
-    await deliver.send(Message.obtain(null, DELIVER_PAGE, batchId));
+    await deliver(batchId, pageMessage(batchId, 0, isWebhook ? 'webhooks' : 'pushes'));
     return batchId;
   };
 }

@@ -1,6 +1,6 @@
 import { isSameAddress, type Registration } from '../../shared/push/channel.ts';
 import { DeviceDeletions } from '../../shared/store/audiences/deletions.ts';
-import type { Device, PreferenceChanges } from '../../shared/store/audiences/device.ts';
+import { type Device, isWebhook, type PreferenceChanges } from '../../shared/store/audiences/device.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { type Subscription, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { appOwner, type Subject } from '../../shared/store/inbox/subjects.ts';
@@ -134,6 +134,13 @@ export function createRegistrar({ context, timers, keeper, streams }: ApiParts):
       const { scope, subject } = by;
       const before = await devices.get(id);
       if (scope?.grant.device && scope.grant.device.id !== before?.id) throw notYours();
+      if (before && isWebhook(before) !== isWebhook({ registration: body })) {
+        if (scope) throw notYours();
+        throw new Problem(
+          409,
+          'A device cannot become a webhook, or stop being one. Delete it first, or take another id.',
+        );
+      }
       const isNewOwner = subject && !(before?.owner === subject.owner && before.session === subject.session);
       const device = await (isNewOwner
         ? takeOver(id, body, before, { scope, subject })

@@ -2,7 +2,7 @@
 import type * as z from 'zod';
 import { ofChosenKinds } from '../../shared/rules/filter.ts';
 import type { Devices } from '../../shared/store/audiences/devices.ts';
-import type { ReadPage } from '../../shared/store/history/deliveries.ts';
+import { type ReadPage, shareOf } from '../../shared/store/history/deliveries.ts';
 import { createRenderer } from '../../shared/templates/render.ts';
 import type * as responses from './schemas/responses.ts';
 
@@ -21,7 +21,9 @@ export async function sentPushesOf(
   const sent = page.groups
     .flatMap(({ tallies, devices }, group) => devices.map((deviceId) => ({ deviceId, group, kindCounts: tallies })))
     .slice(skip, skip + limit)
-    .filter((_slot, at) => progress.deliveries[skip + at]?.status === 'sent');
+    .filter(
+      ({ deviceId }, at) => progress.deliveries[skip + at]?.status === 'sent' && shareOf(page, deviceId) === 'pushes',
+    );
   const known = await devices.getAll(sent.map(({ deviceId }) => deviceId));
   const render = createRenderer(page.rule);
   const byReader = new Map<string, z.output<typeof responses.notification>>();

@@ -10,18 +10,20 @@ import { createQueues } from './queues.ts';
 
 const PROBLEMS_NAMED = 10;
 
+export type Intake = (body: Buffer, callbackId?: string) => Promise<{ changes: number; unreadable: number }>;
+
 /**
  * Splits a trusted callback into parts and queues them for the aggregate function. It resolves only once SQS has
  * confirmed every message, with the numbers of changes and of unreadable pieces.
  */
-export function createIntake(runtime: Runtime): (body: Buffer) => Promise<{ changes: number; unreadable: number }> {
+export function createIntake(runtime: Runtime): Intake {
   const { resources, clock, telemetry } = runtime;
   const aggregate = createQueues(runtime).messenger({ queueUrl: resources.queues.changes.queueUrl });
 
-  return async (body) => {
+  return async (body, callbackId) => {
     const receivedAt = clock.now();
     const { topics, problems } = splitCallback(body);
-    const parts = toParts(topics, receivedAt);
+    const parts = toParts(topics, receivedAt, callbackId);
     const unreadable = problems.length > 0 ? [unreadableMessage(body, problems, receivedAt)] : [];
     await aggregate.sendAll([...partMessages(parts, body, MAX_BATCH_MESSAGES - unreadable.length), ...unreadable]);
     const changes = parts.reduce((sum, part) => sum + part.changes.length, 0);

@@ -1,10 +1,13 @@
 import { createBucket } from '../../shared/aws/bucket.ts';
-import type { Message } from '../../shared/messaging/message.ts';
+import { DELIVER_PAGE, POST_PAGE } from '../../shared/message-codes.ts';
+import { Message } from '../../shared/messaging/message.ts';
 import { Queues } from '../../shared/messaging/sqs/queues.ts';
-import type { ReceiverOptions } from '../../shared/messaging/sqs/receiver.ts';
+import { createReceiver, type QueueHandler, type ReceiverOptions } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
+import type { Share } from '../../shared/store/history/deliveries.ts';
 import type { Telemetry } from '../../shared/telemetry.ts';
+import type { QueueUrls } from '../../shared/wiring.ts';
 
 /** By this try, a queue's message has been failing for two minutes, and a timer for half a minute. */
 const FAILING_FROM_TRY = 6;
@@ -14,10 +17,40 @@ export function createQueues({ resources, aws }: Runtime): Queues {
   return new Queues({ aws: aws.sqs, bucket: createBucket(resources.bucketName, aws.s3) });
 }
 
-/** Sends messages about a batch to the deliver function. Each has its topic as its group, so none starves the others. */
+/**
+ * Sends messages about a batch to the deliver function. Each has its topic as its group, so none starves the others.
+ * Those for webhooks take the queue of their own, if there is one.
+ */
 export function createDeliverer(runtime: Runtime): (batchId: string, msg: Message) => Promise<void> {
-  const messenger = createQueues(runtime).messenger({ queueUrl: runtime.resources.queues.deliveries.queueUrl });
-  return (batchId, msg) => messenger.send(msg, { group: parseBatchId(batchId).topicKey });
+  const { messenger } = createQueues(runtime);
+  const { deliveries, webhooks = deliveries } = runtime.resources.queues;
+  return (batchId, msg) => {
+    const { queueUrl } = msg.what === POST_PAGE ? webhooks : deliveries;
+    return messenger({ queueUrl }).send(msg, { group: parseBatchId(batchId).topicKey });
+  };
+}
+
+/** The message that has one share of a page delivered. */
+export function pageMessage(batchId: string, page: number, share: Share, { isRetry = false } = {}): Message {
+  return Message.obtain(null, share === 'webhooks' ? POST_PAGE : DELIVER_PAGE, page, Number(isRetry), batchId);
+}
+
+/**
+ * The handler of a function that reads several queues. `handlerFor` is given each queue's position among them. An event
+ * has records of one queue, whose name ends both its ARN and its URL.
+ */
+export function receiveFrom(
+  runtime: Runtime,
+  sources: QueueUrls[],
+  handlerFor: (position: number) => ReceiverOptions['handleMessage'],
+): QueueHandler {
+  const common = { queues: createQueues(runtime), ...reportingTo(runtime.telemetry) };
+  const receivers = sources.map((urls, at) => createReceiver({ ...urls, ...common, handleMessage: handlerFor(at) }));
+  return (event, invocation) => {
+    const name = event.Records[0]?.eventSourceARN?.split(':').at(-1);
+    const at = sources.findIndex(({ queueUrl }) => queueUrl.split('/').at(-1) === name);
+    return (receivers[Math.max(at, 0)] as QueueHandler)(event, invocation);
+  };
 }
 
 /**

@@ -1,13 +1,14 @@
 import { fingerprint } from '../../shared/json.ts';
-import { FALL_BACK, RETRY_PAGE } from '../../shared/message-codes.ts';
+import { FALL_BACK, READ_RECEIPTS, RETRY_PAGE } from '../../shared/message-codes.ts';
 import type { DurableLooper } from '../../shared/messaging/durable/looper.ts';
 import { DurableLoopers } from '../../shared/messaging/durable/loopers.ts';
 import { Handler } from '../../shared/messaging/handler.ts';
-import type { Message } from '../../shared/messaging/message.ts';
+import { Message } from '../../shared/messaging/message.ts';
 import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
 import { topicKey } from '../../shared/store/context.ts';
+import type { Share } from '../../shared/store/history/deliveries.ts';
 import type { Offer } from '../../shared/store/streams/offers.ts';
 import { FUNCTIONS } from '../../shared/wiring.ts';
 import { reportingTo } from './queues.ts';
@@ -24,7 +25,9 @@ export interface Timers {
   /** The Handler for a subject's owner, or for a device's id. */
   ofAudience(name: string): Handler;
   /** Sets a timer that delivers a page again at that time. Calls with the same values share one timer. */
-  retryPage(batchId: string, page: number, at: number): Promise<void>;
+  retryPage(batchId: string, page: number, share: Share, at: number): Promise<void>;
+  /** Sets a timer that has a page's receipts read. Equal calls share one timer too. */
+  readReceipts(batchId: string, page: number, at: number): Promise<void>;
   /** Sets the timer that pushes to those who have not acknowledged an offer. Equal calls share one timer too. */
   fallBack(offer: Offer, at: number): Promise<void>;
   /** Deletes a topic's Looper with its timers. */
@@ -59,13 +62,18 @@ export function createTimers(runtime: Runtime, callbacks?: Record<LooperKind, Ti
   });
   const ofKey = (key: string): Handler => loopers.open(`topic/${key}`);
   const of = (batchId: string): Handler => ofKey(parseBatchId(batchId).topicKey);
-  async function sendMerged(handler: Handler, what: number, arg1: number, obj: unknown, at: number): Promise<void> {
-    await (handler.getLooper() as DurableLooper).sendMerged(handler.obtainMessage(what, arg1, 0, obj), at);
+  async function sendMerged(batchId: string, msg: Message, at: number): Promise<void> {
+    const handler = of(batchId);
+    msg.setTarget(handler);
+    await (handler.getLooper() as DurableLooper).sendMerged(msg, at);
   }
   return {
     of,
-    retryPage: (batchId, page, at) => sendMerged(of(batchId), RETRY_PAGE, page, batchId, at),
-    fallBack: ({ batchId, page, id }, at) => sendMerged(of(batchId), FALL_BACK, 0, { batchId, page, id }, at),
+    retryPage: (batchId, page, share, at) =>
+      sendMerged(batchId, Message.obtain(null, RETRY_PAGE, page, Number(share === 'webhooks'), batchId), at),
+    readReceipts: (batchId, page, at) => sendMerged(batchId, Message.obtain(null, READ_RECEIPTS, page, 0, batchId), at),
+    fallBack: ({ batchId, page, id }, at) =>
+      sendMerged(batchId, Message.obtain(null, FALL_BACK, { batchId, page, id }), at),
     ofMeta: (subject) => loopers.open(`meta/${fingerprint(subject)}`),
     ofAudience: (name) => loopers.open(`audience/${fingerprint(name)}`),
     forget: (topic) => (ofKey(topicKey(topic)).getLooper() as DurableLooper).forget(),

@@ -1,8 +1,10 @@
 import { fingerprint } from '../../shared/json.ts';
 import { createApns } from '../../shared/push/apns.ts';
 import type { Channel, ChannelName } from '../../shared/push/channel.ts';
+import { createExpo } from '../../shared/push/expo.ts';
 import { createFcm } from '../../shared/push/fcm.ts';
 import { createWebPush } from '../../shared/push/web-push.ts';
+import { createWebhookChannel } from '../../shared/push/webhook.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { Secrets } from '../../shared/settings/secrets.ts';
 
@@ -31,12 +33,15 @@ export function cacheChannels(runtime: Runtime): { get(): Promise<Channels>; clo
   return { get, close };
 }
 
-function createChannels({ vapid, vapidSubject, fcm, apns }: Secrets['push'], { settings, clock }: Runtime): Channels {
+function createChannels(credentials: Secrets['push'], { settings, clock }: Runtime): Channels {
+  const { vapid, vapidSubject, fcm, apns, expoAccessToken } = credentials;
   const { vapidSubject: subject = vapidSubject, webPushExtraOrigins: extraOrigins } = settings;
   return {
     webpush: vapid && subject ? createWebPush({ keys: vapid, subject, extraOrigins, clock }) : missing('Web Push'),
     fcm: fcm ? createFcm({ credentials: fcm, origin: settings.fcmOrigin, clock }) : missing('FCM'),
     apns: apns ? createApns({ credentials: apns, origin: settings.apnsOrigin, clock }) : missing('APNs'),
+    expo: createExpo({ accessToken: expoAccessToken, origin: settings.expoOrigin, clock }),
+    webhook: createWebhookChannel({ extraOrigins: settings.webhookExtraOrigins, clock }),
   };
 }
 

@@ -1,6 +1,6 @@
-import { DELIVER_PAGE, FALL_BACK, malformed, unknown } from '../../shared/message-codes.ts';
+import { DELIVER_PAGE, FALL_BACK, malformed, POST_PAGE, READ_RECEIPTS, unknown } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
-import { createReceiver, type Invocation, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import type { Invocation, QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
 import { StoreContext } from '../../shared/store/context.ts';
@@ -10,15 +10,18 @@ import {
   isUntried,
   type Pending,
   type ReadPage,
+  type Share,
+  shareOf,
   UNTRIED,
 } from '../../shared/store/history/deliveries.ts';
 import { isOffer, type Offer } from '../../shared/store/streams/offers.ts';
-import { createQueues, reportingTo } from '../common/queues.ts';
+import { receiveFrom } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
 import { cacheChannels } from './channels.ts';
 import type { DueDelivery } from './due-delivery.ts';
 import { createPushMaker } from './push-maker.ts';
 import { createPusher } from './pusher.ts';
+import { createReceiptStep, nextReadOf } from './receipts.ts';
 import { createRecipientStep, type Slot } from './recipients.ts';
 import { createStreamer } from './streamer.ts';
 
@@ -26,13 +29,15 @@ import { createStreamer } from './streamer.ts';
 const RESERVE_MS = 15_000;
 
 /**
- * What a message asks for: all of a page's deliveries that are due, only its retries, or only those of one of its offers.
- * The three can run at the same time, so the last two leave the other deliveries alone.
+ * What a message asks for, of one share of a page: all deliveries that are due, only the retries, only those of one
+ * offer, or only the receipts. They can run at the same time, so each leaves the other deliveries alone.
  */
 interface Job {
   batchId: string;
   number: number;
+  share: Share;
   isRetry?: boolean;
+  isForReceipts?: boolean;
   offer?: Offer;
   deadline: number;
 }
@@ -53,6 +58,7 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
   const findRecipients = createRecipientStep(context);
   const streamer = createStreamer(runtime, context);
   const push = createPusher(runtime, context, timers);
+  const readReceipts = createReceiptStep(runtime, context);
 
   /** Sets the timer of each offer that recorded deliveries wait for, other than the job's own. */
   async function setFallbacks({ batchId, number, offer }: Job, recorded: Delivery[]): Promise<void> {
@@ -84,60 +90,74 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
     await Promise.all([connected && streamOrPush(connected), push(others, options)]);
   }
 
-  /** Returns all of the page's deliveries, as they were recorded. */
+  /** Returns the deliveries of the job's share, as they were recorded. */
   async function deliverDue(job: Job, found: ReadPage): Promise<Delivery[]> {
     const { page, progress } = found;
     const slots = page.groups
       .flatMap(({ tallies, devices }) => devices.map((id) => ({ id, kindCounts: tallies })))
-      .map((slot, position) => ({ ...slot, position, delivery: progress.deliveries[position] ?? UNTRIED }));
+      .map((slot, position): Slot => {
+        const delivery = progress.deliveries[position] ?? UNTRIED;
+        return { ...slot, position, delivery, round: delivery.round };
+      });
+    const own = slots.filter(({ id }) => shareOf(page, id) === job.share);
     let written = slots.map(({ delivery }) => delivery);
     let recorded = progress.deliveries;
 
     /** Stores the slots' outcomes, if any has changed. */
     async function record(): Promise<Delivery[]> {
-      if (slots.every(({ delivery }, at) => delivery === written[at])) return recorded;
-      written = slots.map(({ delivery }) => delivery);
-      recorded = await deliveries.record(job.batchId, job.number, { ...progress, deliveries: written });
-      return recorded;
+      if (slots.some(({ delivery }, at) => delivery !== written[at])) {
+        written = slots.map(({ delivery }) => delivery);
+        const outcomes = slots.map(({ delivery, round }) => (round ? { ...delivery, round } : delivery));
+        recorded = await deliveries.record(job.batchId, job.number, { ...progress, deliveries: outcomes });
+      }
+      return own.flatMap(({ position }) => recorded[position] ?? []);
     }
 
+    if (job.isForReceipts) {
+      await readReceipts(own, { ...job, page, channels: await channels.get() });
+      return record();
+    }
     const now = clock.now();
     const isWaiting = job.isRetry ? awaitsRetry : awaitsPush;
     const due = job.offer
-      ? await streamer.collect(job.offer, slots)
-      : slots.filter(({ delivery }) => isWaiting(delivery) && delivery.retryAt <= now);
+      ? await streamer.collect(job.offer, own)
+      : own.filter(({ delivery }) => isWaiting(delivery) && delivery.retryAt <= now);
     if (due.length > 0) await send(job, found, due, record);
     return record();
   }
 
   async function deliverPage(job: Job): Promise<void> {
-    const { batchId, number } = job;
+    const { batchId, number, share } = job;
     const found = await deliveries.get(batchId, number);
     if (!found) return telemetry.warn('A page expired before it was delivered', { batchId, page: number });
     // An earlier try may have stopped between recording an offer and setting its timer.
-    if (!job.isRetry) await setFallbacks(job, found.progress.deliveries);
-    const waiting = (await deliverDue(job, found)).filter(awaitsRetry);
-    const retryAt = Math.min(...waiting.map((delivery) => delivery.retryAt));
-    // The time comes from the record, so every duplicate of this delivery sets the very same timer.
-    if (Number.isFinite(retryAt)) await timers.retryPage(batchId, number, retryAt);
+    if (!job.isRetry && share === 'pushes') await setFallbacks(job, found.progress.deliveries);
+    const recorded = await deliverDue(job, found);
+    // The times come from the record, so every duplicate of this delivery sets the very same timers.
+    const retryAt = Math.min(...recorded.filter(awaitsRetry).map((delivery) => delivery.retryAt));
+    if (Number.isFinite(retryAt)) await timers.retryPage(batchId, number, share, retryAt);
+    const readAt = nextReadOf(recorded);
+    if (Number.isFinite(readAt)) await timers.readReceipts(batchId, number, readAt);
   }
 
   async function handleMessage(msg: Message, invocation: Invocation): Promise<void> {
-    const { what, obj } = msg;
     const deadline = clock.now() + invocation.getRemainingTimeInMillis() - RESERVE_MS;
-    if (what === DELIVER_PAGE && isBatchId(obj))
-      return deliverPage({ batchId: obj, number: msg.arg1, isRetry: msg.arg2 === 1, deadline });
-    if (what === FALL_BACK && isOffer(obj))
-      return deliverPage({ batchId: obj.batchId, number: obj.page, offer: obj, deadline });
-    throw what === DELIVER_PAGE || what === FALL_BACK ? malformed(msg) : unknown(msg);
+    await deliverPage({ ...jobOf(msg), deadline });
   }
 
-  const queue = resources.queues.deliveries;
-  const receiver = createReceiver({
-    ...queue,
-    queues: createQueues(runtime),
-    ...reportingTo(telemetry),
-    handleMessage,
-  });
+  const { deliveries: usual, webhooks } = resources.queues;
+  const receiver = receiveFrom(runtime, webhooks ? [usual, webhooks] : [usual], () => handleMessage);
   return Object.assign(receiver, { close: channels.close });
+}
+
+function jobOf(msg: Message): Omit<Job, 'deadline'> {
+  const { what, obj, arg1: number, arg2 } = msg;
+  if (what === FALL_BACK) {
+    if (!isOffer(obj)) throw malformed(msg);
+    return { batchId: obj.batchId, number: obj.page, share: 'pushes', offer: obj };
+  }
+  if (![DELIVER_PAGE, POST_PAGE, READ_RECEIPTS].includes(what)) throw unknown(msg);
+  if (!isBatchId(obj)) throw malformed(msg);
+  const share = what === POST_PAGE ? 'webhooks' : 'pushes';
+  return { batchId: obj, number, share, isRetry: arg2 === 1, isForReceipts: what === READ_RECEIPTS };
 }

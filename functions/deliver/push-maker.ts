@@ -7,14 +7,19 @@ import { createRenderer, type Reader } from '../../shared/templates/render.ts';
 /** Gives the push for one device. `note` says why the rule's template was not used, if it was not. */
 export type PushMaker = (kindCounts: KindCount[], reader: Reader, unread?: number) => Push & { note?: string };
 
+/** When a page's pushes are no longer worth delivering. */
+export const expiryOf = ({ closedAt, rule }: Page): number =>
+  closedAt + (rule.ttlSeconds ?? DEFAULT_TTL_SECONDS) * 1000;
+
 /**
  * Renders a page's pushes, each distinct one only once. Devices share a push if they are in the same group and have the
  * same `preview` setting. If the rule has templates, they also need the same locale and time zone. A push with
  * a badge is a copy of the shared one.
  */
-export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page, name?: string): PushMaker {
+export function createPushMaker(batchId: string, page: Page, name?: string): PushMaker {
+  const { topic, rule } = page;
   const render = createRenderer(rule);
-  const { priority = 'high', ttlSeconds = DEFAULT_TTL_SECONDS, sound, android, apns } = rule;
+  const { priority = 'high', sound, android, apns } = rule;
   const made = new Map<KindCount[], Map<string, ReturnType<PushMaker>>>();
 
   return (kindCounts, reader, unread) => {
@@ -30,7 +35,7 @@ export function createPushMaker(batchId: string, { topic, rule, closedAt }: Page
       android,
       apns,
       priority,
-      expiresAt: closedAt + ttlSeconds * 1000,
+      expiresAt: expiryOf(page),
     };
     made.set(kindCounts, byReader.set(key, push));
     if (unread === undefined) return push;

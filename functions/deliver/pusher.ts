@@ -6,6 +6,7 @@ import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../common/timers.ts';
 import { createBadgeStep } from './badges.ts';
 import type { DueDelivery } from './due-delivery.ts';
+import { createEventStep } from './events.ts';
 import { createHoldStep } from './hold.ts';
 import { goneOf } from './recipients.ts';
 import { report } from './report.ts';
@@ -27,6 +28,7 @@ export function createPusher(
   const { clock, telemetry } = runtime;
   const hold = createHoldStep(new HeldPushes(context), timers, clock);
   const addBadges = createBadgeStep(context);
+  const addEvents = createEventStep(context);
   const send = createSender(new Devices(context), runtime);
 
   return async (dueDeliveries, options) => {
@@ -35,6 +37,7 @@ export function createPusher(
     for (const due of gone) due.delivery = goneOf(due.device);
     const toSend = await hold(batchId, page, active);
     await addBadges(toSend);
+    await addEvents(batchId, page, toSend);
     report(telemetry, await send(toSend, options), { batchId, page: number, delayMs: clock.now() - page.openedAt });
   };
 }

@@ -2,6 +2,7 @@ import type { KindCount } from '../../shared/batching/kind-counts.ts';
 import { type LimitedFilter, ofChosenKinds, stillMatching } from '../../shared/rules/filter.ts';
 import type { Device } from '../../shared/store/audiences/device.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
+import { Listeners } from '../../shared/store/audiences/listeners.ts';
 import { holderOf, type Stamp, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
@@ -14,9 +15,11 @@ export interface Slot {
   position: number;
   kindCounts: KindCount[];
   delivery: Delivery;
+  /** The round with which its delivery is recorded. */
+  round?: number;
 }
 
-type Subscribed = Map<string, LimitedFilter & Partial<Stamp>>;
+type Subscribed = LimitedFilter & Partial<Stamp>;
 
 /** For this long after its batch closed, a page without subjects' devices is sent as it was planned. */
 const FRESH_MS = 5_000;
@@ -32,9 +35,10 @@ export function createRecipientStep(
 ): (batchId: string, page: Page, due: Slot[]) => Promise<DueDelivery[]> {
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
+  const listeners = new Listeners(context);
 
   /** Undefined if the plan can be trusted. */
-  function readAgain(batchId: string, page: Page, due: Slot[]): Promise<Subscribed> | undefined {
+  function readAgain(batchId: string, page: Page, due: Slot[]): Promise<Map<string, Subscribed>> | undefined {
     const ids = due.map(({ id }) => id);
     if (isSummaryId(batchId) || due.some(({ delivery }) => !isUntried(delivery)))
       return subscriptions.subscribed(page.topic, ids);
@@ -47,8 +51,14 @@ export function createRecipientStep(
       devices.getAll(due.map(({ id }) => id)),
       readAgain(batchId, page, due),
     ]);
+    const planned = due.map(({ id, kindCounts }) => ({
+      deviceId: id,
+      kindCounts,
+      own: ifHeldBy(known.get(id), subscribed?.get(id)),
+    }));
+    const filters = subscribed && (await listeners.interestsOf(page.topic, planned));
     return due.flatMap((slot) => {
-      const verdict = judge(slot, known.get(slot.id), subscribed);
+      const verdict = judge(slot, known.get(slot.id), filters?.get(slot.id));
       Object.assign(slot, verdict);
       return 'device' in verdict ? (slot as Slot & DueDelivery) : [];
     });
@@ -59,20 +69,26 @@ export function goneOf(device: Device | undefined): Delivery {
   return { status: 'gone', reason: device?.reason ?? 'The device was deleted' };
 }
 
+/** A subscription that was written for another holder of the device's id does not count. */
+function ifHeldBy(device: Device | undefined, subscription: Subscribed | undefined): Subscribed | undefined {
+  return subscription?.holder && subscription.holder !== (device && holderOf(device)) ? undefined : subscription;
+}
+
 function judge(
-  { id, kindCounts: planned, delivery }: Slot,
+  { kindCounts: planned, delivery }: Slot,
   device: Device | undefined,
-  subscribed: Subscribed | undefined,
+  filters: LimitedFilter[] | undefined,
 ): Pick<Slot, 'delivery'> | Omit<DueDelivery, 'delivery' | 'position'> {
   // A device that no push reaches can still have its stream open.
   if (!device || (device.status !== 'active' && !device.connections)) return { delivery: goneOf(device) };
-  const subscription = subscribed?.get(id);
-  const filter = subscription?.holder && subscription.holder !== holderOf(device) ? undefined : subscription;
-  const matching = subscribed ? stillMatching(filter, planned) : planned;
+  const matching = filters ? stillMatching(filters, planned) : planned;
   if (matching.length === 0) {
     const when = 'attempts' in delivery && delivery.attempts > 0 ? 'the retry' : 'it was sent';
     return {
-      delivery: { status: 'failed', reason: `Its subscription ${filter ? 'was narrowed' : 'ended'} before ${when}` },
+      delivery: {
+        status: 'failed',
+        reason: `Its subscription ${filters?.length ? 'was narrowed' : 'ended'} before ${when}`,
+      },
     };
   }
   const kindCounts = ofChosenKinds(device, matching);

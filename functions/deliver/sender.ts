@@ -1,14 +1,14 @@
 import pMap from 'p-map';
 import type { Outcome } from '../../shared/push/channel.ts';
 import type { Runtime } from '../../shared/runtime.ts';
+import { destinationOf } from '../../shared/store/audiences/device.ts';
 import type { Devices } from '../../shared/store/audiences/devices.ts';
-import type { Delivery } from '../../shared/store/history/deliveries.ts';
 import { describeError } from '../../shared/text.ts';
 import type { Channels } from './channels.ts';
 import type { DueDelivery } from './due-delivery.ts';
+import { createConcluder } from './outcomes.ts';
 import type { PushMaker } from './push-maker.ts';
 import type { Attempt } from './report.ts';
-import { planRetry } from './retry.ts';
 
 export interface SendOptions {
   channels: Channels;
@@ -30,11 +30,15 @@ const UNANSWERED = 'Its stream did not acknowledge the batch in time';
 /** Sends the pushes that are due, and marks the devices that are gone. It never rejects, so that no outcome is lost. */
 export function createSender(
   devices: Devices,
-  { clock, telemetry }: Runtime,
+  runtime: Runtime,
 ): (dueDeliveries: DueDelivery[], options: SendOptions) => Promise<Attempt[]> {
+  const { clock } = runtime;
+  const conclude = createConcluder(devices, runtime);
+
   async function send(due: DueDelivery, { channels, pushFor, deadline }: SendOptions): Promise<Sent[]> {
-    const { device, kindCounts, unread, delivery } = due;
-    const push = pushFor(kindCounts, device, unread);
+    const { device, kindCounts, unread, event, delivery } = due;
+    const made = pushFor(kindCounts, device, unread);
+    const push = event ? { ...made, event, note: undefined } : made;
     if (clock.now() >= push.expiresAt) {
       const last = delivery.status === 'pending' && delivery.reason ? `: ${delivery.reason}` : '';
       due.delivery = { status: 'failed', reason: `Expired before it could be sent${last}` };
@@ -42,44 +46,29 @@ export function createSender(
     }
     const { channel } = device.registration;
     const outcome = await channels[channel]
-      .send(device.registration, push, deadline)
+      .send(destinationOf(device), push, deadline)
       .catch((error): Outcome => ({ status: 'rejected', reason: `It could not be sent: ${describeError(error)}` }));
     return [{ due, push, channel, outcome }];
   }
 
-  async function conclude({ due, push, outcome }: Sent, jitter: number): Promise<Delivery> {
-    const { device, attempts, delivery } = due;
-    switch (outcome.status) {
-      case 'sent':
-        return { status: 'sent', note: push.note ?? ('offer' in delivery ? UNANSWERED : undefined) };
-      case 'retry':
-        return planRetry(outcome, { push, attempts: attempts + 1, now: clock.now(), jitter });
-      case 'gone':
-        // If this fails, the next push finds the device gone again.
-        await devices
-          .retire(device, outcome.reason, Math.min(outcome.since ?? device.registeredAt, device.registeredAt))
-          .catch((error) => {
-            telemetry.warn('A device could not be marked as gone', {
-              deviceId: device.id,
-              error: describeError(error),
-            });
-          });
-        return { status: 'gone', reason: outcome.reason };
-      default:
-        return { status: 'failed', reason: outcome.reason };
-    }
-  }
-
   return async (dueDeliveries, options) => {
-    // The whole page shares one jitter, so that its retries fall due together.
     const jitter = Math.random();
-    const sendAll = async (alike: DueDelivery[]): Promise<Sent[]> =>
-      reclassifyMassRefusals(
-        (await pMap(alike, (due) => send(due, options), { concurrency: CONCURRENT_SENDS })).flat(),
-      );
-    const sent = (await Promise.all([...Map.groupBy(dueDeliveries, serviceOf).values()].map(sendAll))).flat();
-    const settle = async (one: Sent): Promise<void> => {
-      one.due.delivery = await conclude(one, jitter);
+    const sendAll = async ([service, alike]: [string, DueDelivery[]]): Promise<Sent[]> => {
+      // Expo's channel fills its requests with what it is given at once, and limits them itself.
+      const concurrency = service === 'expo' ? alike.length : CONCURRENT_SENDS;
+      return reclassifyMassRefusals((await pMap(alike, (due) => send(due, options), { concurrency })).flat());
+    };
+    const sent = (await Promise.all([...Map.groupBy(dueDeliveries, serviceOf)].map(sendAll))).flat();
+    const settle = async ({ due, push, outcome }: Sent): Promise<void> => {
+      const { device, attempts, delivery } = due;
+      const note = push.note ?? ('offer' in delivery ? UNANSWERED : undefined);
+      due.delivery = await conclude(outcome, {
+        device,
+        attempts: attempts + 1,
+        expiresAt: push.expiresAt,
+        jitter,
+        note,
+      });
     };
     await pMap(sent, settle, { concurrency: 32 });
     return sent.map(({ channel, outcome, push }) => ({ channel, outcome, note: push.note }));
@@ -88,6 +77,7 @@ export function createSender(
 
 function serviceOf({ device: { registration } }: DueDelivery): string {
   if (registration.channel === 'webpush') return registration.subscription.endpoint.split('/', 3).join('/');
+  if (registration.channel === 'webhook') return new URL(registration.url).origin;
   return registration.channel === 'apns' ? `apns ${registration.environment}` : registration.channel;
 }
 

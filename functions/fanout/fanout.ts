@@ -1,10 +1,10 @@
 import {
-  DELIVER_PAGE,
   FALL_BACK,
   FLUSH,
   FULL,
   malformed,
   NEXT_PAGE,
+  READ_RECEIPTS,
   RETRY_PAGE,
   SUMMARIZE,
   unknown,
@@ -16,11 +16,11 @@ import type { Runtime } from '../../shared/runtime.ts';
 import { isBatchId, isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches, isFannedOut } from '../../shared/store/batches/batches.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { Deliveries } from '../../shared/store/history/deliveries.ts';
+import { Deliveries, sharesOf } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
 import { isOffer } from '../../shared/store/streams/offers.ts';
 import { createMetaApp } from '../common/meta-sync/app.ts';
-import { createDeliverer } from '../common/queues.ts';
+import { createDeliverer, pageMessage } from '../common/queues.ts';
 import { createSubjectKeeper } from '../common/subjects/keeper.ts';
 import { createTimers, type TimerCallback } from '../common/timers.ts';
 import { createAudienceTimers } from './audience-timers.ts';
@@ -40,8 +40,6 @@ export function createFanout(runtime: Runtime): QueueHandler {
   const app = createMetaApp(runtime, context);
   const planPage = createPlanner(context, createFetcher(app, new FetchedValues(context), runtime));
   const deliver = createDeliverer(runtime);
-  const handOn = (batchId: string, page: number, { isRetry = false } = {}): Promise<void> =>
-    deliver(batchId, Message.obtain(null, DELIVER_PAGE, page, Number(isRetry), batchId));
 
   /**
    * Plans and queues the batch's next page. The batch's checkpoint says which that is, so a repeated or late message
@@ -54,7 +52,7 @@ export function createFanout(runtime: Runtime): QueueHandler {
     const number = batch.pages ?? 0;
     const page = await deliveries.plan(batchId, number, await planPage(batch));
     const audience = page.groups.reduce((sum, { devices }) => sum + devices.length, 0);
-    if (audience > 0) await handOn(batchId, number);
+    for (const share of sharesOf(page)) await deliver(batchId, pageMessage(batchId, number, share));
     await batches.checkpoint(batchId, number, { audience, filtered: page.filtered.length, cursor: page.cursor });
     if (page.cursor !== undefined) await handler.sendMessage(handler.obtainMessage(NEXT_PAGE, batchId));
 
@@ -85,7 +83,10 @@ export function createFanout(runtime: Runtime): QueueHandler {
     [SUMMARIZE]: async (batchId, handler, msg) =>
       fanOutPage(batchId, await batches.startClosed(batchId, msg.getData().getString('topic', '')), handler),
     [NEXT_PAGE]: async (batchId, handler) => fanOutPage(batchId, await batches.get(batchId), handler),
-    [RETRY_PAGE]: (batchId, _handler, msg) => handOn(batchId, msg.arg1, { isRetry: true }),
+    [RETRY_PAGE]: (batchId, _handler, { arg1, arg2 }) =>
+      deliver(batchId, pageMessage(batchId, arg1, arg2 === 1 ? 'webhooks' : 'pushes', { isRetry: true })),
+    [READ_RECEIPTS]: (batchId, _handler, { arg1 }) =>
+      deliver(batchId, Message.obtain(null, READ_RECEIPTS, arg1, 0, batchId)),
   };
 
   async function handleMessage(msg: Message, handler: Handler): Promise<void> {

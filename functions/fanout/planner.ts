@@ -3,6 +3,7 @@ import type { Fetched, MissingValue } from '../../shared/callbacks/missing-value
 import { matches, stillMatching } from '../../shared/rules/filter.ts';
 import { presentationOf } from '../../shared/rules/rule.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
+import { type Listener, Listeners } from '../../shared/store/audiences/listeners.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches } from '../../shared/store/batches/batches.ts';
@@ -14,7 +15,7 @@ import { NONE, plus, totalsOf } from '../../shared/store/inbox/totals.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';
 import { PAGE_SIZE } from '../../shared/wiring.ts';
 
-type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName' | 'hasSubjects'>;
+type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName' | 'hasSubjects' | 'webhooks'>;
 
 /** Works out a batch's next page: which devices are to get a push, and about which changes. */
 export function createPlanner(
@@ -23,14 +24,17 @@ export function createPlanner(
 ): (batch: Batch) => Promise<Page> {
   const joins = new Joins(context);
   const subscriptions = new Subscriptions(context);
+  const listeners = new Listeners(context);
   const heldPushes = new HeldPushes(context);
   const rules = new Rules(context);
   const batches = new Batches(context);
   const ledgers = new Ledgers(context);
 
   async function subscribersOf(batch: Batch): Promise<Audience> {
+    const reading = joins.contentsOf(batch);
+    const used = reading.then(({ wildcards }) => wildcards);
     const [{ rule = {}, wants: missingValues, ...contents }, { items, next, hasLedger, hasSubjects }] =
-      await Promise.all([joins.contentsOf(batch), subscriptions.pageOf(batch.topic, PAGE_SIZE, batch.cursor)]);
+      await Promise.all([reading, listeners.pageOf(batch.topic, used, PAGE_SIZE, batch.cursor)]);
     const kindCounts = missingValues
       ? withFetched(contents.tallies, await fetchValues(batch, missingValues))
       : contents.tallies;
@@ -38,10 +42,10 @@ export function createPlanner(
     if (hasLedger) await ledgers.append(batch, kindCounts.map(totalsOf).reduce(plus, NONE));
     const groups = groupsOf(
       items,
-      ({ kinds, fields, areas }) => [kinds, fields, areas],
-      (filter) => kindCounts.filter((kindCount) => matches(filter, kindCount)),
+      ({ interests }) => interests.map(({ kinds, fields, areas }) => [kinds, fields, areas]),
+      ({ interests }) => kindCounts.filter((kindCount) => interests.some((filter) => matches(filter, kindCount))),
     );
-    return { rule, groups, cursor: next, accountName: batch.accountName, hasSubjects };
+    return { rule, groups, cursor: next, accountName: batch.accountName, hasSubjects, webhooks: webhooksAmong(items) };
   }
 
   /**
@@ -58,8 +62,12 @@ export function createPlanner(
       topic,
       items.map(({ deviceId }) => deviceId),
     );
+    const interests = await listeners.interestsOf(
+      topic,
+      items.map((held) => ({ ...held, own: subscribed.get(held.deviceId) })),
+    );
     const kindCountsOf = ({ deviceId, kindCounts }: (typeof items)[number]) =>
-      stillMatching(subscribed.get(deviceId), kindCounts);
+      stillMatching(interests.get(deviceId) ?? [], kindCounts);
     return {
       rule: presentationOf(rule),
       groups: groupsOf(items, kindCountsOf, kindCountsOf),
@@ -82,6 +90,13 @@ export function createPlanner(
       filtered,
     };
   };
+}
+
+function webhooksAmong(listeners: Listener[]): Page['webhooks'] {
+  const ids = listeners.flatMap(({ deviceId, interests }) =>
+    interests.some(({ isWebhook }) => isWebhook) ? deviceId : [],
+  );
+  return ids.length > 0 ? ids : undefined;
 }
 
 /** Puts devices with the same `likeness` in one group, so that their text is rendered once for each locale. */

@@ -10,6 +10,9 @@ import { createIntake } from '../common/intake.ts';
 export function createWebhook(runtime: Runtime): UrlHandler {
   const { settings, secrets, telemetry } = runtime;
   const intake = createIntake(runtime);
+  // Loaded only by an installation that relays.
+  const relaying =
+    runtime.resources.queues.relay1 && import('./relaying.ts').then(({ withRelay }) => withRelay(runtime, intake));
   const app = createApp();
 
   app.get('/webhook', async (c) => {
@@ -27,7 +30,7 @@ export function createWebhook(runtime: Runtime): UrlHandler {
   app.post('/webhook', async (c) => {
     const body = bodyOf(c.env as { event: APIGatewayProxyEventV2 });
     await verify(c, body);
-    return c.json(await intake(body));
+    return c.json(await (relaying ? (await relaying)(body, c.req.raw.headers) : intake(body)));
   });
 
   async function verify(c: Context, body: Buffer): Promise<void> {

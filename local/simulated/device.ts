@@ -64,6 +64,11 @@ export class SimulatedDevice extends EventEmitter<{ push: [ReceivedPush] }> {
     this.#refusals.push(...refusals.map((refusal) => (typeof refusal === 'string' ? this.#replies[refusal] : refusal)));
   }
 
+  /** @internal The reply that the next send will get, if that is to be refused. */
+  get nextRefusal(): ServiceReply | undefined {
+    return this.#refusals[0];
+  }
+
   /** @internal Takes a push, unless a refusal is waiting. */
   receive(push: ReceivedPush, accepted: ServiceReply): ServiceReply {
     this.attempts++;

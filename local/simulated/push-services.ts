@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Clock } from '../../shared/messaging/clock.ts';
-import { CHANNEL_NAMES, type ChannelName } from '../../shared/push/channel.ts';
+import { PUSH_CHANNEL_NAMES, type PushChannelName } from '../../shared/push/channel.ts';
 import { APNS_VARIABLE, FCM_VARIABLE } from '../../shared/settings/push-credentials.ts';
 import type { Secrets } from '../../shared/settings/secrets.ts';
 import { SETTING_VARIABLES, type Settings } from '../../shared/settings/settings.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { startApns } from './apns.ts';
 import type { ReceivedPush, SimulatedDevice } from './device.ts';
+import { type ExpoService, startExpo } from './expo.ts';
 import { startFcm } from './fcm.ts';
 import { startWebPush } from './web-push.ts';
 
@@ -17,11 +18,12 @@ export interface Configuration {
 
 /** The simulated push services, and the configuration that leads to them. */
 export interface PushServices extends Configuration {
-  /** The channels that are simulated: always Web Push, and FCM and APNs unless they have real credentials. */
-  channels: ChannelName[];
+  /** The channels that are simulated: always Web Push, and the others unless they are set up. */
+  channels: PushChannelName[];
   /** Emits what any simulated device gets. */
-  events: EventEmitter<{ push: [ChannelName, ReceivedPush] }>;
-  addDevice(channel: ChannelName): SimulatedDevice;
+  events: EventEmitter<{ push: [PushChannelName, ReceivedPush] }>;
+  expo?: ExpoService;
+  addDevice(channel: PushChannelName): SimulatedDevice;
   stop(): void;
 }
 
@@ -33,16 +35,18 @@ export async function startPushServices({ settings, secrets }: Configuration, cl
     throw new UserError(`${SETTING_VARIABLES.apnsOrigin} also needs ${APNS_VARIABLE}.`);
   const events: PushServices['events'] = new EventEmitter();
   const watch = (device: SimulatedDevice): SimulatedDevice =>
-    device.on('push', (received) => events.emit('push', device.registration.channel, received));
-  const [webPush, fcm, apns] = await Promise.all([
+    device.on('push', (received) => events.emit('push', device.registration.channel as PushChannelName, received));
+  const [webPush, fcm, apns, expo] = await Promise.all([
     startWebPush(clock),
     push.fcm ? undefined : startFcm(clock, watch),
     push.apns ? undefined : startApns(clock, watch),
+    push.expoAccessToken || settings.expoOrigin ? undefined : startExpo(clock, { onDevice: watch }),
   ]);
   const makers = {
     webpush: () => watch(webPush.addDevice(secrets.api.vapidPublicKey ?? '')),
     fcm: fcm?.device,
     apns: apns?.device,
+    expo: expo?.device,
   };
 
   return {
@@ -51,20 +55,22 @@ export async function startPushServices({ settings, secrets }: Configuration, cl
       webPushExtraOrigins: [...settings.webPushExtraOrigins, webPush.origin],
       fcmOrigin: fcm?.origin ?? settings.fcmOrigin,
       apnsOrigin: apns?.origin ?? settings.apnsOrigin,
+      expoOrigin: expo?.origin ?? settings.expoOrigin,
     },
     secrets: { ...secrets, push: { ...push, fcm: fcm?.credentials ?? push.fcm, apns: apns?.credentials ?? push.apns } },
-    channels: CHANNEL_NAMES.filter((channel) => makers[channel]),
+    channels: PUSH_CHANNEL_NAMES.filter((channel) => makers[channel]),
     events,
+    expo,
     addDevice(channel) {
       const make = makers[channel];
       if (!make)
         throw new UserError(
-          `There are no simulated "${channel}" devices. There are: ${CHANNEL_NAMES.filter((name) => makers[name]).join(', ')}.`,
+          `There are no simulated "${channel}" devices. There are: ${PUSH_CHANNEL_NAMES.filter((name) => makers[name]).join(', ')}.`,
         );
       return make();
     },
     stop() {
-      for (const service of [webPush, fcm, apns]) service?.stop();
+      for (const service of [webPush, fcm, apns, expo]) service?.stop();
     },
   };
 }

@@ -5,7 +5,7 @@ import { testEventSchema } from '../../functions/api/routes/operations.ts';
 import { listOf } from '../../functions/api/schemas/responses.ts';
 import { topicSchema } from '../../functions/common/checks.ts';
 import { Problem } from '../../functions/common/http.ts';
-import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import { PUSH_CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
@@ -15,7 +15,7 @@ import type { Surroundings } from './surroundings.ts';
 const PUSHES_KEPT = 100;
 
 const shown = z.object({
-  channel: z.enum(CHANNEL_NAMES),
+  channel: z.enum(PUSH_CHANNEL_NAMES),
   batchId: z.string(),
   topic: z.string(),
   title: z.string(),
@@ -48,7 +48,7 @@ export function simulationRoutes({ pushServices: services, meta }: Surroundings,
       path: '/v1/simulated/devices',
       summary: "Locally: register a simulated device, and subscribe it to a test event's topic",
       access: 'key',
-      body: z.strictObject({ channel: z.enum(CHANNEL_NAMES), event: testEventSchema }),
+      body: z.strictObject({ channel: z.enum(PUSH_CHANNEL_NAMES), event: testEventSchema }),
       response: z.object({ id: z.string() }),
       async handle({ body: { channel, event } }) {
         if (!services.channels.includes(channel))

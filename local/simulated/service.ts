@@ -1,5 +1,7 @@
 import { type KeyObject, verify } from 'node:crypto';
+import { createServer } from 'node:http';
 import http2, { type Http2Session, type IncomingHttpHeaders } from 'node:http2';
+import type { Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { asObject, type JsonObject } from '../../shared/json.ts';
 import { listen } from '../listen.ts';
@@ -18,10 +20,10 @@ export interface ServiceReply {
   json?: unknown;
 }
 
-export interface Served {
+export interface Served<Connection = Http2Session> {
   origin: string;
   /** The open connections. */
-  sessions: Set<Http2Session>;
+  sessions: Set<Connection>;
   stop(): void;
 }
 
@@ -53,6 +55,23 @@ export async function serve(
       for (const session of sessions) session.destroy();
     },
   };
+}
+
+/** Like `serve`, over HTTP/1.1, for a service that has clients without HTTP/2. */
+export async function serveHttp1(
+  answer: (request: Omit<ServiceRequest, 'session'>) => ServiceReply,
+): Promise<Served<Socket>> {
+  const sessions = new Set<Socket>();
+  const server = createServer(async (request, response) => {
+    const { method = '', url: path = '', headers } = request;
+    const reply = await buffer(request)
+      .then((body) => answer({ method, path, headers, body }))
+      .catch((): ServiceReply => ({ status: 400 }));
+    response.writeHead(reply.status, { 'content-type': 'application/json', ...reply.headers });
+    response.end(reply.json === undefined ? '' : JSON.stringify(reply.json));
+  });
+  server.on('connection', (socket) => sessions.add(socket.on('close', () => sessions.delete(socket))));
+  return { origin: await listen(server), sessions, stop: () => server.close().closeAllConnections() };
 }
 
 /** A JWT's header and claims in one object, if the key signed it. */

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { ChannelName, Registration } from '../../shared/push/channel.ts';
+import type { PushChannelName, Registration } from '../../shared/push/channel.ts';
 import type { Filter } from '../../shared/rules/filter.ts';
 import type { Preferences } from '../../shared/store/audiences/device.ts';
 import type { ReceivedPush, Refusal, SimulatedDevice } from '../simulated/device.ts';
@@ -7,7 +7,7 @@ import type { ReceivedPush, Refusal, SimulatedDevice } from '../simulated/device
 export interface DeviceOptions extends Filter, Preferences {
   id?: string;
   /** Defaults to `webpush`. */
-  channel?: ChannelName;
+  channel?: PushChannelName;
   /** What to subscribe it to, with `kinds` and `fields` if given. */
   topics?: string[];
   /** The id of the subject whose device it is. It then hears that subject's topics. */

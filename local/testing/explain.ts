@@ -1,3 +1,4 @@
+import { patternsOf } from '../../shared/rules/rule.ts';
 import type { Fields } from '../../shared/telemetry.ts';
 import type { ApiClient } from '../api-client.ts';
 import type { ReceivedPush } from '../simulated/device.ts';
@@ -23,7 +24,8 @@ export async function explainSilence(
   async function fateOf([batchId, own]: [string, Change[]]): Promise<string> {
     const batch = await api.call<Batch>('GET', `/batches/${batchId}`);
     const what = `${own.length} x ${[...new Set(own.map(({ kind }) => kind))].join(', ')} on ${batch.topic}`;
-    if (!topics.includes(batch.topic)) return `${what}: the device is not subscribed to that topic`;
+    if (!patternsOf(batch.topic).some((one) => topics.includes(one)))
+      return `${what}: the device is not subscribed to that topic`;
     if (batch.status === 'open') return `${what}: ${describeBatch(batch, now)}; pipeline.advance(ms) moves time on`;
     const delivery = (await api.list<Delivery>(`/batches/${batchId}/deliveries`)).find(
       (one) => one.deviceId === deviceId,

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Table } from '../../shared/aws/table.ts';
 import { entriesToSweep } from '../../shared/messaging/durable/entries.ts';
 import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import { entriesOfQueues } from '../../shared/wiring.ts';
 import { type Backend, queueNameOf } from '../backend.ts';
 import type { Emulators } from '../emulators/emulators.ts';
 import type { QueuedMessage } from '../emulators/worker.ts';
@@ -29,7 +30,7 @@ export class Timeline {
 
   /** Waits until nothing is running or due. Returns the messages that are waiting for a later time. */
   async settle({ backend, gateway }: Local): Promise<QueuedMessage[]> {
-    const names = Object.values(backend.resources.queues).map(({ queueUrl }) => queueNameOf(queueUrl));
+    const names = entriesOfQueues(backend.resources.queues).map(([, { queueUrl }]) => queueNameOf(queueUrl));
     for (const giveUpAt = Date.now() + SETTLE_TIMEOUT_MS; ; await sleep(3)) {
       const isStreamIdle = (): boolean => gateway?.isIdle() ?? true;
       const wasIdle = isStreamIdle();

@@ -14,8 +14,9 @@ export interface Part {
 
 const MAX_PART_CHANGES = 1000;
 
-export function toParts(topics: Map<string, RawChange[]>, receivedAt: number): Part[] {
-  const callbackId = randomBytes(10).toString('hex');
+export const newCallbackId = (): string => randomBytes(10).toString('hex');
+
+export function toParts(topics: Map<string, RawChange[]>, receivedAt: number, callbackId = newCallbackId()): Part[] {
   const parts: Part[] = [];
   for (const [topic, changes] of topics) {
     for (let at = 0; at < changes.length; at += MAX_PART_CHANGES) {

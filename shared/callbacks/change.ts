@@ -84,6 +84,11 @@ export function isTopic(topic: string): boolean {
   return topic.length <= MAX_TOPIC_LENGTH && /^[^:]+:./s.test(topic) && topic.isWellFormed();
 }
 
+/** A wildcard stands for many topics: `*` for all, and `<object>:*` for all of one object. */
+export function isWildcard(text: string): boolean {
+  return text === '*' || text.endsWith(':*');
+}
+
 export function objectOf(topic: string): string {
   return topic.slice(0, topic.indexOf(':'));
 }

@@ -41,6 +41,12 @@ export function readPattern(text: string): Reading {
   return 'value' in reading && /\*.|[^:]\*/s.test(reading.value) ? { problem: PATTERN_FORM } : reading;
 }
 
+/** Reads what a device can be subscribed to: a topic, or the wildcard `<object>:*` or `*`. */
+export function readSubscribable(text: string): Reading {
+  const reading = readTopic(text);
+  return 'problem' in reading && text.includes('*') ? readPattern(text) : reading;
+}
+
 /** Reads what a subscription at Meta is for: a topic, or an object alone for the app's own subscription. */
 export function readTarget(text: string): Reading {
   const word = tidy(text);

@@ -19,6 +19,17 @@ export class UndeliverableError extends Error {
   override name = 'UndeliverableError';
 }
 
+/** Thrown by a receiver's handler to choose when its message comes back: in up to 12 hours, which is SQS's limit. */
+export class RetryLaterError extends Error {
+  override name = 'RetryLaterError';
+  readonly afterSeconds: number;
+
+  constructor(message: string, afterSeconds: number) {
+    super(message);
+    this.afterSeconds = afterSeconds;
+  }
+}
+
 export function isPermanent(error: unknown): boolean {
   if (error instanceof NewerParcelError) return false;
   return error instanceof ParcelError || error instanceof UndeliverableError;

@@ -1,5 +1,6 @@
 import type { Kind } from '../callbacks/change.ts';
 import type { Ref } from '../callbacks/ref.ts';
+import type { BatchEvent } from '../webhook-events.ts';
 
 export interface WebPushRegistration {
   channel: 'webpush';
@@ -19,9 +20,38 @@ export interface ApnsRegistration {
   environment: 'production' | 'sandbox';
 }
 
+export interface ExpoRegistration {
+  channel: 'expo';
+  token: string;
+}
+
+/** A back end of the user's. It is sent a batch's changes, and not a notification. */
+export interface WebhookRegistration {
+  channel: 'webhook';
+  url: string;
+}
+
+/** A webhook's secret, and the earlier ones that still sign beside it, each until its time. */
+export interface Signing {
+  secret: string;
+  earlier: { secret: string; until: number }[];
+}
+
 /** A registration is what a push service needs to reach one device: its token, or its endpoint and keys. */
-export type Registration = WebPushRegistration | FcmRegistration | ApnsRegistration;
-export const CHANNEL_NAMES = ['webpush', 'fcm', 'apns'] as const;
+export type Registration =
+  WebPushRegistration | FcmRegistration | ApnsRegistration | ExpoRegistration | WebhookRegistration;
+
+/** A webhook's registration, with what else its requests need of the device. */
+export interface WebhookDestination extends WebhookRegistration {
+  deviceId: string;
+  signing?: Signing;
+}
+export type Destination = Exclude<Registration, WebhookRegistration> | WebhookDestination;
+
+/** The channels that show a person a notification. */
+export const PUSH_CHANNEL_NAMES = ['webpush', 'fcm', 'apns', 'expo'] as const;
+export type PushChannelName = (typeof PUSH_CHANNEL_NAMES)[number];
+export const CHANNEL_NAMES = [...PUSH_CHANNEL_NAMES, 'webhook'] as const;
 export type ChannelName = (typeof CHANNEL_NAMES)[number];
 
 export const INTERRUPTION_LEVELS = ['passive', 'active', 'time-sensitive', 'critical'] as const;
@@ -62,11 +92,14 @@ export interface Push extends NativeOptions {
   priority: 'high' | 'normal';
   /** When it is no longer worth delivering. */
   expiresAt: number;
+  /** What a webhook gets instead of all this. */
+  event?: BatchEvent;
 }
 
 /** The push service's answer to one send. A reason never holds a token or an endpoint's path. */
 export type Outcome =
-  | { status: 'sent' }
+  /** With a `ticket`, the service has only queued the push, and has a receipt for it later. */
+  | { status: 'sent'; ticket?: string }
   /**
    * The device is unreachable for good. `since` is when the service found that, if it says. `suspect` means that a
    * wrong setting would get the same answer, for every device.
@@ -82,10 +115,12 @@ export type Outcome =
   /** Our credentials or settings are at fault; the device is not. */
   | { status: 'misconfigured'; reason: string };
 
-/** A channel sends pushes through one kind of push service: Web Push, FCM or APNs. */
-export interface Channel<R extends Registration = Registration> {
+/** A channel sends pushes through one kind of service: Web Push, FCM, APNs, Expo or a webhook. */
+export interface Channel<R extends Destination = Destination> {
   /** Never throws for anything that the service or the network does, and settles by `deadline`. */
   send(registration: R, push: Push, deadline: number): Promise<Outcome>;
+  /** What became of each ticket's push. A ticket without a receipt yet is left out. It never throws either. */
+  readReceipts?(tickets: string[], deadline: number): Promise<Map<string, Outcome>>;
   close(): void;
 }
 
@@ -101,6 +136,10 @@ export function addressOf(registration: Registration): string[] {
       return ['fcm', registration.token ?? registration.fid ?? ''];
     case 'apns':
       return ['apns', registration.token.toLowerCase()];
+    case 'expo':
+      return ['expo', registration.token];
+    case 'webhook':
+      return ['webhook', registration.url];
   }
 }
 

@@ -28,14 +28,11 @@ export function matches(
 export const WELCOME_FIELD = 'pairing';
 
 /**
- * Narrows what was chosen for a device earlier to what its subscription still covers. If that is everything, the very
- * same array is returned, so that devices can still share one rendered push.
+ * Narrows what was chosen for a device earlier to what any of its subscriptions still covers. If that is everything,
+ * the very same array is returned, so that devices can still share one rendered push.
  */
-export function stillMatching<T extends { kind: Kind; field: string }>(
-  filter: LimitedFilter | undefined,
-  chosen: T[],
-): T[] {
-  const wanted = filter ? chosen.filter((one) => one.field === WELCOME_FIELD || matches(filter, one)) : [];
+export function stillMatching<T extends { kind: Kind; field: string }>(filters: LimitedFilter[], chosen: T[]): T[] {
+  const wanted = chosen.filter((one) => filters.some((filter) => one.field === WELCOME_FIELD || matches(filter, one)));
   return wanted.length === chosen.length ? chosen : wanted;
 }
 
@@ -47,5 +44,5 @@ export function ofChosenKinds<T extends { kind: Kind; field: string }>(
   { inherited }: { inherited?: { kinds?: Kind[] } },
   covered: T[],
 ): T[] {
-  return inherited?.kinds ? stillMatching({ kinds: [...inherited.kinds, ...QUIET_KINDS] }, covered) : covered;
+  return inherited?.kinds ? stillMatching([{ kinds: [...inherited.kinds, ...QUIET_KINDS] }], covered) : covered;
 }

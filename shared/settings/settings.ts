@@ -8,8 +8,13 @@ export interface Settings {
   allowSha1: boolean;
   vapidSubject?: string;
   webPushExtraOrigins: string[];
+  /** The origins that a webhook may have although they are not public HTTPS. */
+  webhookExtraOrigins: string[];
+  /** The receivers to which each of Meta's callbacks is passed on. */
+  relayUrls: string[];
   fcmOrigin?: string;
   apnsOrigin?: string;
+  expoOrigin?: string;
   graphVersion?: string;
   /** Stands in for both the Graph API and the login dialog. */
   graphOrigin?: string;
@@ -31,8 +36,11 @@ export const SETTING_VARIABLES: Record<keyof Settings, string> = {
   allowSha1: 'GRAPHPUSH_ALLOW_SHA1',
   vapidSubject: 'GRAPHPUSH_VAPID_SUBJECT',
   webPushExtraOrigins: 'GRAPHPUSH_WEBPUSH_EXTRA_ORIGINS',
+  webhookExtraOrigins: 'GRAPHPUSH_WEBHOOK_EXTRA_ORIGINS',
+  relayUrls: 'GRAPHPUSH_RELAY_URLS',
   fcmOrigin: 'GRAPHPUSH_FCM_ORIGIN',
   apnsOrigin: 'GRAPHPUSH_APNS_ORIGIN',
+  expoOrigin: 'GRAPHPUSH_EXPO_ORIGIN',
   graphVersion: 'GRAPHPUSH_GRAPH_VERSION',
   graphOrigin: 'GRAPHPUSH_GRAPH_ORIGIN',
   instagramOrigin: 'GRAPHPUSH_INSTAGRAM_ORIGIN',
@@ -44,6 +52,8 @@ export const SETTING_VARIABLES: Record<keyof Settings, string> = {
 
 export const MAX_WINDOW_SECONDS = 86_400;
 export const MAX_BATCH_CHANGES = 10_000;
+/** Each receiver's address and queues are in every function's environment, for which Lambda allows 4 KB. */
+export const MAX_RELAY_URLS = 4;
 
 /** Reads and checks the settings. An error calls a setting by `nameOf`, which defaults to its variable. */
 export function readSettings(
@@ -67,8 +77,17 @@ export function readSettings(
     vapidSubject: read('vapidSubject', toContact, 'a contact such as mailto:you@example.com or https://example.com'),
     webPushExtraOrigins:
       read('webPushExtraOrigins', listOf(toOrigin), 'origins such as https://push.example.com:8443') ?? [],
+    webhookExtraOrigins:
+      read('webhookExtraOrigins', listOf(toOrigin), 'origins such as http://localhost:3000, without a path') ?? [],
+    relayUrls:
+      read(
+        'relayUrls',
+        toRelayUrls,
+        `up to ${MAX_RELAY_URLS} addresses such as https://bot.example.com/webhook, with commas between them and no password`,
+      ) ?? [],
     fcmOrigin: read('fcmOrigin', toOrigin, 'an origin such as https://fcm.example.com'),
     apnsOrigin: read('apnsOrigin', toOrigin, 'an origin such as https://apns.example.com'),
+    expoOrigin: read('expoOrigin', toOrigin, 'an origin such as https://exp.host'),
     graphVersion: read('graphVersion', matching(/^v\d+\.\d+$/), 'a version such as v27.0'),
     graphOrigin: read('graphOrigin', toOrigin, 'an origin such as https://graph.example.com'),
     instagramOrigin: read('instagramOrigin', toOrigin, 'an origin such as https://instagram.example.com'),
@@ -86,9 +105,9 @@ export function readSettings(
   };
 }
 
-/** A wrong value as an error may show it: without an address's password, or another setting that has run into it. */
+/** A wrong value as an error may show it: without an address's password or query, or another setting that has run into it. */
 export function shownValue(text: string): string {
-  return printable(text.replace(/\/\/[^/]*@/g, '//…@').replace(/=.*/s, '=…'));
+  return printable(text.replace(/\/\/[^/]*@/g, '//…@').replace(/([?=]).*/s, '$1…'));
 }
 
 /** The variables of `base`, overridden by those of `top`. An empty variable is not set, so it overrides nothing. */
@@ -107,6 +126,13 @@ export function wholeNumber(text: string, least: number, most: number): number |
 export function toOrigin(text: string): string | undefined {
   const url = URL.parse(text);
   return url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/` ? url.origin : undefined;
+}
+
+function toRelayUrls(text: string): string[] | undefined {
+  const toUrl = (item: string): string | undefined =>
+    /^https?:\/\/[^\s/?#@]+([/?][^\s#]*)?$/i.test(item) ? URL.parse(item)?.href : undefined;
+  const urls = listOf(toUrl)(text);
+  return urls && urls.length <= MAX_RELAY_URLS ? [...new Set(urls)] : undefined;
 }
 
 function toBaseUrl(text: string): string | undefined {

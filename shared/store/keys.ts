@@ -37,12 +37,16 @@ export const ITEM_KEYS = {
   streamTickets: 'admission#',
   connections: 'connection#',
   offers: 'offer#',
+  relays: 'relay#',
 } as const;
 
 export type ItemKind = keyof typeof ITEM_KEYS;
 
 /** The sort key of a topic's ledger among its subscribers. It sorts before every device's id. */
 export const LEDGER_SORT_KEY = '!';
+
+/** The item with the wildcards that devices have subscribed to. No topic's key is such a word. */
+export const WILDCARDS_KEY = { pk: `${KEYS.subscribers}wildcards`, sk: 'used' } as const;
 
 /** The prefix of the S3 keys under which big values are stored. */
 export const STORED_VALUES = 'values/';

@@ -26,18 +26,21 @@ export function listed(name: ListName, time: number, id: string): Listed {
   };
 }
 
-/** A list across all topics, newest first, from the item at `from`. It can lag a moment behind the table. */
+/** A list across all topics, newest first, from the item at `from` back to the time `since`. It can lag a moment behind the table. */
 export async function listRecent<T extends Listed>(
   context: StoreContext,
   name: ListName,
   limit: number,
   from = '~',
+  since = 0,
 ): Promise<Listing<T>> {
+  const least = sortable(since);
+  if (from < least) return { items: [] };
   const read = async (shard: number): Promise<(Key & Listed)[]> => {
     const query = {
       index: RECENT_INDEX.name,
-      where: '#list = :list AND #listKey <= :from',
-      values: { list: `${name}#${shard}`, from },
+      where: '#list = :list AND #listKey BETWEEN :least AND :from',
+      values: { list: `${name}#${shard}`, from, least },
     };
     return (await context.table.query<Key & Listed>({ ...query, descending: true, limit: limit + 1 })).items;
   };

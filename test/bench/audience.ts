@@ -3,7 +3,7 @@ import { BatchWriteCommand, DynamoDBDocumentClient } from '@aws-sdk/lib-dynamodb
 import pMap from 'p-map';
 import { fingerprint, recordOf } from '../../shared/json.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
-import { addressOf, CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import { addressOf, PUSH_CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { holderOf } from '../../shared/store/audiences/subscriptions.ts';
 import { StoreContext, topicKey } from '../../shared/store/context.ts';
 import { Readers } from '../../shared/store/inbox/readers.ts';
@@ -22,7 +22,7 @@ export async function enrol({ aws, resources, services }, topic, count, subjects
   for (const one of topics) await new Readers(context).add(one, 'bench', 1);
   const owners = [];
   const client = DynamoDBDocumentClient.from(new DynamoDBClient(aws.dynamodb));
-  const devices = Array.from({ length: count }, (_, n) => services.addDevice(CHANNEL_NAMES[n % 3]));
+  const devices = Array.from({ length: count }, (_, n) => services.addDevice(PUSH_CHANNEL_NAMES[n % 3]));
   const items = devices.flatMap((device) => {
     const { id, registration } = Object.assign(device, { id: crypto.randomUUID() });
     const hold = crypto.randomUUID();

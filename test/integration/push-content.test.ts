@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { CHANNEL_NAMES } from '../../shared/push/channel.ts';
+import { PUSH_CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { LEAD_SCOPES, newUser } from '../support/meta.ts';
 import { newPage, sharedPipeline } from '../support/pipeline.ts';
 
@@ -8,7 +8,7 @@ const pipeline = await sharedPipeline({ windowSeconds: 0 });
 const { api } = pipeline;
 const together = (...samples) => `[${samples.map(({ body }) => body)}]`;
 const onEachChannel = ({ topic }, options = {}) =>
-  Promise.all(CHANNEL_NAMES.map((channel) => pipeline.addDevice({ channel, topics: [topic], ...options })));
+  Promise.all(PUSH_CHANNEL_NAMES.map((channel) => pipeline.addDevice({ channel, topics: [topic], ...options })));
 
 test("a push names the newest of the device's changes, and a tap opens its permalink", async () => {
   const page = newPage();

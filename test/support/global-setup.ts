@@ -9,4 +9,9 @@ export default async function setup({ provide }) {
     'streamTemplate',
     synth((stack) => new GraphPush(stack, 'GraphPush', { stream: true })),
   );
+  const relayUrls = ['https://one.example.com/', 'https://two.example.com/'];
+  provide(
+    'fullTemplate',
+    synth((stack) => new GraphPush(stack, 'GraphPush', { stream: true, webhookQueue: true, relayUrls })),
+  );
 }

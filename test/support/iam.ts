@@ -51,9 +51,13 @@ const like = (pattern, text) => (pattern.endsWith('*') ? text.startsWith(pattern
 /** Whether the template's roles allow a call that was made on the local resources. */
 export function iam(template, local) {
   const deployed = JSON.parse(resolve(functionOf(template, 'api').Environment.Variables.GRAPHPUSH_INSTALLATION));
+  // A stack without a queue for webhooks uses that of the deliveries.
   const queues = new Map(
     Object.entries(local.queues).flatMap(([name, urls]) =>
-      Object.keys(urls).map((key) => [urls[key], deployed.resources.queues[name][key]]),
+      Object.keys(urls).map((key) => [
+        urls[key],
+        (deployed.resources.queues[name] ?? deployed.resources.queues.deliveries)[key],
+      ]),
     ),
   );
   const arns = {

@@ -45,7 +45,8 @@ async function start(options = {}) {
   const { aws, resources } = pipeline.local.backend;
   const sqs = createSqsClient(aws.sqs);
   const stop = pipeline.stop.bind(pipeline);
-  isAllowed = iam(inject(pipeline.local.gateway ? 'streamTemplate' : 'template'), resources);
+  const template = pipeline.local.gateway ? 'streamTemplate' : 'template';
+  isAllowed = iam(inject(resources.queues.relay1 ? 'fullTemplate' : template), resources);
 
   return Object.assign(pipeline, {
     calls,

@@ -29,6 +29,7 @@ export const changes = {
   list: listSource<Reply<'change'>>('/changes'),
   one: (id: string) => source<Reply<'change'>>(path`/changes/${id}`),
   ofCallback: (id: string) => listSource<Reply<'change'>>(path`/callbacks/${id}`),
+  relays: (id: string) => listSource<Reply<'relayAttempt'>>(path`/callbacks/${id}/relays`),
   sendSample: (body: Bodies['testEvent']) => signedRequest('POST', '/test-events', body),
 };
 

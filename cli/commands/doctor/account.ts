@@ -1,7 +1,7 @@
 // What the AWS account's Lambda quota and its region allow.
 import { GetAccountSettingsCommand, LambdaClient } from '@aws-sdk/client-lambda';
 import { type AwsOptions, clientConfig } from '../../../shared/aws/client.ts';
-import { eventSourceOf, LEAST_MEMORY_MB, QUEUE_NAMES } from '../../../shared/wiring.ts';
+import { eventSourceOf, LEAST_MEMORY_MB, QUEUE_NAMES, type QueueName, type Resources } from '../../../shared/wiring.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { awsProblem, regionOf } from '../../common/stack.ts';
 
@@ -9,8 +9,8 @@ import { awsProblem, regionOf } from '../../common/stack.ts';
 const USUAL_QUOTA = 1000;
 /** The lowest concurrency limit that Lambda accepts for a function that reads a queue. */
 const LEAST = 2;
-/** Each queue's function may take a fifth of the quota, which leaves the webhook and the API two fifths. */
-const SHARES = 5;
+/** Each queue's function may take one share of the quota, and the webhook and the API have these. */
+const OTHER_SHARES = 2;
 /** Lambda takes this many requests a second for each unit of concurrency. */
 const REQUESTS_PER_UNIT = 10;
 /**
@@ -20,14 +20,19 @@ const REQUESTS_PER_UNIT = 10;
 const WITHOUT_FUNCTION_URLS =
   /^(ap-south-2|ap-southeast-[4-7]|ap-east-2|ca-west-1|eu-south-2|eu-central-2|il-central-1|me-central-1|mx-central-1|us-gov-\w+-1|cn-northwest-1)$/;
 
+interface Deployed {
+  maxConcurrency?: number;
+  resources?: Resources;
+}
+
 /** The highest concurrency that the queues' functions can reach together. */
-function takenBy(maxConcurrency: number): number {
-  const feeds = QUEUE_NAMES.map((queue) => eventSourceOf(queue, { maxConcurrency, highVolume: true }));
+function takenBy(queues: QueueName[], maxConcurrency: number): number {
+  const feeds = queues.map((queue) => eventSourceOf(queue, { maxConcurrency, highVolume: true }));
   return feeds.reduce((sum, feed) => sum + (feed.maxConcurrency ?? 0), 0);
 }
 
 /** A `stack` that an earlier version deployed does not tell its `maxConcurrency`. */
-export async function checkAccount(aws: AwsOptions, stack?: { maxConcurrency?: number }): Promise<Finding[]> {
+export async function checkAccount(aws: AwsOptions, stack?: Deployed): Promise<Finding[]> {
   const client = new LambdaClient(clientConfig(aws));
   const region = await regionOf(client);
   const reading = `read Lambda's quota ${aws.endpoint ? `at ${aws.endpoint}` : `in ${region}`}`;
@@ -42,10 +47,11 @@ export async function checkAccount(aws: AwsOptions, stack?: { maxConcurrency?: n
   return [note(`AWS lists ${region} as having no Function URLs, which the stack needs`, fix), ...findings];
 }
 
-function judge(quota: number, free: number, region: string, stack?: { maxConcurrency?: number }): Finding[] {
+function judge(quota: number, free: number, region: string, stack?: Deployed): Finding[] {
   const inUse = stack ? stack.maxConcurrency : LEAST;
-  const most = Math.min(Math.max(Math.floor(free / SHARES), LEAST), 1000);
-  const left = free - takenBy(inUse ?? LEAST);
+  const queues = stack?.resources ? (Object.keys(stack.resources.queues) as QueueName[]) : [...QUEUE_NAMES];
+  const most = Math.min(Math.max(Math.floor(free / (queues.length + OTHER_SHARES)), LEAST), 1000);
+  const left = free - takenBy(queues, inUse ?? LEAST);
   const has = `Lambda runs ${free} invocations at once in ${region}${free < quota ? `, beside ${quota - free} reserved ones` : ''}`;
   const raise = 'Ask for more under Service Quotas, Lambda, "Concurrent executions".';
 

@@ -3,13 +3,14 @@ import type * as z from 'zod';
 import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
 import { postCallback } from '../../../local/post-callback.ts';
+import { NO_RELAY } from '../../../shared/relay.ts';
 import { SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
 import { asUserError, UserError } from '../../../shared/user-error.ts';
 import { examples, numberFrom } from '../../common/arguments.ts';
 import { awsOptions, loadEnvironment, settingWarnings, warnAboutSettings } from '../../common/environment.ts';
 import { type Check, type Finding, note, ok, problem, runChecks } from '../../common/findings.ts';
+import { echoesChallenge } from '../../common/handshake.ts';
 import { apiOf, findTarget, type Target, type TargetOptions, targeted } from '../../common/target.ts';
-import { echoesChallenge } from '../check.ts';
 import { checkSubscriptions, checkTokens, PUBLISH } from './meta.ts';
 import { checkPipeline } from './probe.ts';
 import { checkApns, checkFcm, checkWebPush } from './providers.ts';
@@ -30,7 +31,7 @@ async function appSecret({ secrets, callbackUrl, howToSet }: Target): Promise<Fi
   const [secret] = (await secrets('meta')).appSecrets ?? [];
   const fix = howToSet(SECRET_VARIABLES.appSecrets);
   if (!secret) return problem('there is none', fix);
-  const { status } = await postCallback(callbackUrl, '{"object":"page","entry":[]}', secret);
+  const { status } = await postCallback(callbackUrl, '{"object":"page","entry":[]}', secret, { [NO_RELAY]: 'true' });
   return status === 200
     ? ok('the webhook accepts a signed callback')
     : problem(`the webhook answers a signed callback with ${status}`, fix);

@@ -4,6 +4,7 @@ import type { ApiClient } from '../../../local/api-client.ts';
 import { postCallback } from '../../../local/post-callback.ts';
 import type { Batch, Change } from '../../../local/trace.ts';
 import { PROBE_BODY, PROBE_CHANGE_ID, PROBE_TOPIC } from '../../../shared/probe.ts';
+import { NO_RELAY } from '../../../shared/relay.ts';
 import { SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
 import { UserError } from '../../../shared/user-error.ts';
 import { type Finding, ok, problem, toProblem } from '../../common/findings.ts';
@@ -36,7 +37,7 @@ async function stopOf(api: ApiClient): Promise<Stop | undefined> {
 async function follow(api: ApiClient, target: Target, seconds: number, signal: AbortSignal): Promise<Finding> {
   const [secret = ''] = (await target.secrets('meta')).appSecrets ?? [];
   const start = Date.now();
-  const { status } = await postCallback(target.callbackUrl, PROBE_BODY, secret);
+  const { status } = await postCallback(target.callbackUrl, PROBE_BODY, secret, { [NO_RELAY]: 'true' });
   if (status !== 200) {
     const fix =
       status === 401 || !secret

@@ -4,7 +4,7 @@ import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
 import { systemClock as clock } from '../../../shared/messaging/clock.ts';
 import { createApns } from '../../../shared/push/apns.ts';
-import type { Channel, Registration } from '../../../shared/push/channel.ts';
+import type { Channel, Destination } from '../../../shared/push/channel.ts';
 import { createFcm } from '../../../shared/push/fcm.ts';
 import { isVapidKeys } from '../../../shared/push/vapid.ts';
 import { APNS_VARIABLE, FCM_VARIABLE } from '../../../shared/settings/push-credentials.ts';
@@ -18,7 +18,7 @@ const token = '0'.repeat(64);
 const NOT_SET_UP = 'not set up, so its devices get nothing';
 
 /** If the service takes the push or blames its token, it has accepted the credentials. */
-async function tryPush(channel: Channel, registration: Registration, fix: string): Promise<Finding> {
+async function tryPush(channel: Channel, registration: Destination, fix: string): Promise<Finding> {
   const push = {
     batchId: 'doctor',
     topic: 'doctor:0',

@@ -7,7 +7,7 @@ import type { ApiClient } from '../../../local/api-client.ts';
 import { cleanFields } from '../../../shared/input/fields.ts';
 import type { Reading } from '../../../shared/input/reading.ts';
 import { readTimeZone } from '../../../shared/input/time-zone.ts';
-import { doubtAbout, readPattern, readTopic } from '../../../shared/input/topic.ts';
+import { doubtAbout, readPattern, readSubscribable, readTopic } from '../../../shared/input/topic.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { commandLine } from '../../common/output.ts';
 import { doubtAboutFields } from '../../common/topics.ts';
@@ -74,7 +74,7 @@ function checkSubscription(id: string, { topic, kinds, fields }: Subscription, a
     ...(fields ? ['--fields', cleanFields(fields).join()] : []),
   ];
   const subscribe = (clean: string): string => commandLine('devices subscribe', [id, clean], flags);
-  const findings = judge(what, topic, readTopic(topic), (clean) => {
+  const findings = judge(what, topic, readSubscribable(topic), (clean) => {
     if (!clean) return remove;
     return all.some((one) => one.topic === clean) ? superseded(clean, remove) : moved(subscribe(clean), remove);
   });

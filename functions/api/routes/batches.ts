@@ -20,6 +20,7 @@ import { anyId, missing } from './changes.ts';
 
 const NO_BATCH = `${missing('batch')} A summary of held pushes exists only once it is due.`;
 const PROBLEMS_SHOWN = 5;
+const AWAITS_RECEIPT = "Expo's receipt has not been read yet";
 const FILTERED = { status: 'filtered', reason: 'Its subscription matches none of the changes' } as const;
 
 /** The number of one of a batch's pages, and how many of that page's devices come before the position. */
@@ -120,8 +121,11 @@ function nextFrom(end: Position, size: number, pages: number): Position | undefi
   return number + 1 < pages ? [number + 1, 0] : undefined;
 }
 
-function presentDelivery(deviceId: string, delivery: Recorded): Delivery {
-  if (delivery.status === 'sent') return { deviceId, ...delivery, via: delivery.via ?? 'push' };
+function presentDelivery(deviceId: string, { round: _, ...delivery }: Recorded): Delivery {
+  if (delivery.status === 'sent') {
+    const { status, via = 'push', ticket, note = ticket && AWAITS_RECEIPT } = delivery;
+    return { deviceId, status, via, note };
+  }
   if (delivery.status !== 'pending') return { deviceId, ...delivery };
   const { offer, ...pending } = delivery;
   return { deviceId, ...pending, via: offer ? 'stream' : undefined };

@@ -2,9 +2,12 @@ import * as z from 'zod';
 import { isCallbackId } from '../../../shared/batching/part.ts';
 import { KINDS, type Kind } from '../../../shared/callbacks/change.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
+import { isBatchId } from '../../../shared/store/batches/batch-id.ts';
+import { Batches } from '../../../shared/store/batches/batches.ts';
 import { Claims } from '../../../shared/store/batches/claims.ts';
 import type { Listing } from '../../../shared/store/context.ts';
 import { type ChangePosition, Changes, type StoredChange } from '../../../shared/store/history/changes.ts';
+import { RelayAttempts } from '../../../shared/store/history/relay-attempts.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
 import { RETENTION_DAYS } from '../../../shared/wiring.ts';
 import { found, keyPosition, listBody, paging } from '../input.ts';
@@ -37,7 +40,8 @@ export function changeRoutes({ context }: ApiParts): Route[] {
     response: responses.listOf(responses.change),
   } as const;
 
-  const filtered = { ...list.query, kind: z.enum(KINDS).optional() };
+  const since = z.coerce.number('must be a time in milliseconds since 1970').int().min(0).optional();
+  const filtered = { ...list.query, kind: z.enum(KINDS).optional(), since };
 
   async function page(source: Source, limit: number, kind?: Kind): Promise<Listing<Listed, ChangePosition>> {
     const items: Listed[] = [];
@@ -75,13 +79,13 @@ export function changeRoutes({ context }: ApiParts): Route[] {
 
   async function history(
     typed: string | undefined,
-    { limit, cursor, kind }: { limit: number; cursor?: ChangePosition; kind?: Kind },
+    { limit, cursor, kind, since }: { limit: number; cursor?: ChangePosition; kind?: Kind; since?: number },
   ): ReturnType<typeof listOf> {
     // A callback that was made up for a test can have a topic that `readTopic` would refuse or respell. Its changes are
     // found under that very spelling.
     const hasChanges = async (spelling: string): Promise<boolean> => !(await changes.list(spelling, 1).next()).done;
     const topic = typed === undefined ? undefined : await storedSpelling('topic', typed, readTopic, hasChanges);
-    return listOf(changes.list(topic, kind ? Math.max(limit, 100) : limit, cursor), limit, kind);
+    return listOf(changes.list(topic, kind ? Math.max(limit, 100) : limit, cursor, since), limit, kind);
   }
 
   return [
@@ -108,6 +112,26 @@ export function changeRoutes({ context }: ApiParts): Route[] {
       async handle({ params: { id }, query: { limit, cursor } }) {
         const listed = isCallbackId(id) ? await listOf(changes.ofCallback(id, cursor), limit) : undefined;
         return found(listed?.data.length || cursor ? listed : undefined, missing('callback'));
+      },
+    }),
+    route({
+      ...list,
+      path: '/v1/callbacks/{id}/relays',
+      summary: "List the relay's attempts to pass a callback on",
+      params: anyId,
+      query: paging(keyPosition),
+      response: responses.listOf(responses.relayAttempt),
+      handle: async ({ params, query }) =>
+        listBody(await new RelayAttempts(context).list(params.id, query.limit, query.cursor)),
+    }),
+    route({
+      ...list,
+      path: '/v1/batches/{id}/changes',
+      summary: "List a batch's changes, by arrival",
+      params: anyId,
+      async handle({ params: { id }, query: { limit, cursor } }) {
+        const batch = found(isBatchId(id) ? await new Batches(context).get(id) : undefined, missing('batch'));
+        return listOf(changes.listOfBatch(batch, cursor), limit);
       },
     }),
     route({

@@ -1,7 +1,10 @@
 import * as z from 'zod';
+import { shownUrl } from '../../../shared/push/http/reply.ts';
+import { newSecret } from '../../../shared/push/webhook.ts';
 import type { Device } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
+import { WebhookSecrets } from '../../../shared/store/audiences/webhook-secrets.ts';
 import type { Listing } from '../../../shared/store/context.ts';
 import { ownersOf, type Subject, subjectIdOf } from '../../../shared/store/inbox/subjects.ts';
 import { invalid } from '../../common/checks.ts';
@@ -9,7 +12,7 @@ import { notSetUp, Problem } from '../../common/http.ts';
 import { createRescheduler } from '../../common/summaries.ts';
 import type { Caller } from '../callers.ts';
 import { grantForSubject } from '../grants.ts';
-import { found, keyPosition, listBody, paging } from '../input.ts';
+import { between, found, keyPosition, listBody, paging } from '../input.ts';
 import { manages, NO_DEVICE, ownDevice } from '../own-devices.ts';
 import type { ApiParts } from '../parts.ts';
 import { createRegistrar } from '../registrar.ts';
@@ -23,6 +26,7 @@ import {
 } from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
 import { checkZone } from '../schemas/schedules.ts';
+import { createWebhookRegistrar, refuseWebhook } from '../webhooks.ts';
 
 export async function vapidKeyOf({ runtime }: ApiParts): Promise<string> {
   const { vapidPublicKey } = await runtime.secrets('api');
@@ -35,6 +39,8 @@ export function deviceRoutes(parts: ApiParts): Route[] {
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
   const registrar = createRegistrar(parts);
+  const registerWebhook = createWebhookRegistrar(parts, registrar);
+  const webhookSecrets = new WebhookSecrets(context);
   const reschedule = createRescheduler(timers, context.clock);
   const one = { path: '/v1/devices/{id}', access: 'device', params: { id: deviceIdSchema } } as const;
 
@@ -83,9 +89,29 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       method: 'PUT',
       summary: 'Register a device, or register it again',
       body: registrationSchema(parts.runtime.settings.webPushExtraOrigins),
-      response: responses.device,
+      response: responses.registered,
       async handle({ params: { id }, body: { subject, ...body }, caller }) {
+        if (body.channel === 'webhook') {
+          const { device, ...shownOnce } = await registerWebhook(id, body, caller);
+          return { ...present(device), ...shownOnce };
+        }
         return present(await registrar.register(id, body, { ...caller, subject: await subjectFor(caller, subject) }));
+      },
+    }),
+    route({
+      ...one,
+      method: 'POST',
+      path: '/v1/devices/{id}/secret',
+      summary: 'Give a webhook a new secret. For a while, its requests are signed with the earlier one too',
+      access: 'key',
+      body: z.strictObject({ overlapSeconds: between(0, 30 * 86_400).default(86_400) }),
+      response: responses.rotated,
+      async handle({ params: { id }, body }) {
+        const secret = newSecret();
+        const overlapEndsAt = context.clock.now() + body.overlapSeconds * 1000;
+        if (await webhookSecrets.rotate(id, secret, overlapEndsAt)) return { secret, overlapEndsAt };
+        found(await devices.get(id), NO_DEVICE);
+        throw new Problem(409, 'This device has no secret. Only a webhook has one, from when it is registered.');
       },
     }),
     route({
@@ -95,7 +121,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       body: preferencesSchema,
       response: responses.device,
       async handle({ params: { id }, body, caller }) {
-        const before = found(await ownDevice(devices, id, caller), NO_DEVICE);
+        const before = refuseWebhook(found(await ownDevice(devices, id, caller), NO_DEVICE), 'preferences');
         checkZone(body, before);
         return present(found(await reschedule(before, body, () => devices.setPreferences(id, body)), NO_DEVICE));
       },
@@ -120,9 +146,20 @@ export function deviceRoutes(parts: ApiParts): Route[] {
   ];
 }
 
-/** A device as the API shows it, without its push token or keys. */
+/** A device as the API shows it, without its push token, keys or secret. */
 function present(device: Device): z.output<typeof responses.device> {
   const { id, registration, status, reason, registeredAt, owner, synced } = device;
   const subject = owner && synced !== undefined ? subjectIdOf(owner) : undefined;
-  return { id, channel: registration.channel, status, reason, registeredAt, owner, subject, ...preferencesIn(device) };
+  const url = registration.channel === 'webhook' ? shownUrl(registration.url) : undefined;
+  return {
+    id,
+    channel: registration.channel,
+    url,
+    status,
+    reason,
+    registeredAt,
+    owner,
+    subject,
+    ...preferencesIn(device),
+  };
 }

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { recordOf } from '../../../shared/json.ts';
 import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
+import { shownUrl } from '../../../shared/push/http/reply.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
 import { Unreadable } from '../../../shared/store/history/unreadable.ts';
-import { QUEUE_NAMES } from '../../../shared/wiring.ts';
+import { entriesOfQueues } from '../../../shared/wiring.ts';
 import { createIntake } from '../../common/intake.ts';
 import { between, found, keyPosition, listBody, paging } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
@@ -27,9 +27,12 @@ export const testEventSchema = z.strictObject({
 export function operationRoutes({ runtime, context }: ApiParts, simulated: string[]): Route[] {
   const unreadable = new Unreadable(context);
   const intake = createIntake(runtime);
-  const queues = recordOf(QUEUE_NAMES, (name) => new DeadLetters(runtime.resources.queues[name], runtime.aws.sqs));
+  const queues = new Map(
+    entriesOfQueues(runtime.resources.queues).map(([name, urls]) => [name, new DeadLetters(urls, runtime.aws.sqs)]),
+  );
   const bodyOf = async (id: string): Promise<Buffer> => found(await unreadable.body(id), missing('callback'));
   const { windowSeconds, maxChanges, fcmOrigin, apnsOrigin } = runtime.settings;
+  const relayUrls = runtime.settings.relayUrls.length > 0 ? runtime.settings.relayUrls.map(shownUrl) : undefined;
 
   return [
     route({
@@ -39,8 +42,8 @@ export function operationRoutes({ runtime, context }: ApiParts, simulated: strin
       access: 'key',
       response: responses.status,
       handle: async () => ({
-        queues: await Promise.all(QUEUE_NAMES.map(async (name) => ({ name, ...(await queues[name].depths()) }))),
-        settings: { windowSeconds, maxChanges, fcmOrigin, apnsOrigin },
+        queues: await Promise.all([...queues].map(async ([name, queue]) => ({ name, ...(await queue.depths()) }))),
+        settings: { windowSeconds, maxChanges, fcmOrigin, apnsOrigin, relayUrls },
         simulated,
         samples: SAMPLE_NAMES,
       }),
@@ -53,7 +56,7 @@ export function operationRoutes({ runtime, context }: ApiParts, simulated: strin
       response: responses.listOf(responses.deadLetter),
       async handle() {
         const letters = await Promise.all(
-          QUEUE_NAMES.map(async (queue) => (await queues[queue].peek(100)).map((letter) => ({ queue, ...letter }))),
+          [...queues].map(async ([queue, own]) => (await own.peek(100)).map((letter) => ({ queue, ...letter }))),
         );
         return listBody({ items: letters.flat().sort((a, b) => b.sentAt - a.sentAt) });
       },
@@ -63,9 +66,9 @@ export function operationRoutes({ runtime, context }: ApiParts, simulated: strin
       path: '/v1/dead-letters/redrive',
       summary: "Move up to 200 of a queue's dead letters back to it. Nothing is counted twice",
       access: 'key',
-      body: z.strictObject({ queue: z.enum(QUEUE_NAMES) }),
+      body: z.strictObject({ queue: z.enum([...queues.keys()]) }),
       response: z.object({ moved: z.int() }),
-      handle: async ({ body }) => ({ moved: await queues[body.queue].redrive(200) }),
+      handle: async ({ body }) => ({ moved: (await queues.get(body.queue)?.redrive(200)) ?? 0 }),
     }),
     route({
       method: 'GET',

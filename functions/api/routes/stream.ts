@@ -10,6 +10,7 @@ import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import { deviceIdSchema } from '../schemas/devices.ts';
 import * as responses from '../schemas/responses.ts';
+import { refuseWebhook } from '../webhooks.ts';
 
 const OFF =
   'The stream is off, so this device gets pushes. Deploy with "stream: true", or locally leave GRAPHPUSH_STREAM unset.';
@@ -30,7 +31,7 @@ export function streamRoutes({ runtime, context }: ApiParts): Route[] {
       async handle({ params: { id }, caller }) {
         // Not a 501, which would raise the alarm for the API's errors.
         if (!streamUrl) throw new Problem(409, OFF);
-        const holder = holderOf(found(await ownDevice(devices, id, caller), NO_DEVICE));
+        const holder = holderOf(refuseWebhook(found(await ownDevice(devices, id, caller), NO_DEVICE), 'stream'));
         const { code, expiresAt } = await tickets.issue(
           { deviceId: id, holder, grant: caller.scope?.grant },
           TICKET_SECONDS,

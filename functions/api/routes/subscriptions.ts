@@ -1,11 +1,12 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { readTopic } from '../../../shared/input/topic.ts';
-import type { Device } from '../../../shared/store/audiences/device.ts';
+import { isWildcard } from '../../../shared/callbacks/change.ts';
+import { readSubscribable } from '../../../shared/input/topic.ts';
+import { type Device, isWebhook } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { MUTED, type Stamp, type Subscription, Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { inheritedTopics } from '../../../shared/store/inbox/subjects.ts';
-import { check, topicSchema } from '../../common/checks.ts';
+import { check, readWith } from '../../common/checks.ts';
 import { Problem } from '../../common/http.ts';
 import { stampOf } from '../../common/subjects/devices.ts';
 import type { Caller } from '../callers.ts';
@@ -18,7 +19,7 @@ import * as responses from '../schemas/responses.ts';
 import { isMistyped, storedSpelling } from '../spellings.ts';
 
 /** How a caller may subscribe a device to a topic. */
-interface Right extends Pick<Subscription, 'areas'> {
+interface Right extends Pick<Subscription, 'areas' | 'isWebhook'> {
   stamp?: Stamp;
   /** The device hears the topic through its subject, so a subscription only says which changes. */
   isInherited: boolean;
@@ -40,11 +41,13 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
     const subject = scope ? scope.subject : await keeper.devices.subjectOf(device);
     const isInherited = inheritedTopics(subject).includes(topic);
     const stamp = subject && (scope || isInherited) ? stampOf(device, subject) : undefined;
-    return { stamp, isInherited, areas: scope?.areas?.[topic] };
+    return { stamp, isInherited, isWebhook: isWebhook(device) || undefined, areas: scope?.areas?.[topic] };
   }
 
   async function checkRight(id: string, topic: string, caller: Caller): Promise<Right> {
     const device = await existing(id, caller);
+    if (caller.scope && isWildcard(topic))
+      throw new Problem(403, 'Only the API key may subscribe a device to a wildcard.');
     if (caller.scope && !caller.scope.topics.includes(topic))
       throw new Problem(403, "This token may not subscribe to that topic, only to its user's own.");
     return rightTo(topic, device, caller);
@@ -56,8 +59,8 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
    */
   async function subscribe(c: Context, caller: Caller, id: string, wanted: Subscription): Promise<Subscription> {
     const { topic } = wanted;
-    const { stamp, areas, isInherited } = await checkRight(id, topic, caller);
-    const isStored = await subscriptions.put(id, { ...wanted, areas }, stamp);
+    const { stamp, areas, isInherited, ...marks } = await checkRight(id, topic, caller);
+    const isStored = await subscriptions.put(id, { ...wanted, ...marks, areas }, stamp);
     try {
       const again = await callers.authorize(c, 'device');
       const now = await checkRight(id, topic, again);
@@ -87,12 +90,15 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
     route({
       ...one,
       method: 'PUT',
-      summary: 'Subscribe a device to a topic',
+      summary: 'Subscribe a device to a topic, or with the API key to * or <object>:*',
       body: filterSchema,
       response: responses.subscription,
       async handle({ params: { id, topic: typed }, body, caller, c }) {
-        const subscription = await subscribe(c, caller, id, { topic: check(topicSchema, typed, 'topic'), ...body });
-        if (isMistyped(typed, readTopic)) await subscriptions.delete(id, typed);
+        const subscription = await subscribe(c, caller, id, {
+          topic: check(readWith(readSubscribable), typed, 'topic'),
+          ...body,
+        });
+        if (isMistyped(typed, readSubscribable)) await subscriptions.delete(id, typed);
         return subscription;
       },
     }),
@@ -102,7 +108,9 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
       summary: "Unsubscribe a device from a topic, even from one of its subject's",
       async handle({ params: { id, topic: typed }, caller }) {
         const device = await ownDevice(devices, id, caller);
-        const topic = await storedSpelling('topic', typed, readTopic, (spelling) => subscriptions.has(id, spelling));
+        const topic = await storedSpelling('topic', typed, readSubscribable, (spelling) =>
+          subscriptions.has(id, spelling),
+        );
         const right = device && (await rightTo(topic, device, caller));
         if (right?.isInherited) await subscriptions.put(id, { topic, ...MUTED }, right.stamp);
         else await subscriptions.delete(id, topic);

@@ -1,3 +1,4 @@
+import { isWebhook } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
 import { inheritedTopics } from '../../../shared/store/inbox/subjects.ts';
@@ -31,7 +32,10 @@ export function testPushRoutes(parts: ApiParts): Route[] {
         // Every push names a topic, and an app may rely on that being one of its own.
         const [subscription] = (await subscriptions.ofDevice(deviceId, inherited, 1)).items;
         if (!subscription) throw new Problem(409, 'This device gets no pushes. Subscribe it to a topic first.');
-        return { deviceId, batchId: await push({ deviceId, topic: subscription.topic, template: TEST }) };
+        return {
+          deviceId,
+          batchId: await push({ deviceId, topic: subscription.topic, template: TEST, isWebhook: isWebhook(device) }),
+        };
       },
     }),
   ];

@@ -5,6 +5,7 @@ import { cleanFields } from '../../../shared/input/fields.ts';
 import { readLocale } from '../../../shared/input/locale.ts';
 import type { Registration } from '../../../shared/push/channel.ts';
 import { allowedEndpoint } from '../../../shared/push/endpoints.ts';
+import { EXPO_TOKEN } from '../../../shared/push/expo.ts';
 import type { Filter } from '../../../shared/rules/filter.ts';
 import type { PreferenceChanges, Preferences } from '../../../shared/store/audiences/device.ts';
 import { readWith } from '../../common/checks.ts';
@@ -79,9 +80,23 @@ const apnsToken = z
 export const preferencesSchema: z.ZodType<PreferenceChanges> = z.strictObject(preferences);
 
 /** With the API key, `subject` says whose device it is. */
-export function registrationSchema(
-  extraOrigins: string[],
-): z.ZodType<Registration & PreferenceChanges & { subject?: string }> {
+type Body = Registration & PreferenceChanges & { subject?: string };
+
+/** A webhook has no preferences and no subject. Its URL is checked by the route, which may have to look it up. */
+const webhook = z.strictObject({ channel: z.literal('webhook'), url: z.string().trim().max(2048) });
+
+export const registrationSchema = (extraOrigins: string[]): z.ZodType<Body> =>
+  z.discriminatedUnion(
+    'channel',
+    [...pushSchemas(extraOrigins), webhook],
+    'must be "webpush", "fcm", "apns", "expo" or "webhook"',
+  );
+
+/** The registration of a person's device, which is any but a webhook. */
+export const pushRegistrationSchema = (extraOrigins: string[]): z.ZodType<Body> =>
+  z.discriminatedUnion('channel', pushSchemas(extraOrigins), 'must be "webpush", "fcm", "apns" or "expo"');
+
+function pushSchemas(extraOrigins: string[]) {
   const common = { ...preferences, subject: subjectIdSchema.optional() };
   const webPush = z.strictObject({
     ...common,
@@ -114,5 +129,10 @@ export function registrationSchema(
     token: apnsToken,
     environment: z.enum(['production', 'sandbox']).default('production'),
   });
-  return z.discriminatedUnion('channel', [webPush, fcm, apns], 'must be "webpush", "fcm" or "apns"');
+  const expo = z.strictObject({
+    ...common,
+    channel: z.literal('expo'),
+    token: z.string().trim().regex(EXPO_TOKEN, "must be Expo's push token, as in ExponentPushToken[…]"),
+  });
+  return [webPush, fcm, apns, expo] as const;
 }

@@ -1,7 +1,7 @@
 // What the pairing routes take.
 import * as z from 'zod';
 import { between, topicsSchema } from '../input.ts';
-import { deviceIdSchema, registrationSchema, subjectIdSchema } from './devices.ts';
+import { deviceIdSchema, pushRegistrationSchema, subjectIdSchema } from './devices.ts';
 
 const code = z.string().max(100);
 
@@ -19,4 +19,4 @@ export const codeSchema = z.strictObject({ code });
 
 /** A link with an inbox can be used without a `device`, by a browser that does not want pushes or cannot get them. */
 export const redemptionSchema = (extraOrigins: string[]) =>
-  z.strictObject({ code, device: registrationSchema(extraOrigins).optional() });
+  z.strictObject({ code, device: pushRegistrationSchema(extraOrigins).optional() });

@@ -6,7 +6,6 @@ import { REF_IDS } from '../../../shared/callbacks/ref.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { CHANNEL_NAMES } from '../../../shared/push/channel.ts';
 import { WEEKDAYS } from '../../../shared/rules/quiet-hours.ts';
-import { QUEUE_NAMES } from '../../../shared/wiring.ts';
 import { ruleShape } from './rules.ts';
 
 const text = z.string();
@@ -34,6 +33,8 @@ const schedule = {
 export const device = z.object({
   id: text,
   channel: z.enum(CHANNEL_NAMES),
+  /** A webhook's URL, without its query. */
+  url: text.optional(),
   status: z.enum(['active', 'gone']),
   reason: text.optional(),
   registeredAt: time,
@@ -45,6 +46,11 @@ export const device = z.object({
   preview: z.boolean().optional(),
   badge: z.boolean().optional(),
 });
+
+/** A webhook's first registration has its `secret`, which nothing shows again. */
+export const registered = device.extend({ secret: text.optional(), notices: z.array(text).optional() });
+
+export const rotated = z.object({ secret: text, overlapEndsAt: time });
 
 const subjectBasics = {
   id: text,
@@ -133,6 +139,17 @@ export const delivery = z.object({
   note: text.optional(),
   summaryId: text.optional(),
   attempts: count.optional(),
+  retryAt: time.optional(),
+});
+
+export const relayAttempt = z.object({
+  /** The receiver's URL, without its query. */
+  url: text,
+  at: time,
+  /** With `retry`, another try follows at `retryAt`. With `failed`, the callback is a dead letter. */
+  status: z.enum(['sent', 'retry', 'failed']),
+  detail: text,
+  ms: count,
   retryAt: time.optional(),
 });
 
@@ -231,15 +248,17 @@ export const searchResult = z.object({
   detail: text.optional(),
 });
 
-export const deadLetter = z.object({ id: text, queue: z.enum(QUEUE_NAMES), sentAt: time, reason: text, bytes: count });
+export const deadLetter = z.object({ id: text, queue: text, sentAt: time, reason: text, bytes: count });
 
 export const status = z.object({
-  queues: z.array(z.object({ name: z.enum(QUEUE_NAMES), waiting: count, running: count, deadLetters: count })),
+  queues: z.array(z.object({ name: text, waiting: count, running: count, deadLetters: count })),
   settings: z.object({
     windowSeconds: count,
     maxChanges: count,
     fcmOrigin: text.optional(),
     apnsOrigin: text.optional(),
+    /** Without their queries. The first has the queue `relay1`, and so on. */
+    relayUrls: z.array(text).optional(),
   }),
   simulated: z.array(text),
   samples: z.array(text),

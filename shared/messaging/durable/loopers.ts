@@ -63,7 +63,10 @@ export class DurableLoopers<T> {
     this.#backend = { ...settings, table, queues, wakeUps };
     this.#prepare = prepare;
     this.#sqs = aws?.sqs ?? {};
-    this.lambdaHandler = createReceiver({ ...this.#backend, handleMessage: (...args) => this.#receive(...args) });
+    this.lambdaHandler = createReceiver({
+      ...this.#backend,
+      handleMessage: (msg, invocation, routing) => this.#receive(msg, invocation, routing),
+    });
   }
 
   /** What `prepare` returns for the Looper of this name. It makes no request: a Looper exists once it is sent to. */

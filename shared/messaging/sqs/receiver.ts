@@ -1,6 +1,6 @@
 import { describeError } from '../../text.ts';
 import type { Logger } from '../base-looper.ts';
-import { isPermanent } from '../errors.ts';
+import { isPermanent, RetryLaterError } from '../errors.ts';
 import { type Message, readFromParcel } from '../message.ts';
 import type { Routing } from '../messenger.ts';
 import { MAX_DELAY_SECONDS, type Queues } from './queues.ts';
@@ -10,6 +10,7 @@ export interface QueueRecord {
   messageId: string;
   receiptHandle: string;
   body: string;
+  eventSourceARN?: string;
   attributes: { ApproximateReceiveCount: string; SenderId: string };
   messageAttributes?: Record<string, { stringValue?: string }>;
 }
@@ -32,9 +33,14 @@ export interface ReceiverOptions {
   logger?: Logger;
   /** Called when a message has failed and will come back, with the number of its tries so far. */
   onRetry?(tries: number): void;
-  /** Called for all the messages of one event in the same turn, so that it can group them. */
-  handleMessage(msg: Message, invocation: Invocation, routing: Routing): Promise<void>;
+  /**
+   * Called for all the messages of one event in the same turn, so that it can group them. `tries` is 1 for a message
+   * that is new or was redriven.
+   */
+  handleMessage(msg: Message, invocation: Invocation, routing: Routing, tries: number): Promise<void>;
 }
+
+const triesOf = ({ attributes }: QueueRecord): number => Number(attributes.ApproximateReceiveCount) || 1;
 
 /**
  * The receiving end of a Messenger. Messages run concurrently and fail alone: one whose handler throws comes back
@@ -55,7 +61,7 @@ export function createReceiver(options: ReceiverOptions): QueueHandler {
 
   /** Decides between dead-letter and retry. Returns whether the record is dealt with. */
   async function settleFailure(record: QueueRecord, error: unknown): Promise<boolean> {
-    const receives = Number(record.attributes.ApproximateReceiveCount) || 1;
+    const receives = triesOf(record);
     const fields = { messageId: record.messageId, receives, error: describeError(error) };
     try {
       if (isPermanent(error)) {
@@ -65,7 +71,11 @@ export function createReceiver(options: ReceiverOptions): QueueHandler {
       }
       logger.warn('A message failed and will be retried', fields);
       onRetry?.(receives);
-      await queues.retryIn(queueUrl, record.receiptHandle, Math.min(3 ** (receives - 1), MAX_DELAY_SECONDS));
+      const seconds =
+        error instanceof RetryLaterError
+          ? Math.ceil(error.afterSeconds)
+          : Math.min(3 ** (receives - 1), MAX_DELAY_SECONDS);
+      await queues.retryIn(queueUrl, record.receiptHandle, seconds);
     } catch (cause) {
       logger.warn('A failed message waits for its visibility timeout', { ...fields, cause: describeError(cause) });
     }
@@ -79,7 +89,7 @@ export function createReceiver(options: ReceiverOptions): QueueHandler {
       reads.map(async ({ record, reading }) => {
         try {
           const [msg, routing] = await reading;
-          await handleMessage(msg, invocation, routing);
+          await handleMessage(msg, invocation, routing, triesOf(record));
           return [];
         } catch (error) {
           return (await settleFailure(record, error)) ? [] : [{ itemIdentifier: record.messageId }];

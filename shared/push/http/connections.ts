@@ -1,6 +1,6 @@
 import type { Clock } from '../../messaging/clock.ts';
 import { Http1Connection } from './http1.ts';
-import { type Failure, REQUEST_TIMEOUT_MS, type Reply, type Request } from './reply.ts';
+import { type Failure, type Poster, REQUEST_TIMEOUT_MS, type Reply, type Request } from './reply.ts';
 import { Session } from './session.ts';
 
 const MAX_ORIGINS = 200;
@@ -8,14 +8,24 @@ const MAX_TRIES = 4;
 /** How long a server that has gone silent is left alone. Waiting for it again would hold up the other services. */
 const SILENCE_MS = 60_000;
 
+export interface ConnectionOptions {
+  /** Makes the connection to an origin, instead of trying HTTP/2 first. */
+  connect?(origin: string): Http1Connection;
+  /** The time limit of a request over HTTP/1.1. */
+  timeoutMs?: number;
+  silenceMs?: number;
+}
+
 /** One kept connection per origin: HTTP/2 where the server has it. Redirects are never followed. */
-export class Connections {
+export class Connections implements Poster {
   readonly #clock: Clock;
+  readonly #options: ConnectionOptions;
   readonly #open = new Map<string, Session | Http1Connection>();
   readonly #silentUntil = new Map<string, number>();
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, options: ConnectionOptions = {}) {
     this.#clock = clock;
+    this.#options = options;
   }
 
   /**
@@ -23,16 +33,15 @@ export class Connections {
    * request.
    */
   async post(origin: string, request: Request): Promise<Reply | Failure> {
+    const { timeoutMs = REQUEST_TIMEOUT_MS, silenceMs = SILENCE_MS } = this.#options;
     for (let tries = 1; ; tries++) {
       const now = this.#clock.now();
       if (now < (this.#silentUntil.get(origin) ?? 0)) return { failure: 'The service is not answering' };
       if (now >= request.deadline) return { failure: 'There was no time left to send it' };
-      const result = await this.#connectionTo(origin).post(
-        request,
-        Math.min(request.deadline - now, REQUEST_TIMEOUT_MS),
-      );
+      const allowedMs = Math.min(request.deadline - now, timeoutMs);
+      const result = await this.#connectionTo(origin).post(request, allowedMs);
       if (!('failure' in result)) return result;
-      if (result.silent) this.#silentUntil.set(origin, this.#clock.now() + SILENCE_MS);
+      if (result.silent && silenceMs > 0) this.#silentUntil.set(origin, this.#clock.now() + silenceMs);
       if (!result.unsent || tries === MAX_TRIES) return result;
     }
   }
@@ -52,7 +61,9 @@ export class Connections {
     if (kept && (kept instanceof Http1Connection || kept.usable)) return kept;
     const [oldest] = this.#open.keys();
     if (!kept && oldest && this.#open.size >= MAX_ORIGINS) this.reset(oldest);
-    const connection = kept?.http1Only ? new Http1Connection(origin) : new Session(origin, this.#clock);
+    const connection =
+      this.#options.connect?.(origin) ??
+      (kept?.http1Only ? new Http1Connection(origin) : new Session(origin, this.#clock));
     this.#open.set(origin, connection);
     return connection;
   }

@@ -6,6 +6,8 @@ export interface Request {
   body: Buffer | string;
   /** The time by which it must have settled, waiting for a connection included. */
   deadline: number;
+  /** How much of the reply is read. Defaults to MAX_REPLY_LENGTH. */
+  maxReplyLength?: number;
 }
 
 export interface Reply {
@@ -22,6 +24,12 @@ export interface Failure {
   silent?: boolean;
 }
 
+/** Posts requests, and never rejects. The fault simulation has one of its own. */
+export interface Poster {
+  post(origin: string, request: Request): Promise<Reply | Failure>;
+  close(): void;
+}
+
 export const MAX_REPLY_LENGTH = 16_384;
 /** Google asks senders to allow a request at least this long. */
 export const REQUEST_TIMEOUT_MS = 10_000;
@@ -35,6 +43,12 @@ export function failureOf(error: unknown, unsent?: boolean): Failure {
     failure: `The connection failed (${(cause as NodeJS.ErrnoException | undefined)?.code ?? code ?? 'closed'})`,
     unsent,
   };
+}
+
+/** A URL as logs and traces may show it: without its query, which can hold a secret. */
+export function shownUrl(url: string): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname;
 }
 
 /** A service's error code, if it looks like one. Free text is left out, since it can quote a token. */

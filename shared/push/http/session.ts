@@ -130,7 +130,7 @@ export class Session {
   }
 
   #start(job: Job): void {
-    const { path, headers, body, deadline } = job.request;
+    const { path, headers, body, deadline, maxReplyLength = MAX_REPLY_LENGTH } = job.request;
     let stream: ClientHttp2Stream;
     try {
       // HTTP/2 needs no length, but Edge's push service refuses a request without one.
@@ -152,7 +152,7 @@ export class Session {
       head = received;
     });
     stream.on('data', (chunk: Buffer) => {
-      if (text.length < MAX_REPLY_LENGTH) text += chunk.toString();
+      if (text.length < maxReplyLength) text += chunk.toString();
     });
     stream.on('error', (error) => {
       fault = error;

@@ -1,5 +1,5 @@
 import type { USUAL_KINDS } from '../../callbacks/change.ts';
-import type { Registration } from '../../push/channel.ts';
+import type { Destination, Registration, Signing } from '../../push/channel.ts';
 import type { Schedule } from '../../rules/schedule.ts';
 import type { Grant } from '../credentials/tickets.ts';
 
@@ -27,7 +27,7 @@ export interface Pairing {
   validUntil: number;
 }
 
-/** A device is one phone or browser that can be pushed to. Its id is chosen by its app, or made when it is paired. */
+/** A device is one phone, browser or back end that can be pushed to. Its id is chosen by its app, or made when it is paired. */
 export interface Device extends Preferences {
   id: string;
   registration: Registration;
@@ -45,8 +45,17 @@ export interface Device extends Preferences {
   /** The subject's revision up to which the device has its topics and preferences. */
   synced?: number;
   pairing?: Pairing;
+  /** A webhook's secrets. They are not part of its registration, so that registering again keeps them. */
+  signing?: Signing;
   /** The ids of its stream's connections. They are here so that a push to a device without any reads nothing more. */
   connections?: Set<string>;
   /** The latest time that it was registered. */
   registeredAt: number;
+}
+
+export const isWebhook = ({ registration }: Pick<Device, 'registration'>): boolean =>
+  registration.channel === 'webhook';
+
+export function destinationOf({ id, registration, signing }: Device): Destination {
+  return registration.channel === 'webhook' ? { ...registration, deviceId: id, signing } : registration;
 }

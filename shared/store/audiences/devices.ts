@@ -28,7 +28,7 @@ interface AddressItem extends Key {
 
 const UNFINISHED = { status: 'gone', reason: 'Its registration did not finish' };
 
-const deviceKey = (id: string): Key => ({ pk: KEYS.devices + id, sk: 'device' });
+export const deviceKey = (id: string): Key => ({ pk: KEYS.devices + id, sk: 'device' });
 const ownedKey = (owner: string, id: string): Key => ({ pk: KEYS.owners + fingerprint(owner), sk: id });
 const addressKey = (address: string): Key => ({ pk: KEYS.addresses + address, sk: 'owner' });
 

@@ -1,19 +1,31 @@
 import pMap from 'p-map';
 import type { Key } from '../../aws/table.ts';
 import type { Area } from '../../callbacks/areas.ts';
+import { isWildcard } from '../../callbacks/change.ts';
 import { fingerprint } from '../../json.ts';
 import type { LimitedFilter } from '../../rules/filter.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
-import { KEYS, LEDGER_SORT_KEY } from '../keys.ts';
+import { KEYS, LEDGER_SORT_KEY, WILDCARDS_KEY } from '../keys.ts';
 import type { Device } from './device.ts';
 
-/** A subscription says that one device is pushed the changes of one topic that pass a filter. */
-export interface Subscription extends LimitedFilter {
+/** What a topic's subscribers have stored, beside who they are. */
+export interface Interest extends LimitedFilter {
+  /** The device is a back end's webhook. The fan-out reads no device, and learns from this which queue to use. */
+  isWebhook?: boolean;
+}
+
+/** A subscription says that one device is pushed the changes of one topic, or of a wildcard, that pass a filter. */
+export interface Subscription extends Interest {
   topic: string;
 }
 
-export interface Subscriber extends LimitedFilter {
+export interface Subscriber extends Interest {
   deviceId: string;
+}
+
+export interface SubscriberPage extends Listing<Subscriber> {
+  hasLedger: boolean;
+  hasSubjects: boolean;
 }
 
 /**
@@ -26,7 +38,7 @@ export interface Stamp {
 }
 
 /** The topic's copy. One that has `ended` stays for a while, to refuse writes that an earlier revision still makes. */
-interface TopicItem extends Key, LimitedFilter, Partial<Stamp> {
+interface TopicItem extends Key, Interest, Partial<Stamp> {
   ended?: boolean;
 }
 
@@ -72,10 +84,14 @@ export class Subscriptions {
    * A subscription with a stamp is `granted`: it lasts only as long as the owner's right to the topic. Returns false if
    * a later revision has written it.
    */
-  async put(deviceId: string, { topic, kinds, fields, areas }: Subscription, stamp?: Stamp): Promise<boolean> {
+  async put(deviceId: string, subscription: Subscription, stamp?: Stamp): Promise<boolean> {
     const { table } = this.#context;
+    const { topic, kinds, fields, areas, isWebhook } = subscription;
+    // A wildcard stays on this list for good, since taking it off could race with the next subscription to it.
+    if (isWildcard(topic))
+      await table.update(WILDCARDS_KEY, { add: ['#wildcards :one'], values: { one: new Set([topic]) } });
     await table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, areas, granted: stamp !== undefined });
-    const item = { ...byTopic(topic, deviceId), kinds, fields, areas, ...stamp };
+    const item = { ...byTopic(topic, deviceId), kinds, fields, areas, isWebhook, ...stamp };
     return table.put(item, stamp && { when: NOT_NEWER, values: { ...stamp } });
   }
 
@@ -172,13 +188,13 @@ export class Subscriptions {
   }
 
   /** The subscriptions of those of the devices that are subscribed to the topic, by device id. */
-  async subscribed(topic: string, deviceIds: string[]): Promise<Map<string, LimitedFilter & Partial<Stamp>>> {
+  async subscribed(topic: string, deviceIds: string[]): Promise<Map<string, Interest & Partial<Stamp>>> {
     const items = await this.#context.table.getAll<TopicItem>(deviceIds.map((id) => byTopic(topic, id)));
     return new Map(items.filter(isSubscriber).map((item) => [item.sk, item]));
   }
 
   /** Like `subscribed`, for devices that follow one another among the topic's subscribers. That costs far less. */
-  async subscribedInRow(topic: string, deviceIds: string[]): Promise<Map<string, LimitedFilter & Partial<Stamp>>> {
+  async subscribedInRow(topic: string, deviceIds: string[]): Promise<Map<string, Interest & Partial<Stamp>>> {
     const ids = deviceIds.toSorted();
     const values = { pk: byTopic(topic, '').pk, first: ids[0], last: ids.at(-1) };
     const query = { where: '#pk = :pk AND #sk BETWEEN :first AND :last', values };
@@ -190,11 +206,7 @@ export class Subscriptions {
    * A page of a topic's subscribers, by device id, which may be short or empty. The first page also says whether the
    * topic has a ledger.
    */
-  async pageOf(
-    topic: string,
-    limit: number,
-    after?: string,
-  ): Promise<Listing<Subscriber> & { hasLedger: boolean; hasSubjects: boolean }> {
+  async pageOf(topic: string, limit: number, after?: string): Promise<SubscriberPage> {
     // The first query has room for the ledger, so that it takes no device's place.
     const { items: all, next } = await this.#context.table.query<TopicItem>({
       where: '#pk = :pk',
@@ -206,7 +218,13 @@ export class Subscriptions {
     const items = all.slice(0, hasLedger ? limit + 1 : limit);
     const subscribers = items.filter(isSubscriber);
     return {
-      items: subscribers.map(({ sk, kinds, fields, areas }) => ({ deviceId: sk, kinds, fields, areas })),
+      items: subscribers.map(({ sk, kinds, fields, areas, isWebhook }) => ({
+        deviceId: sk,
+        kinds,
+        fields,
+        areas,
+        isWebhook,
+      })),
       next: items.length < all.length ? items.at(-1)?.sk : next?.sk,
       hasLedger,
       hasSubjects: subscribers.some(({ revision }) => revision),
@@ -216,7 +234,8 @@ export class Subscriptions {
   /** Lists a topic's subscribers, by device id. Only the last page can be empty. */
   async ofTopic(topic: string, limit: number, after = LEDGER_SORT_KEY): Promise<Listing<Subscriber>> {
     const page = await this.pageOf(topic, limit, after);
-    return page.items.length === 0 && page.next ? this.ofTopic(topic, limit, page.next) : page;
+    if (page.items.length === 0 && page.next) return this.ofTopic(topic, limit, page.next);
+    return { items: page.items.map(({ isWebhook: _, ...subscriber }) => subscriber), next: page.next };
   }
 
   /** The device's copies, by topic. */

@@ -4,7 +4,7 @@ import { type KindCount, mergeKindCounts } from '../../batching/kind-counts.ts';
 import type { MissingValue } from '../../callbacks/missing-values.ts';
 import type { Presentation } from '../../rules/rule.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
-import { KEYS } from '../keys.ts';
+import { KEYS, WILDCARDS_KEY } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId } from './batch-id.ts';
 
@@ -83,16 +83,23 @@ export class Joins {
     return item?.parts.some(({ id }) => id === partId) ?? false;
   }
 
-  /** Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. */
-  async contentsOf(batch: JoinedBatch): Promise<JoinContents> {
+  /**
+   * Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. The wildcards that
+   * are in use are read in the same request as the first join, so they cost a lone change no request of their own.
+   */
+  async contentsOf(batch: JoinedBatch): Promise<JoinContents & { wildcards: Set<string> }> {
+    const first = batch.joins.size === 1 && { pk: KEYS.joins + parseBatchId(batch.id).topicKey, sk: batch.opener };
+    const read = await this.#context.table.getAll<JoinItem | { wildcards: Set<string> }>(
+      first ? [first, WILDCARDS_KEY] : [WILDCARDS_KEY],
+    );
     const sum: JoinContents = { tallies: [] };
-    for await (const item of this.#itemsOf(batch)) {
+    for await (const item of first ? read.filter((one) => 'contents' in one) : this.#itemsOf(batch)) {
       const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
       sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
       if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
       if (item.sk === batch.opener) sum.rule = rule;
     }
-    return sum;
+    return { ...sum, wildcards: read.find((one) => 'wildcards' in one)?.wildcards ?? new Set() };
   }
 
   /** The parts that a batch holds, oldest first, and the rule that it opened with. */
@@ -103,9 +110,9 @@ export class Joins {
     return { parts: items.flatMap(({ parts }) => parts), rule };
   }
 
-  /** Like `list`, for all topics. */
-  async listAll(limit: number, from?: string): Promise<Listing<ListedJoin>> {
-    const { items, next } = await listRecent<JoinItem>(this.#context, 'joins', limit, from);
+  /** Like `list`, for all topics, back to the time `since`. */
+  async listAll(limit: number, from?: string, since?: number): Promise<Listing<ListedJoin>> {
+    const { items, next } = await listRecent<JoinItem>(this.#context, 'joins', limit, from, since);
     const live = items.filter((item) => this.#context.unexpired(item));
     return {
       items: live.map((item) => ({ ...item, position: item.listKey })),
@@ -128,6 +135,8 @@ export class Joins {
   }
 
   async *#itemsOf({ id, joins, opener }: JoinedBatch): AsyncGenerator<JoinItem> {
+    // A summary or a direct push has no joins.
+    if (joins.size === 0) return;
     const { topicKey, sequence } = parseBatchId(id);
     const values = { pk: KEYS.joins + topicKey, start: joins.size === 1 ? opener : `${sortable(sequence)}#` };
     const query = { where: '#pk = :pk AND begins_with(#sk, :start)', values };

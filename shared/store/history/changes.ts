@@ -4,9 +4,9 @@ import { missingValueOf, withFetchedWords } from '../../callbacks/missing-values
 import type { Ref } from '../../callbacks/ref.ts';
 import { oneLine } from '../../text.ts';
 import { describe } from '../../wording/describe.ts';
-import { Batches } from '../batches/batches.ts';
+import { type Batch, Batches } from '../batches/batches.ts';
 import { Claims } from '../batches/claims.ts';
-import { Joins, type ListedJoin } from '../batches/joins.ts';
+import { type Join, Joins, type ListedJoin } from '../batches/joins.ts';
 import { type ChangeRecord, Parts } from '../batches/parts.ts';
 import type { Listing, StoreContext } from '../context.ts';
 import { FetchedValues, type FetchResult, noTokenFor } from './fetched.ts';
@@ -63,17 +63,18 @@ export class Changes {
 
   /**
    * Lists a topic's changes, or all topics', the latest to arrive first, each with its position. `readAhead` is about
-   * how many are read at a time.
+   * how many are read at a time. With `since`, the list ends with those that joined their batch at that time.
    */
   async *list(
     topic: string | undefined,
     readAhead: number,
     from?: ChangePosition,
+    since = 0,
   ): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer();
     let start = from?.[0];
     do {
-      const { items, next } = await this.#countedJoins(topic, readAhead, start);
+      const { items, next } = await this.#countedJoins(topic, readAhead, start, since);
       const slots = items.flatMap((join) => slotsOf(join, join.position === from?.[0] ? from[1] : 0));
       while (slots.length > 0) {
         const chunk = slots.splice(0, firstToReach(slots, readAhead + 1).length);
@@ -96,16 +97,19 @@ export class Changes {
   async *ofBatch(batchId: string, isPrivate = false): AsyncGenerator<StoredChange> {
     const batch = await this.#batches.get(batchId);
     if (!batch) return;
-    const { parts: all, rule } = await this.#joins.partsOf(batch);
-    const complete = this.#completer(isPrivate || rule?.private ? 'headline' : 'summary');
-    const inBatch = { batchId, accountName: batch.accountName, planned: Boolean(batch.pages) };
-    while (all.length > 0) {
-      const ids = all.splice(-PARTS_PER_STEP).map(({ id }) => id);
-      const parts = await this.#parts.getAll(ids);
-      for (const id of ids.reverse()) {
-        for (const change of ((await parts.get(id)?.changes()) ?? []).reverse()) yield await complete(change, inBatch);
-      }
-    }
+    const { parts, rule } = await this.#joins.partsOf(batch);
+    const line = isPrivate || rule?.private ? 'headline' : 'summary';
+    for await (const [change] of this.#ofParts(batch, parts, line)) yield change;
+  }
+
+  /**
+   * A batch's changes whole, the latest to arrive first, each with its position. That names its part, so it holds while
+   * the batch is still growing.
+   */
+  async *listOfBatch(batch: Batch, from?: ChangePosition): AsyncGenerator<[StoredChange, ChangePosition]> {
+    const { parts } = await this.#joins.partsOf(batch);
+    const rest = from ? parts.slice(0, parts.findIndex(({ id }) => id === from[0]) + 1) : parts;
+    yield* this.#ofParts(batch, rest, 'summary', from);
   }
 
   /**
@@ -132,6 +136,25 @@ export class Changes {
             at++;
           }
         }
+      }
+    }
+  }
+
+  async *#ofParts(
+    { id: batchId, accountName, pages }: Batch,
+    parts: Join['parts'],
+    line: 'summary' | 'headline',
+    from?: ChangePosition,
+  ): AsyncGenerator<[StoredChange, ChangePosition]> {
+    const complete = this.#completer(line);
+    const inBatch = { batchId, accountName, planned: Boolean(pages) };
+    for (let end = parts.length; end > 0; end -= PARTS_PER_STEP) {
+      const ids = parts.slice(Math.max(end - PARTS_PER_STEP, 0), end).map(({ id }) => id);
+      const stored = await this.#parts.getAll(ids);
+      for (const id of ids.reverse()) {
+        const changes = ((await stored.get(id)?.changes()) ?? []).reverse();
+        for (let at = id === from?.[0] ? from[1] : 0; at < changes.length; at++)
+          yield [await complete(changes[at] as ChangeRecord, inBatch), [id, at]];
       }
     }
   }
@@ -168,10 +191,16 @@ export class Changes {
     };
   }
 
-  async #countedJoins(topic: string | undefined, limit: number, from?: string): Promise<Listing<CountedJoin>> {
-    const { items, next } = await (topic === undefined
-      ? this.#joins.listAll(limit + 1, from)
+  async #countedJoins(
+    topic: string | undefined,
+    limit: number,
+    from: string | undefined,
+    since: number,
+  ): Promise<Listing<CountedJoin>> {
+    const { items: read, next } = await (topic === undefined
+      ? this.#joins.listAll(limit + 1, from, since)
       : this.#joins.list(topic, limit + 1, from));
+    const items = read.filter(({ at }) => at >= since);
     const batches = await this.#batches.getAll(items.map(({ batchId }) => batchId));
     const counted = items.flatMap((join) => {
       const batch = batches.get(join.batchId);
@@ -179,7 +208,7 @@ export class Changes {
         ? { ...join, accountName: batch.accountName, planned: Boolean(batch.pages) }
         : [];
     });
-    return { items: counted, next };
+    return { items: counted, next: items.length < read.length ? undefined : next };
   }
 }
 

@@ -29,14 +29,30 @@ export interface Page {
   filtered: string[];
   /** Some of its devices are a subject's, whose access can end before the page is delivered. */
   hasSubjects?: boolean;
+  /** Those of its devices that are webhooks. They get a message of their own, so that no push waits for them. */
+  webhooks?: string[];
   /** The last device, if more may follow. */
   cursor?: string;
 }
 
-/** A delivery records what has become of one device's push for one batch. */
-export type Delivery =
+/** A push that its service has only queued. The receipt that tells what became of it is to be read at `readAt`. */
+export interface Ticket {
+  id: string;
+  sentAt: number;
+  readAt: number;
+  /** How often the push had been sent, this time included. */
+  attempts: number;
+}
+
+/**
+ * A delivery records what has become of one device's push for one batch. A receipt can undo `sent`, so `round` counts
+ * how often one was asked for, and a record of a later round replaces any of an earlier one.
+ */
+export type Delivery = DeliveryState & { round?: number };
+
+type DeliveryState =
   /** Without `via` it went as a push. */
-  | { status: 'sent'; via?: 'stream'; note?: string }
+  | { status: 'sent'; via?: 'stream'; note?: string; ticket?: Ticket }
   /** The device's subject has turned off all the kinds of these changes. */
   | { status: 'filtered'; reason: string }
   /** The device's schedule held the push back, so these changes are in the summary with this id. */
@@ -53,6 +69,16 @@ export type DeliveryCounts = Record<(typeof SETTLED)[number], number>;
 export const UNTRIED: Delivery = { status: 'pending', attempts: 0, retryAt: 0 };
 
 export const isUntried = (delivery: Delivery): boolean => delivery.status === 'pending' && delivery.retryAt === 0;
+
+/** Which of a page's two messages it needs: one for its webhooks, and one for the devices that get pushes. */
+export function sharesOf({ groups, webhooks = [] }: Pick<Page, 'groups' | 'webhooks'>): Share[] {
+  return [...new Set(groups.flatMap(({ devices }) => devices.map((id) => shareOf({ webhooks }, id))))];
+}
+
+export type Share = 'pushes' | 'webhooks';
+
+export const shareOf = ({ webhooks }: Pick<Page, 'webhooks'>, deviceId: string): Share =>
+  webhooks?.includes(deviceId) ? 'webhooks' : 'pushes';
 
 /** One delivery per device, in the page's order; empty before the first attempt. */
 export interface Progress {
@@ -166,6 +192,7 @@ export class Deliveries {
  * wins, so that the other worker's timer finds nothing due. But a push that has been tried comes after any offer.
  */
 function furthest(ours: Delivery, theirs: Delivery): Delivery {
+  if (ours.round !== theirs.round) return (theirs.round ?? 0) > (ours.round ?? 0) ? theirs : ours;
   if (ours.status !== 'pending') return theirs.status === 'sent' ? theirs : ours;
   if (theirs.status !== 'pending') return theirs;
   return (stageOf(theirs) - stageOf(ours) || theirs.retryAt - ours.retryAt) > 0 ? theirs : ours;

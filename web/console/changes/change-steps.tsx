@@ -2,6 +2,7 @@ import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
 import { Card, Fact } from '../widgets/layout.tsx';
 import { Badge, TheirText, Time } from '../widgets/values.tsx';
+import { RelayAttempts } from './relay-attempts.tsx';
 
 /** The first steps of a trace: the callback, and the change that was read from it. */
 export function ChangeSteps({ change }: { change: Reply<'change'> }) {
@@ -20,6 +21,7 @@ export function ChangeSteps({ change }: { change: Reply<'change'> }) {
           </Fact>
         </dl>
       </Card>
+      <RelayAttempts callbackId={callbackId} />
       <Card title="Change">
         <dl>
           <Fact name="Id">

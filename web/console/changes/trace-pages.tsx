@@ -5,6 +5,7 @@ import { Live } from '../widgets/live.tsx';
 import { BatchSteps } from './batch-steps.tsx';
 import { ChangeList } from './change-list.tsx';
 import { ChangeSteps } from './change-steps.tsx';
+import { RelayAttempts } from './relay-attempts.tsx';
 
 export function ChangeTracePage({ id }: { id: string }) {
   return (
@@ -39,6 +40,7 @@ export function CallbackTracePage({ id }: { id: string }) {
         These are the changes that <code>{id}</code> brought, without those that were repeats.
       </p>
       <ChangeList list={api.changes.ofCallback(id)} showsTopic />
+      <RelayAttempts callbackId={id} />
     </>
   );
 }

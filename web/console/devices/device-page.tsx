@@ -33,9 +33,11 @@ export function DevicePage({ id }: { id: string }) {
             <Action text="Delete" run={() => goAfter(remove)} />
           </Heading>
           <Registration device={device} />
-          <Card title="Preferences">
-            <PreferencesForm device={device} />
-          </Card>
+          {device.channel !== 'webhook' && (
+            <Card title="Preferences">
+              <PreferencesForm device={device} />
+            </Card>
+          )}
           <h2>Subscriptions</h2>
           <SubscriptionList deviceId={id} />
           <Card title="Add a subscription">
@@ -48,11 +50,12 @@ export function DevicePage({ id }: { id: string }) {
 }
 
 function Registration({ device }: { device: Reply<'device'> }) {
-  const { channel, registeredAt, owner, subject } = device;
+  const { channel, url, registeredAt, owner, subject } = device;
   return (
     <Card title="Registration">
       <dl>
         <Fact name="Channel">{channel}</Fact>
+        <Fact name="URL">{url && <TheirText text={url} />}</Fact>
         <Fact name="Status">
           <DeviceStatus device={device} />
         </Fact>

@@ -5,7 +5,7 @@ import { Live } from '../widgets/live.tsx';
 import { Notification } from '../widgets/notification.tsx';
 import { Time } from '../widgets/values.tsx';
 
-export const DEVICE_NAMES = { webpush: 'Browser', fcm: 'Android', apns: 'iPhone' };
+export const DEVICE_NAMES = { webpush: 'Browser', fcm: 'Android', apns: 'iPhone', expo: 'Expo app' };
 const SHOWN = 5;
 
 /** What the simulated devices show. Only the local runtime has those. */

@@ -1,5 +1,5 @@
 import { cleanOf } from '../../../shared/input/reading.ts';
-import { doubtAbout, readTopic } from '../../../shared/input/topic.ts';
+import { doubtAbout, readSubscribable } from '../../../shared/input/topic.ts';
 import { TextField } from '../../common/fields.tsx';
 import { Form, Submit } from '../../common/form.tsx';
 import { problemsAt } from '../../common/problems.ts';
@@ -11,7 +11,7 @@ import { kindsIn } from '../typed-text.ts';
 
 export function SubscribeForm({ deviceId }: { deviceId: string }) {
   const [draft, bind] = useDraft({ topic: '', kinds: '' });
-  const reading = readTopic(draft.topic);
+  const reading = readSubscribable(draft.topic);
   const clean = cleanOf(reading);
 
   /** A device has one subscription to a topic, so a second one would replace the filter of the first. */

@@ -1,5 +1,5 @@
 import { isClean } from '../../../shared/input/reading.ts';
-import { readTopic } from '../../../shared/input/topic.ts';
+import { readSubscribable, readTopic } from '../../../shared/input/topic.ts';
 import { Action } from '../../common/action.tsx';
 import type { Reply } from '../../common/schemas.ts';
 import { TopicId } from '../../common/topic-id.tsx';
@@ -16,7 +16,7 @@ import { FILTER_COLUMNS } from './filter-columns.ts';
  */
 async function unsubscribe(deviceId: string, topic: string): Promise<void> {
   const isThere =
-    isClean(topic, readTopic) ||
+    isClean(topic, readSubscribable) ||
     (await api.devices.subscriptions(deviceId).all.load()).some((one) => one.topic === topic);
   if (isThere) await api.devices.unsubscribe(deviceId, topic);
 }
@@ -46,6 +46,8 @@ export function SubscriptionList({ deviceId }: { deviceId: string }) {
 
 function SubscribedTopic({ topic }: { topic: string }) {
   if (isClean(topic, readTopic)) return <TopicLink topic={topic} />;
+  // A wildcard has no page of its own.
+  if (isClean(topic, readSubscribable)) return <TopicId topic={topic} />;
   return (
     <>
       <TopicId topic={topic} /> <span class="badge failed">never matches</span>

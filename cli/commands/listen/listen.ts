@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ApiClient } from '../../../local/api-client.ts';
+import { reach } from '../../../local/reach.ts';
+import { PROBE_TOPIC } from '../../../shared/probe.ts';
+import { shownUrl } from '../../../shared/push/http/reply.ts';
+import { printable } from '../../../shared/text.ts';
+import { asUserError } from '../../../shared/user-error.ts';
+import { FUNCTIONS } from '../../../shared/wiring.ts';
+import { examples } from '../../common/arguments.ts';
+import { createForwarder, type ForwardOptions, forwarding, REBUILT, receiverOf } from '../../common/forwarder.ts';
+import { when } from '../../common/output.ts';
+import { callbacksOf, changesSince } from '../../common/stored-callbacks.ts';
+import { apiOf, connect, findTarget, type Target } from '../../common/target.ts';
+import { openBookmark } from './bookmark.ts';
+
+const POLL_MS = 1000;
+/** A change shows in the list a moment after the time that it is listed under, so each read overlaps the last. */
+const OVERLAP_MS = 5000;
+/** At worst that takes as long as the aggregate function may run. So now and then a read goes back that far. */
+const SETTLED_MS = (FUNCTIONS.aggregate.timeoutSeconds + 10) * 1000;
+const SETTLE_EVERY_MS = 30_000;
+
+/** A clock that is never ahead of the API's by more than a second, since `since` is compared with that one. */
+async function clockOf({ apiUrl }: Target): Promise<() => number> {
+  const response = await reach(`${apiUrl}/healthz`);
+  await response.body?.cancel();
+  const aheadMs = Math.max(Date.now() - Date.parse(response.headers.get('date') ?? '') - 1000, 0) || 0;
+  return () => Date.now() - aheadMs;
+}
+
+async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<never> {
+  const { stack, dataDir, topic } = options;
+  const target = await findTarget(options);
+  const url = receiverOf(options, target);
+  const forward = await createForwarder(options, target);
+  const now = await clockOf(target);
+  const bookmark = openBookmark(dataDir, [stack && target.apiUrl, shownUrl(url), topic]);
+  const earlier = options.fromNow ? undefined : bookmark.read();
+  const place = earlier ?? { since: now(), seen: new Set<string>() };
+  let readUpTo = 0;
+  let settleAt = 0;
+
+  async function catchUp(api: ApiClient): Promise<void> {
+    const start = now();
+    const isSettling = start >= settleAt;
+    const since = isSettling ? place.since : Math.max(place.since, readUpTo - OVERLAP_MS);
+    const changes = await changesSince(api, since, topic, 'Start anew with --from-now.');
+    const fresh = changes.filter((change) => !place.seen.has(change.id) && change.topic !== PROBE_TOPIC);
+    for await (const callback of callbacksOf(api, fresh)) {
+      await forward(callback);
+      for (const { id } of callback.changes) place.seen.add(id);
+      bookmark.save(place);
+    }
+    readUpTo = start;
+    if (!isSettling) return;
+    settleAt = start + SETTLE_EVERY_MS;
+    bookmark.save(
+      Object.assign(place, { since: Math.max(since, start - SETTLED_MS), seen: new Set(changes.map(({ id }) => id)) }),
+    );
+  }
+
+  let api = await apiOf(target);
+  // What is wrong from the start, such as the key, ends the command. What goes wrong later is waited out.
+  await api.call('GET', `/changes?since=${now()}&limit=1`);
+  bookmark.save(place);
+  if (earlier)
+    console.error(`Resuming with what has not been forwarded since ${when(place.since)}. --from-now skips that.`);
+  console.error(
+    `${REBUILT}\nReady. Forwarding ${printable(`${topic ?? 'all'} callbacks to ${shownUrl(url)}`)}. Ctrl-C stops it.`,
+  );
+
+  for (let trouble = ''; ; await sleep(POLL_MS)) {
+    const { message = '' } = (await catchUp(api).catch(asUserError)) ?? {};
+    if (message !== trouble) console.error(message ? `${message} Nothing is lost; it keeps trying.` : 'Caught up.');
+    trouble = message;
+    // The local graphpush may have come back on another port.
+    if (trouble && stack === undefined) api = await connect(options).catch(() => api);
+  }
+}
+
+export const listen = forwarding('listen')
+  .description("bring a graphpush's callbacks to a receiver on this machine as they arrive, with no tunnel")
+  .option('--from-now', 'skip what has arrived since it last ran')
+  .addHelpText('after', examples('listen --stack GraphPush --forward-to http://localhost:3000/webhook'))
+  .action(run);

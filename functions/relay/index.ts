@@ -1,0 +1,4 @@
+import { onLambda } from '../common/lambda.ts';
+import { createRelay } from './relay.ts';
+
+export const handler = onLambda('relay', createRelay);
