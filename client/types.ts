@@ -67,7 +67,8 @@ export type Registration =
 
 export interface Device extends DevicePreferences {
   id: string;
-  channel: Registration['channel'];
+  /** A device token never has a `webhook`, which only the API key can register. */
+  channel: Registration['channel'] | 'webhook';
   status: 'active' | 'gone';
   /** Why it is gone. */
   reason?: string;

@@ -100,7 +100,7 @@ const subscribe = targeted('subscribe')
           ? [
               `- ${before.callbackUrl}`,
               `+ ${callbackUrl ?? "the app's callback URL"}`,
-              'WARNING: an object has one callback URL. The old one will get nothing any more.',
+              'WARNING: an object has one callback URL. The old one will get nothing any more, unless graphpush relays to it.',
             ]
           : []),
       ];

@@ -14,7 +14,7 @@ let lastId = 1;
 /**
  * Lone changes, each on a topic of its own. Gives how long after its callback, and after its window, each was pushed.
  */
-async function probe(deployment, count, apartMs) {
+export async function probe(deployment, count, apartMs) {
   const batches = new Batches(new StoreContext({ ...deployment, clock: systemClock }));
   async function one(_, n) {
     await sleep(n * apartMs);

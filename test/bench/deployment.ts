@@ -16,7 +16,7 @@ import { recordOf } from '../../shared/json.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
 import { poll } from '../../shared/messaging/sqs/poller.ts';
 import { readSettings, SETTING_VARIABLES } from '../../shared/settings/settings.ts';
-import { FUNCTIONS, INSTALLATION_VARIABLE, QUEUES, SECRET_GROUPS } from '../../shared/wiring.ts';
+import { FUNCTIONS, INSTALLATION_VARIABLE, kindOf, QUEUES, SECRET_GROUPS } from '../../shared/wiring.ts';
 import { inChildProcess } from './measure.ts';
 
 /** The heap of a 256 MB function. Without a limit, V8 sizes itself to this machine. */
@@ -26,7 +26,7 @@ const HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
 export async function deploy(variables, options = {}) {
   const { concurrency = 1, cpuShare = 1, started = undefined, feeds = {}, hasStream = undefined } = options;
   const cleanup = new AsyncDisposableStack();
-  const { aws, resources } = cleanup.use(await inChildProcess('backend-process.ts'));
+  const { aws, resources } = cleanup.use(await inChildProcess('backend-process.ts', JSON.stringify(variables)));
   const services = await startPushServices(
     { settings: readSettings(variables), secrets: localSecrets({}) },
     systemClock,
@@ -93,7 +93,9 @@ export async function deploy(variables, options = {}) {
   const webhook = await startFunction('webhook');
   const stream = gateway && (await startFunction('stream'));
   cleanup.defer(() => gateway?.stop());
-  for (const [queue, { consumer, batchSize }] of Object.entries(QUEUES)) {
+  for (const queue of Object.keys(resources.queues)) {
+    if (queue === 'webhooks' && !variables.GRAPHPUSH_WEBHOOK_EXTRA_ORIGINS) continue;
+    const { consumer, batchSize } = QUEUES[kindOf(queue)];
     const handler = await startFunction(consumer);
     const stop = new AbortController();
     const limits = {

@@ -13,6 +13,7 @@ const BENCHES = [
   'inbox',
   'cost',
   'delay',
+  'relay',
   'stream',
   'stream-cost',
   'scaling',

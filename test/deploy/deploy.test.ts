@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Webhook } from 'standardwebhooks';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { findStack } from '../../cli/common/stack.ts';
 import { readAllSecrets, storeSecrets } from '../../cli/common/store-secrets.ts';
@@ -15,13 +16,17 @@ import { systemClock } from '../../shared/messaging/clock.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { graphpush } from '../support/cli.ts';
 import { freePort, launch, ROOT, succeed } from '../support/process.ts';
+import { startServer } from '../support/server.ts';
+import { startWhatsAppBot } from '../support/whatsapp-bot.ts';
 import { startMiniStack, venv } from './ministack.ts';
 
 const APP_SECRET = 'deploy-test-app-secret';
 const folder = mkdtempSync(join(tmpdir(), 'graphpush-deploy-'));
 const [{ endpoint, stop }, webPush] = await Promise.all([startMiniStack(folder), startWebPush(systemClock)]);
+const bot = await startWhatsAppBot(APP_SECRET, 'unused');
+const crm = await startServer();
 afterAll(async () => {
-  webPush.stop();
+  for (const server of [webPush, bot, crm]) server.stop();
   await stop();
   rmSync(folder, { recursive: true, force: true });
 });
@@ -123,7 +128,7 @@ test('doctor --live proves the stack from end to end, and leaves its history as 
   expect(await history()).toEqual(before);
 });
 
-test('a second deploy, with changed props and the stream, keeps the device and the secrets', async () => {
+test('a second deploy, with changed props, the stream and the relay, keeps the device and the secrets', async () => {
   const before = await readAllSecrets(await deployed());
   const { code, output } = await localstack(
     endpoint,
@@ -133,6 +138,10 @@ test('a second deploy, with changed props and the stream, keeps the device and t
     'memoryMb=512',
     '-c',
     'stream=true',
+    ...['webhookQueue=true', `relayUrls=${bot.url}`, `webhookExtraOrigins=${crm.origin}`].flatMap((prop) => [
+      '-c',
+      prop,
+    ]),
   );
   expect(code, output).toBe(0);
   expect(output).toMatch(/UPDATE_COMPLETE[\s\S]*API key +kept/);
@@ -140,7 +149,7 @@ test('a second deploy, with changed props and the stream, keeps the device and t
   expect(await (await api()).call('GET', '/devices/laptop')).toMatchObject({ status: 'active' });
 });
 
-test('cfn-lint accepts the template with the stream', async () => {
+test('cfn-lint accepts the template with the stream and the relay', async () => {
   expect(await lintTemplate()).toBe('');
 });
 
@@ -176,6 +185,22 @@ test('graphpush/client gets a batch on the stream, acknowledges it and gets no p
   expect(await next()).toMatchObject({ type: 'unread', total: 0 });
   await client.unregister('annas-laptop');
   await expect(next()).rejects.toMatchObject({ status: 404 });
+});
+
+test('a callback is relayed, posted to a webhook, and brought by listen and replay', async () => {
+  const admin = await api();
+  const { secret } = await admin.call('PUT', '/devices/crm', { channel: 'webhook', url: crm.origin });
+  await admin.call('PUT', '/devices/crm/subscriptions/whatsapp_business_account:*');
+  const to = ['--stack', 'GraphPush', '--forward-to', bot.url, '--topic', 'whatsapp:*'];
+  const listening = graphpush(folder, ['listen', ...to], { GRAPHPUSH_AWS_ENDPOINT: endpoint });
+  await listening.printed(/Ready/);
+  await postCallback((await deployed()).callbackUrl, sample('whatsapp.message', { text: 'Zoë 1/2' }).body, APP_SECRET);
+  const [, callbackId] = await listening.printed(/ 200 {2}(\w+)/, 60_000);
+  expect(await command(['replay', callbackId, ...to])).toMatchObject({ code: 0 });
+  await expect.poll(() => [bot.texts, crm.requests.length]).toEqual([Array(3).fill('Zoë 1/2'), 1]);
+  const [{ body, headers }] = crm.requests;
+  expect(new Webhook(secret).verify(body, headers).data.changes).toMatchObject([{ text: 'Zoë 1/2' }]);
+  await expect.poll(() => admin.list(`/callbacks/${callbackId}/relays`)).toMatchObject([{ status: 'sent' }]);
 });
 
 test('a stack that has not been set up refuses and says why, until it has', async () => {

@@ -23,7 +23,7 @@ export function projectFolder(): string {
   const folder = scratchFolder();
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/graphpush'));
-  for (const name of ['aws-cdk-lib', 'constructs', '@types']) {
+  for (const name of ['aws-cdk-lib', 'constructs', 'standardwebhooks', '@types']) {
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   }
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');

@@ -29,6 +29,14 @@ export function watchWrites(cloud) {
 
 const AREAS = { feed: 'comments', messages: 'messages', leadgen: 'leads' };
 
+/** A device has one filter for its `topics`, which may be wildcards, and may have further subscriptions in `also`. */
+export function wants({ topics, kinds, areas = undefined, also = [] }, change) {
+  const { topic, kind, field } = change;
+  const isHeard = [topic, '*', topic.replace(/:.*/, ':*')].some((one) => topics.includes(one));
+  const passes = (kinds?.includes(kind) ?? kind !== 'echo') && (areas?.includes(AREAS[field]) ?? true);
+  return (isHeard && passes) || also.some((other) => wants(other, change));
+}
+
 export const changesOf = ({ store }) => Array.fromAsync(new Changes(store).list(undefined, 1000), ([change]) => change);
 
 export async function checkGuarantees(cloud, { devices, acknowledged, isCalm }) {
@@ -49,13 +57,9 @@ export async function checkGuarantees(cloud, { devices, acknowledged, isCalm }) 
     assert.equal(batch.count, own.length, `Batch ${batch.id} has the wrong count`);
     assert.ok(isFull(batch) || batch.closedAt >= batch.closesAt, `Batch ${batch.id} did not close, or closed early`);
     const outcomes = await outcomesOf(cloud, batch.id);
-    for (const { id, topics, kinds, areas } of devices) {
-      const count = own.filter(
-        ({ topic, kind, field }) =>
-          topics.includes(topic) &&
-          (kinds?.includes(kind) ?? kind !== 'echo') &&
-          (areas?.includes(AREAS[field]) ?? true),
-      ).length;
+    for (const device of devices) {
+      const { id } = device;
+      const count = own.filter((change) => wants(device, change)).length;
       const outcome = outcomes.get(id);
       if (outcome?.status === 'held') {
         const key = `${outcome.summaryId} ${id}`;

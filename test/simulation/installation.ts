@@ -13,7 +13,7 @@ import { StoreContext } from '../../shared/store/context.ts';
 import { oneOf } from './cloud/chance.ts';
 import { Cloud, SECRET } from './cloud/cloud.ts';
 
-const FUNCTIONS = {
+export const FUNCTIONS = {
   webhook: createWebhook,
   aggregate: createAggregate,
   fanout: createFanout,
@@ -38,7 +38,7 @@ export class Installation extends Cloud {
 
   /** `pushMs` is how much longer a push takes than a request to AWS. */
   constructor({ pushMs = 0, ...options } = {}) {
-    super({ ...options, functions: FUNCTIONS });
+    super({ functions: FUNCTIONS, ...options });
     this.pushMs = pushMs;
     this.store = new StoreContext(this.directRuntime());
   }
@@ -53,8 +53,8 @@ export class Installation extends Cloud {
   }
 
   /** Whether the callback was acknowledged. */
-  async post(body) {
-    const headers = { 'x-hub-signature-256': signCallback(body, SECRET) };
+  async post(body, secret = SECRET) {
+    const headers = { 'x-hub-signature-256': signCallback(body, secret) };
     return (await this.#fetch('webhook', 'POST', '/webhook', headers, body))?.statusCode === 200;
   }
 

@@ -8,7 +8,7 @@ test('a quick set of seeds keeps the guarantees, and meets every kind of fault',
   const output = await simulate('--runs', 50);
   expect(output).toMatch(/^50 seeds .* 0 failed$/m);
   expect(/^Injected: (.*)/m.exec(output)[1].replace(/ \d+/g, '')).toBe(
-    'clockSkew, crashAfter, crashBefore, duplicateMessage, expiredItem, failedEntry, freeze, fullBuffer, lateFrame, lateMessage, lateRequest, lostDisconnect, lostFrame, lostReply, metaHang, metaRefusal, outage, providerOutage, providerRefusal, redrive, repeatedFrame, resend, shortPage, staleRead, throttling, unprocessedKey',
+    'badReceipt, clockSkew, crashAfter, crashBefore, duplicateMessage, expiredItem, failedEntry, freeze, fullBuffer, lateFrame, lateMessage, lateReceipt, lateRequest, lostDisconnect, lostFrame, lostReply, metaHang, metaRefusal, outage, providerOutage, providerRefusal, redrive, repeatedFrame, resend, serverHang, serverRefusal, shortPage, staleRead, throttling, unprocessedKey',
   );
 });
 

@@ -10,6 +10,7 @@ import { StoreContext } from '../../shared/store/context.ts';
 import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { Users } from '../../shared/store/credentials/users.ts';
+import { BACK_END_OUTAGES, BACK_END_RACES } from './back-ends/races.ts';
 import { Cloud } from './cloud/cloud.ts';
 import { INBOX_RACES } from './inboxes/races.ts';
 import { OUTAGES } from './outages.ts';
@@ -183,6 +184,9 @@ function storesOf(cloud) {
 const onStores = (race) => (prepare) => race(storesOf(prepare(new Cloud())));
 
 export const STAGED = [
-  ...Object.entries({ ...RACES, ...INBOX_RACES, ...STREAM_RACES }).map(([name, race]) => [name, onStores(race)]),
-  ...Object.entries(OUTAGES),
+  ...Object.entries({ ...RACES, ...INBOX_RACES, ...STREAM_RACES, ...BACK_END_RACES }).map(([name, race]) => [
+    name,
+    onStores(race),
+  ]),
+  ...Object.entries({ ...OUTAGES, ...BACK_END_OUTAGES }),
 ].map(([name, story]) => ({ name: `the staged race "${name}"`, story }));

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { simulateBackEnds } from './back-ends/story.ts';
 import { reseed } from './cloud/chance.ts';
 import { simulateDirectPush } from './direct-push.ts';
 import { simulateInboxes } from './inboxes/story.ts';
@@ -16,6 +17,7 @@ export function* seededRuns(first, count) {
     yield { name: `a direct push with seed ${seed}`, seed, story: simulateDirectPush };
     yield { name: `the inboxes with seed ${seed}`, seed, story: simulateInboxes };
     yield { name: `the streams with seed ${seed}`, seed, story: simulateStreams };
+    yield { name: `the back ends with seed ${seed}`, seed, story: simulateBackEnds };
   }
 }
 

@@ -29,6 +29,14 @@ export const STREAM_FAULTS = {
   fullBuffer: 0.2,
 };
 
+/** The faults of the user's own servers and of Expo, for a story with back ends. */
+export const BACK_END_FAULTS = {
+  serverRefusal: 0.4,
+  serverHang: 0.2,
+  badReceipt: 0.4,
+  lateReceipt: 0.5,
+};
+
 /** A run has only some of the faults, since each can keep the others from reaching deep. One in ten has none. */
 export function chooseWeather(without = [], more = {}) {
   const rates = { ...FAULTS, ...more };

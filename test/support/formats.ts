@@ -17,9 +17,8 @@ export function linesOf(file) {
 }
 
 /** A simulated cloud with a sample's items. `resume` gives it the sample's queued messages, and runs it to the end. */
-export function restore(file) {
+export function restore(file, cloud = new Installation()) {
   const [{ about }, ...lines] = linesOf(file);
-  const cloud = new Installation();
   Object.assign(cloud.scheduler, { now: about.now, settled: vi.dynamicImportSettled });
   for (const { item } of lines) if (item) cloud.table.apply('PutItem', { Item: item });
   return {

@@ -3,10 +3,12 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { listen } from '../../local/listen.ts';
+import { refuseIn } from '../../local/simulated/expo.ts';
 import { fcmError } from '../../local/simulated/fcm.ts';
 import { refuse } from '../../local/simulated/service.ts';
 import { REF_IDS } from '../../shared/callbacks/ref.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';
+import { CHANNEL_NAMES, PUSH_CHANNEL_NAMES } from '../../shared/push/channel.ts';
 import { CHANNELS, pushAt } from '../support/channels.ts';
 
 async function setUp(name, options) {
@@ -20,7 +22,11 @@ async function setUp(name, options) {
   return { clock, service, device, inbox, send };
 }
 
-describe.each(Object.keys(CHANNELS))('%s', (name) => {
+/** The most connections that each opens: one where its service has HTTP/2. */
+const CONNECTIONS = { webpush: 1, fcm: 1, apns: 1, expo: 6, webhook: 50 };
+
+// A webhook is sent changes, and no text.
+describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
   test("carries the batch, its text and the rule's options, tagged so that a repeat replaces it", async () => {
     const { clock, inbox, send } = await setUp(name);
     const options = {
@@ -70,7 +76,9 @@ describe.each(Object.keys(CHANNELS))('%s', (name) => {
       ]);
     },
   );
+});
 
+describe.each(CHANNEL_NAMES.filter((name) => CONNECTIONS[name] === 1))('%s over HTTP/2', (name) => {
   test('sends its length, and no Topic', async () => {
     const { service, send } = await setUp(name);
     await send();
@@ -80,6 +88,17 @@ describe.each(Object.keys(CHANNELS))('%s', (name) => {
     expect([headers['content-length'], headers.topic]).toEqual([expect.stringMatching(/^[1-9]/), undefined]);
   });
 
+  test('loses and repeats nothing through GOAWAYs', async () => {
+    const { service, device, send } = await setUp(name);
+    device.on('push', () => {
+      if (device.attempts % 150 === 0) for (const session of service.sessions) session.close();
+    });
+    const outcomes = await Promise.all(Array.from({ length: 400 }, () => send()));
+    expect([new Set(outcomes.map(({ status }) => status)), device.attempts]).toEqual([new Set(['sent']), 400]);
+  });
+});
+
+describe.each(CHANNEL_NAMES)('%s', (name) => {
   test.each([
     ['gone', 'gone'],
     ['throttled', 'retry'],
@@ -93,9 +112,8 @@ describe.each(Object.keys(CHANNELS))('%s', (name) => {
     device.refuseNext(refusal);
     const outcome = await send();
     expect([outcome.status, device.attempts]).toEqual([status, 1]);
-    expect(outcome.reason).not.toContain(
-      device.registration.token ?? new URL(device.registration.subscription.endpoint).pathname,
-    );
+    const { token, url, subscription } = device.registration;
+    expect(outcome.reason).not.toContain(token ?? (url ? 'hush' : new URL(subscription.endpoint).pathname));
   });
 
   test('honours Retry-After, in seconds or as a date', async () => {
@@ -109,23 +127,14 @@ describe.each(Object.keys(CHANNELS))('%s', (name) => {
     expect([await send(), await send()]).toMatchObject([{ afterSeconds: 120 }, { afterSeconds: 300 }]);
   });
 
-  test('sends 600 at once over one connection, each once', async () => {
+  test('sends 600 at once over few connections, each once', async () => {
     const { service, device, send } = await setUp(name);
     const outcomes = await Promise.all(Array.from({ length: 600 }, () => send()));
     expect([new Set(outcomes.map(({ status }) => status)), device.attempts, service.sessions.size]).toEqual([
       new Set(['sent']),
       600,
-      1,
+      CONNECTIONS[name],
     ]);
-  });
-
-  test('loses and repeats nothing through GOAWAYs', async () => {
-    const { service, device, send } = await setUp(name);
-    device.on('push', () => {
-      if (device.attempts % 150 === 0) for (const session of service.sessions) session.close();
-    });
-    const outcomes = await Promise.all(Array.from({ length: 400 }, () => send()));
-    expect([new Set(outcomes.map(({ status }) => status)), device.attempts]).toEqual([new Set(['sent']), 400]);
   });
 
   test('goes on after its connection was dropped, and for days, renewing its token', async () => {
@@ -188,6 +197,13 @@ test.each([
   ['apns', refuse(403, 'UnrelatedKeyIdInToken'), { status: 'retry' }],
   ['apns', refuse(429, 'TooManyProviderTokenUpdates'), { status: 'retry', alarm: true }],
   ['apns', refuse(503, 'Shutdown'), { status: 'retry', afterSeconds: 900 }],
+  ['expo', refuseIn('ticket', 'MessageRateExceeded'), { status: 'retry' }],
+  ['expo', refuseIn('ticket', 'MismatchSenderId'), { status: 'misconfigured' }],
+  ['expo', refuseIn('ticket', 'SomethingNew'), { status: 'rejected', reason: "Expo's ticket says SomethingNew" }],
+  ['expo', { status: 400, json: { errors: [{ code: 'PUSH_TOO_MANY_EXPERIENCE_IDS' }] } }, { status: 'rejected' }],
+  ['webhook', { status: 202 }, { status: 'sent' }],
+  ['webhook', { status: 404 }, { status: 'retry' }],
+  ['webhook', { status: 413, json: 'a secret' }, { status: 'rejected', reason: 'The back end answered 413' }],
   ['webpush', { status: 404 }, { status: 'gone' }],
   ['webpush', { status: 406 }, { status: 'retry' }],
   ['webpush', { status: 401 }, { status: 'misconfigured' }],

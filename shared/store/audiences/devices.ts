@@ -5,7 +5,7 @@ import { addressOf, isSameAddress, type Registration } from '../../push/channel.
 import type { Listing, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
-import type { Device, Pairing, PreferenceChanges } from './device.ts';
+import { type Device, isWebhook, type Pairing, type PreferenceChanges } from './device.ts';
 
 type Terms = Pick<Device, 'session' | 'isAssigned'>;
 
@@ -49,12 +49,14 @@ export class Devices {
 
   /**
    * Reads the devices with eventually consistent reads, which cost half. Those that seem missing or gone are read again
-   * consistently.
+   * consistently, and so are webhooks, whose secret may just have changed.
    */
   async getAll(ids: string[]): Promise<Map<string, Device>> {
     const { table } = this.#context;
     const stale = await table.getAll<DeviceItem>(ids.map(deviceKey), { allowStale: true });
-    const devices = new Map(stale.filter(({ status }) => status === 'active').map((device) => [device.id, device]));
+    const devices = new Map(
+      stale.filter((one) => one.status === 'active' && !isWebhook(one)).map((device) => [device.id, device]),
+    );
     const doubtful = ids.filter((id) => !devices.has(id));
     for (const device of await table.getAll<DeviceItem>(doubtful.map(deviceKey))) devices.set(device.id, device);
     return devices;

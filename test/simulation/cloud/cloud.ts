@@ -7,7 +7,15 @@ import '../../../shared/aws/gateway-sdk.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { SWEEP_INTERVAL_SECONDS, SWEEP_PARCEL } from '../../../shared/messaging/durable/schema.ts';
 import { readSettings } from '../../../shared/settings/settings.ts';
-import { eventSourceOf, FUNCTIONS, QUEUE_NAMES, QUEUES, visibilitySeconds } from '../../../shared/wiring.ts';
+import {
+  eventSourceOf,
+  FUNCTIONS,
+  kindOf,
+  maxReceivesOf,
+  QUEUE_NAMES,
+  QUEUES,
+  visibilitySeconds,
+} from '../../../shared/wiring.ts';
 import { between, chance } from './chance.ts';
 import { MemoryGateway } from './gateway.ts';
 import { Invocation } from './invocation.ts';
@@ -16,10 +24,12 @@ import { Scheduler } from './scheduler.ts';
 import { MemoryTable } from './table.ts';
 
 export const SECRET = 'secret';
+export const urlsOf = (queueNames) =>
+  recordOf(queueNames, (name) => ({ queueUrl: name, deadLetterQueueUrl: `${name}/dead` }));
 const RESOURCES = {
   tableName: 'table',
   bucketName: 'bucket',
-  queues: recordOf(QUEUE_NAMES, (name) => ({ queueUrl: name, deadLetterQueueUrl: `${name}/dead` })),
+  queues: urlsOf(QUEUE_NAMES),
   streamUrl: 'ws://127.0.0.1:0/stream',
 };
 
@@ -66,13 +76,22 @@ export class Cloud extends EventEmitter {
   outage = undefined;
   #expected = 0;
 
-  constructor({ functions = {}, faults = {}, latency = () => 0, maxConcurrency = 5, highVolume = false } = {}) {
+  constructor({
+    functions = {},
+    faults = {},
+    latency = () => 0,
+    maxConcurrency = 5,
+    highVolume = false,
+    queueNames = QUEUE_NAMES,
+  } = {}) {
     super();
     Object.assign(this, { functions, faults, latency });
-    this.queues = recordOf(QUEUE_NAMES, (name) => {
-      const invoke = (event) => this.invoke(QUEUES[name].consumer, event);
+    this.queues = recordOf(queueNames, (name) => {
+      const invoke = (event) => this.invoke(QUEUES[kindOf(name)].consumer, event);
       return new MemoryQueue(this, {
+        name,
         invoke,
+        maxReceives: maxReceivesOf(name),
         ...eventSourceOf(name, { maxConcurrency, highVolume }),
         visibilityMs: visibilitySeconds(name) * 1000,
       });

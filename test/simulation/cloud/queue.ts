@@ -1,4 +1,3 @@
-import { MAX_RECEIVES } from '../../../shared/wiring.ts';
 import { between, chance, oneOf } from './chance.ts';
 
 /** A standard SQS queue with its dead letters, and the event source mapping that feeds it to a function. */
@@ -12,7 +11,7 @@ export class MemoryQueue {
   #cloud;
   #consumer;
 
-  /** The consumer has `invoke`, `visibilityMs` and the wiring's feed. */
+  /** The consumer has the queue's `name`, `invoke`, `maxReceives`, `visibilityMs` and the wiring's feed. */
   constructor(cloud, consumer) {
     this.#cloud = cloud;
     this.#consumer = consumer;
@@ -45,7 +44,7 @@ export class MemoryQueue {
   /** Without a window, a poll returns with whatever has arrived, so batches fill only when there is a backlog. */
   async #poll() {
     const { scheduler, latency, faults } = this.#cloud;
-    const { invoke, batchSize, visibilityMs, windowSeconds } = this.#consumer;
+    const { name, invoke, maxReceives, batchSize, visibilityMs, windowSeconds } = this.#consumer;
     this.#running++;
     for (await scheduler.sleep(latency()); this.#ready.length > 0; await scheduler.sleep(2 * latency())) {
       if (windowSeconds && this.#ready.length < batchSize) await scheduler.sleep(between(500, 1000) * windowSeconds);
@@ -54,14 +53,14 @@ export class MemoryQueue {
         const [message] = this.#ready.splice(chance(faults.reordering) ? between(0, this.#ready.length - 1) : 0, 1);
         const { id, body } = message;
         if (!this.messages.has(id)) continue;
-        if (++message.receives > MAX_RECEIVES) {
+        if (++message.receives > maxReceives) {
           this.messages.delete(id);
           this.deadLetters.push(body);
           continue;
         }
         this.hide(id, visibilityMs);
         const attributes = { ApproximateReceiveCount: String(message.receives), SenderId: 'simulation' };
-        Records.push({ messageId: id, receiptHandle: id, body, attributes });
+        Records.push({ messageId: id, receiptHandle: id, body, attributes, eventSourceARN: `arn:${name}` });
       }
       const result = Records.length > 0 && (await invoke({ Records }));
       for (const { messageId } of result ? Records : []) {

@@ -14,7 +14,7 @@ interface Draft {
   count: string;
   id: string;
   text: string;
-  channel: Reply<'device'>['channel'] | '';
+  channel: api.SimulatedPush['channel'] | '';
 }
 
 const LABELS = {
