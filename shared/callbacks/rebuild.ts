@@ -2,10 +2,11 @@
 import { asObject, type JsonObject } from '../json.ts';
 import { DASHBOARD_TOPIC } from './callback.ts';
 import { type Change, idOf, objectOf } from './change.ts';
+import { identify } from './identify.ts';
 import { fieldOfEvent } from './messenger-event.ts';
 import { WHATSAPP } from './whatsapp.ts';
 
-export type Rebuildable = Pick<Change, 'topic' | 'field' | 'time' | 'context'> & {
+export type Rebuildable = Pick<Change, 'id' | 'topic' | 'field' | 'time' | 'context'> & {
   value?: unknown;
   receivedAt: number;
 };
@@ -32,13 +33,18 @@ function itemOf(change: Rebuildable, list = listOf(change)): unknown {
   return list === 'changes' ? { field, value: value ?? undefined, ...context } : value;
 }
 
-/**
- * The entry's time. A change without a time of its own has exactly that one, and for any other its own is near enough.
- * WhatsApp's entries about a phone number have none.
- */
+/** Most of WhatsApp's entries have no time. That shows in a change that comes out the same without one. */
+function cameWithoutTime({ id, topic, field, time, value, context, receivedAt }: Rebuildable): boolean {
+  if (time === receivedAt) return true;
+  const untimed =
+    topic.startsWith(WHATSAPP) && identify({ field, value, context }, { topic, receivedAt, position: '' });
+  return untimed && untimed.time === time && (untimed.test || untimed.id === id);
+}
+
+/** The entry's time. A change without a time of its own has exactly that one, and for any other its own is near enough. */
 function sentTimeOf(change: Rebuildable): number | undefined {
-  const { topic, time, receivedAt, value } = change;
-  if (time === receivedAt || (topic.startsWith(WHATSAPP) && 'metadata' in asObject(value))) return undefined;
+  const { time } = change;
+  if (cameWithoutTime(change)) return undefined;
   return ['messaging', 'standby'].includes(listOf(change)) || time % 1000 !== 0 ? time : time / 1000;
 }
 

@@ -73,6 +73,7 @@ test("a rule's options and custom data reach each kind of device", async () => {
     shown,
     { ...shown, android, apns },
     { ...shown, apns, sound: 'chime.caf' },
+    { ...shown, android: { channelId: android.channelId }, apns, sound: 'chime.caf' },
   ]);
 });
 

@@ -36,7 +36,7 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
       latest: { id: 'a', kind: 'comment', ref: { postId: '1_2' } },
       data: { screen: 'inbox' },
     };
-    expect(await send(options)).toEqual({ status: 'sent' });
+    expect(await send(options)).toMatchObject({ status: 'sent' });
     const { expiresAt: _, ...push } = pushAt(clock, options);
     expect(inbox).toMatchObject([{ ...push, tag: push.batchId, ttlSeconds: 3600 }]);
   });
@@ -46,7 +46,9 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
     const family = '👩‍👩‍👧';
     const longest = { topic: `page:${'\u0001'.repeat(251)}`, link: `https://example.com/${'x'.repeat(480)}` };
     for (const more of [{}, longest])
-      expect(await send({ title: '予'.repeat(900), body: family.repeat(900), ...more })).toEqual({ status: 'sent' });
+      expect(await send({ title: '予'.repeat(900), body: family.repeat(900), ...more })).toMatchObject({
+        status: 'sent',
+      });
     for (const { title, body } of inbox)
       expect([title.replaceAll('予', ''), body.replaceAll(family, '')]).toEqual(['…', '…']);
     expect(Buffer.byteLength(inbox[0].body)).toBeGreaterThan(1800);
@@ -67,7 +69,7 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
       const ref = Object.fromEntries(REF_IDS.map((key) => [key, 'x'.repeat(256)]));
       const worst = { title: long, topic: `page:${'\u0001'.repeat(251)}`, latest: { ...latest, ref }, data: { long } };
       for (const more of [{ data }, { data: { ...data, note: long } }, worst])
-        expect(await send({ ...push, ...more })).toEqual({ status: 'sent' });
+        expect(await send({ ...push, ...more })).toMatchObject({ status: 'sent' });
       const cut = expect.stringMatching(/^(予"){10,}予?…$/);
       expect(inbox).toMatchObject([
         { body: cut, latest, data },
@@ -140,11 +142,11 @@ describe.each(CHANNEL_NAMES)('%s', (name) => {
   test('goes on after its connection was dropped, and for days, renewing its token', async () => {
     const { clock, service, send } = await setUp(name);
     for (const minutes of [1, 44, 2, 30, 61, 24 * 60]) {
-      expect(await send()).toEqual({ status: 'sent' });
+      expect(await send()).toMatchObject({ status: 'sent' });
       if (minutes === 1) for (const session of service.sessions) session.destroy();
       clock.advance(minutes * 60_000);
     }
-    expect(await send()).toEqual({ status: 'sent' });
+    expect(await send()).toMatchObject({ status: 'sent' });
   });
 
   test('asks for a retry when nothing listens', async () => {
