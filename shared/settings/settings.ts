@@ -107,7 +107,7 @@ export function readSettings(
 
 /** A wrong value as an error may show it: without an address's password or query, or another setting that has run into it. */
 export function shownValue(text: string): string {
-  return printable(text.replace(/\/\/[^/]*@/g, '//…@').replace(/([?=]).*/s, '$1…'));
+  return printable(text.replace(/\/\/[^\s,]*@/g, '//…@').replace(/([?=]).*/s, '$1…'));
 }
 
 /** The variables of `base`, overridden by those of `top`. An empty variable is not set, so it overrides nothing. */
@@ -130,7 +130,9 @@ export function toOrigin(text: string): string | undefined {
 
 function toRelayUrls(text: string): string[] | undefined {
   const toUrl = (item: string): string | undefined =>
-    /^https?:\/\/[^\s/?#@]+([/?][^\s#]*)?$/i.test(item) ? URL.parse(item)?.href : undefined;
+    /^https?:\/\/[^\s/?#@]+([/?][^\s#]*)?$/i.test(item) && !/[;|]https?:/i.test(item)
+      ? URL.parse(item)?.href
+      : undefined;
   const urls = listOf(toUrl)(text);
   return urls && urls.length <= MAX_RELAY_URLS ? [...new Set(urls)] : undefined;
 }

@@ -44,7 +44,8 @@ test('the most receivers pass cdk-nag', () => {
 
 test.each([
   [{ relayUrls: ['bot.example.com?key=hush'] }, 'relayUrls is "bot.example.com?…", but must be up to 4 addresses'],
-  [{ relayUrls: ['https://user:hush@example.com/'] }, 'relayUrls is "https://…@example.com/"'],
+  [{ relayUrls: ['https://a.example.com/;https://b.example.com/'] }, 'with commas between them'],
+  [{ relayUrls: ['https://user:hu/sh@example.com/'] }, 'relayUrls is "https://…@example.com/"'],
   [{ relayUrls: [1, 2, 3, 4, 5].map((number) => `https://example.com/${number}`) }, 'must be up to 4 addresses'],
   [{ webhookExtraOrigins: ['http://localhost:3000/hooks'] }, 'without a path'],
   [{ webhookQueue: 'yes' }, 'webhookQueue is yes, but must be true or false'],

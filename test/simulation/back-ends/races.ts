@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { sample } from '../../../shared/samples/samples.ts';
 import { WebhookSecrets } from '../../../shared/store/audiences/webhook-secrets.ts';
-import { Deliveries } from '../../../shared/store/history/deliveries.ts';
 import { ITEM_KEYS } from '../../../shared/store/keys.ts';
 import { RELAY_TRIES } from '../../../shared/wiring.ts';
+import { outcomesOf } from '../guarantees.ts';
 import { BackEndInstallation, HOOKS, RECEIVERS } from './installation.ts';
 import { enrol } from './story.ts';
 
@@ -24,12 +24,6 @@ export const BACK_END_RACES = {
     await secrets.rotate('crm', 'third', LATER);
     const { secret, earlier } = (await devices.get('crm')).signing;
     assert.deepEqual([secret, ...earlier.map((old) => old.secret)], ['third', 'second', 'first']);
-  },
-  async 'a worker that read the page before a receipt records after it'({ context }) {
-    const record = (delivery) => new Deliveries(context).record('batch', 0, { deliveries: [delivery], revision: 0 });
-    const gone = { status: 'gone', reason: 'Its receipt says so', round: 1 };
-    await record(gone);
-    assert.deepEqual(await record({ status: 'sent', ticket: { id: 'one' } }), [gone]);
   },
 };
 
@@ -58,6 +52,23 @@ export const BACK_END_OUTAGES = {
       const { push, relay } = await delaysWhileHanging(prepare, hanging);
       assert.ok(push < 7000 && relay < 500, `While ${hanging} hung, a push took ${push} ms and a relay ${relay} ms`);
     }
+  },
+
+  async "a webhook's worker reads the page before a receipt is recorded, and records after that"(prepare) {
+    const cloud = prepare(new BackEndInstallation({ latency: () => 5, faults: { badReceipt: 1 } }));
+    for (const id of ['hook', 'app']) await enrol(cloud, id, [{ topic: '*' }]);
+    const { webhooks } = cloud.queues;
+    const send = webhooks.send.bind(webhooks);
+    webhooks.send = (body) => Object.assign(webhooks, { send }) && send(body, 893);
+    cloud.hanging = HOOKS;
+    cloud.later(15 * 60_000, () => Object.assign(cloud, { hanging: undefined, faults: {} }));
+    cloud.later(0, () => comment(cloud));
+    await cloud.run();
+    assert.equal(
+      (await outcomesOf(cloud, cloud.sends[0].batchId)).get('app').ticket,
+      undefined,
+      'A receipt was forgotten',
+    );
   },
 
   async 'a receiver is down for longer than the relay tries'(prepare) {

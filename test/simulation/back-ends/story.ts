@@ -67,6 +67,10 @@ export async function simulateBackEnds(prepare) {
   for (let left = between(1, 4); left > 0; left--) devices.push(await enrolAny(cloud, left));
   watchBounds(cloud, { devices: devices.length, faults });
 
+  // A device that seems to have registered after a push is not retired by it, and the clocks can be 2 s apart.
+  cloud.scheduler.now += 3000;
+  const unretired = new Set();
+  cloud.on('log', (_level, message, fields) => /could not be marked/.test(message) && unretired.add(fields.deviceId));
   const acknowledged = new Set();
   const bodies = watchPosts(cloud);
   cloud.faults = faults;
@@ -86,10 +90,7 @@ export async function simulateBackEnds(prepare) {
   await checkGuarantees(cloud, { devices, acknowledged, isCalm });
   checkRelay(cloud, bodies, isCalm);
   await checkWebhooks(cloud, devices, rule);
-  await checkReceipts(
-    cloud,
-    ['throttling', 'lateRequest', 'crashBefore', 'crashAfter', 'clockSkew'].some((name) => name in faults),
-  );
+  await checkReceipts(cloud, unretired);
 }
 
 /** Each receiver gets each acknowledged callback at least once, with Meta's bytes and signature, and no forged one. */
@@ -137,12 +138,12 @@ async function checkWebhooks(cloud, devices, rule) {
   );
 }
 
-/** No ticket is left unread, and a device that is gone is retired. If that write fails, its next push would do it. */
-async function checkReceipts(cloud, mayLoseWrites) {
+/** No ticket is left unread, and a device that is gone is retired, unless that very write has failed. */
+async function checkReceipts(cloud, unretired) {
   for (const batchId of new Set(cloud.sends.map((send) => send.batchId))) {
     for (const [id, outcome] of await outcomesOf(cloud, batchId)) {
       assert.equal(outcome.ticket, undefined, `The receipt of ${id} for ${batchId} was never read`);
-      if (outcome.status !== 'gone' || mayLoseWrites) continue;
+      if (outcome.status !== 'gone' || unretired.has(id)) continue;
       assert.equal((await new Devices(cloud.store).get(id)).status, 'gone', `${id} is gone, and was not retired`);
     }
   }
