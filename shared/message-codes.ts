@@ -68,6 +68,8 @@ export interface UnreadableCallback {
   reason: string;
   /** The whole body, in base64. */
   body: string;
+  /** The id under which it is relayed, if it is. */
+  callbackId?: string;
 }
 
 /**

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
+import { isWildcard, QUIET_KINDS } from '../../shared/callbacks/change.ts';
 import type { Filter } from '../../shared/rules/filter.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
@@ -108,7 +109,8 @@ const subscribe = targeted('subscribe')
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
     const subscription = await (await connect(options)).call<Subscription>('PUT', pathOf(id, topic), { kinds, fields });
-    print(options, subscription, [`${id} is subscribed to ${topic}.`]);
+    const quiet = `That leaves out the quiet kinds (${QUIET_KINDS.join(', ')}), which --kinds '*' adds.`;
+    print(options, subscription, [`${id} is subscribed to ${topic}.`, ...(isWildcard(topic) && !kinds ? [quiet] : [])]);
     const doubt = doubtAboutFields(topic, subscription.fields);
     if (doubt) console.error(printable(doubt));
   });

@@ -7,6 +7,7 @@ import {
   describeBatch,
   describeDelivery,
   type RelayAttempt,
+  type Unreadable,
 } from '../../local/trace.ts';
 import { isCallbackId } from '../../shared/batching/part.ts';
 import { tidy } from '../../shared/input/reading.ts';
@@ -103,6 +104,17 @@ async function traceChange(api: ApiClient, id: string, options: TraceOptions): P
   ]);
 }
 
+/** The ids of changes and of unreadable callbacks have one form. */
+async function traceChangeOrUnreadable(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
+  const unreadable = await api.call<Unreadable>('GET', `/unreadable/${encodeURIComponent(id)}`).catch(() => undefined);
+  if (!unreadable) return traceChange(api, id, options);
+  const relays = unreadable.callbackId ? await relaysOf(api, unreadable.callbackId) : [];
+  print(options, { unreadable, relays }, [
+    `Callback  ${id}  received ${when(unreadable.receivedAt)}, and unreadable: ${unreadable.reason}`,
+    ...relayLines(relays),
+  ]);
+}
+
 async function traceBatch(api: ApiClient, id: string, options: TraceOptions): Promise<void> {
   const outcome = await outcomeOf(api, id, options.device);
   print(options, outcome, outcomeLines(outcome, outcome.batch.fetchProblems, options.device));
@@ -117,5 +129,5 @@ export const trace = targeted('trace')
     const api = await connect(options);
     if (isCallbackId(id)) await traceCallback(api, id, options);
     else if (isBatchId(id)) await traceBatch(api, id, options);
-    else await traceChange(api, id, options);
+    else await traceChangeOrUnreadable(api, id, options);
   });

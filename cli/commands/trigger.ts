@@ -30,8 +30,8 @@ function idFor(event: SampleName, typed: string): string {
   return reading.value;
 }
 
-function list(options: OutputOptions): void {
-  const events = SAMPLE_NAMES.map((name) => {
+function list(names: SampleName[], options: OutputOptions): void {
+  const events = names.map((name) => {
     const { topic, body } = sample(name);
     const [{ field, kind } = {}] = readCallback(body).changes;
     return { name, topic, field, kind };
@@ -55,7 +55,10 @@ async function printAll(options: TriggerOptions, count: number, sampleAt: (index
 }
 
 async function run(event: SampleName | undefined, options: TriggerOptions): Promise<void> {
-  if (options.list) return list(options);
+  const ofProduct = SAMPLE_NAMES.filter((name) => name.startsWith(`${event}.`));
+  if (options.list) return list(ofProduct.length > 0 ? ofProduct : SAMPLE_NAMES, options);
+  if (ofProduct.length > 0)
+    throw new UserError(`${event} is a product. "graphpush trigger ${event} --list" names its events.`);
   if (event === undefined)
     throw new UserError('Name an event, such as page.comment. "graphpush trigger --list" names them all.');
   if (!SAMPLE_NAMES.includes(event)) {
@@ -81,7 +84,9 @@ export const trigger = posting('trigger')
   .addOption(
     new Option('--print', 'send nothing, and print each callback with its headers as a line of JSON').conflicts('url'),
   )
-  .addOption(new Option('--list', 'list the events').conflicts(['print', 'url']))
+  .addOption(
+    new Option('--list', 'list the events, or those of a product such as whatsapp').conflicts(['print', 'url']),
+  )
   .addHelpText(
     'after',
     examples(

@@ -50,3 +50,9 @@ export function gist({ body }: Pick<Answer, 'body'>, length = 200): string {
   const text = isPage ? body.replace(/<(style|script)\b.*?(<\/\1>|$)|<[^<>]*>/gis, ' ') : body;
   return cutText(text.replace(/\s+/g, ' ').trim(), length);
 }
+
+/** What there is to say about an answer that is not a 200. */
+export function complaintOf(answer: Answer, length: number): string {
+  if (answer.location) return `Meta follows no redirect, and this leads to ${answer.location}`;
+  return gist(answer, length) || 'The answer has no body, and Meta would want a 200.';
+}

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { postCallback } from '../../local/post-callback.ts';
+import { asNoAnswer, NoAnswerError } from '../../local/reach.ts';
 import { SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
 import { UserError } from '../../shared/user-error.ts';
-import { answerTo, gist } from './answer.ts';
+import { answerTo, complaintOf } from './answer.ts';
 import { toUrl } from './arguments.ts';
 import { print, when } from './output.ts';
 import { signingSecret } from './receiver.ts';
@@ -49,7 +50,7 @@ export function describeCallback({ id, changes, bytes }: StoredCallback): string
   return `${id}  ${what} of ${topics.slice(0, 3).join(', ')}${topics.length > 3 ? ' and others' : ''}`;
 }
 
-/** Posts a callback, prints the answer, and resolves to whether that was a 200. It throws if none comes. */
+/** Posts a callback, prints the answer, and resolves to whether that was a 200. It throws if it cannot connect. */
 export async function createForwarder(
   options: ForwardOptions,
   target: Target,
@@ -59,26 +60,19 @@ export async function createForwarder(
 
   return async (callback) => {
     const { id, receivedAt, changes, bytes } = callback;
-    const answer = await answerTo(() => postCallback(url, callback.body, appSecret), [appSecret]);
-    const { status, ms, location } = answer;
+    const answer = await answerTo(() => postCallback(url, callback.body, appSecret), [appSecret]).catch(asNoAnswer);
+    const about = { callbackId: id, receivedAt, changes: changes.length, bytes };
+    const line = (status: unknown): string => `${when(Date.now())}  ${status}  ${describeCallback(callback)}`;
+    if (answer instanceof NoAnswerError) {
+      print(options, { ...about, problem: answer.message }, [line('---'), `    ${answer.message}`]);
+      return false;
+    }
+    const { status, ms, body } = answer;
     const isRight = status === 200;
-    const said = location ? `Meta follows no redirect, and this leads to ${location}` : gist(answer, 1000);
-    print(
-      options,
-      {
-        callbackId: id,
-        receivedAt,
-        changes: changes.length,
-        bytes,
-        status,
-        ms,
-        body: isRight ? undefined : answer.body,
-      },
-      [
-        `${when(Date.now())}  ${status}  ${describeCallback(callback)}  ${ms} ms`,
-        ...(isRight ? [] : [`    ${said || 'The answer has no body, and Meta would want a 200.'}`]),
-      ],
-    );
+    print(options, { ...about, status, ms, body: isRight ? undefined : body }, [
+      `${line(status)}  ${ms} ms`,
+      ...(isRight ? [] : [`    ${complaintOf(answer, 1000)}`]),
+    ]);
     return isRight;
   };
 }

@@ -8,7 +8,7 @@ import { asObject, asText, parseJson } from '../../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
 import { cutText, printable } from '../../shared/text.ts';
 import { asUserError, UserError } from '../../shared/user-error.ts';
-import { answerTo, gist } from './answer.ts';
+import { answerTo, complaintOf } from './answer.ts';
 import { toUrl } from './arguments.ts';
 import { loadEnvironment } from './environment.ts';
 import { print, progress } from './output.ts';
@@ -112,8 +112,8 @@ export async function postAll(
       progress(''),
     );
     if (response.status !== 200) {
-      const hint = response.status === 401 ? ` Check that ${SECRET_VARIABLES.appSecrets} is the one that it has.` : '';
-      const said = asText(asObject(parseJson(response.body)).detail) ?? gist(response, 300);
+      const hint = response.status === 401 ? ` (Is ${SECRET_VARIABLES.appSecrets} the secret that it has?)` : '';
+      const said = asText(asObject(parseJson(response.body)).detail) ?? complaintOf(response, 300);
       throw new UserError(
         printable(
           `${url} answered callback ${index + 1} of ${count} with ${response.status}: ${cutText(said, 300)}${hint}`,

@@ -19,12 +19,14 @@ export interface StoredCallback {
 /** They are held in memory, since the API lists the newest first and they are sent oldest first. */
 const MAX_CHANGES = 100_000;
 
+export class TooManyChangesError extends UserError {}
+
 /** The changes of a topic or wildcard that were stored since a time, oldest first. `ifTooMany` says what to do then. */
 export async function changesSince(api: ApiClient, since: number, topic = '*', ifTooMany: string): Promise<Change[]> {
   const query = new URLSearchParams({ since: String(since), ...(!isWildcard(topic) && { topic }) });
   const changes = await api.list<Change>(`/changes?${query}`, MAX_CHANGES + 1);
   if (changes.length > MAX_CHANGES)
-    throw new UserError(`More than ${MAX_CHANGES} changes have come since then. ${ifTooMany}`);
+    throw new TooManyChangesError(`More than ${MAX_CHANGES} changes have come since then. ${ifTooMany}`);
   return changes.filter((change) => patternsOf(change.topic).includes(topic)).reverse();
 }
 

@@ -24,7 +24,7 @@ export function createIntake(runtime: Runtime): Intake {
     const receivedAt = clock.now();
     const { topics, problems } = splitCallback(body);
     const parts = toParts(topics, receivedAt, callbackId);
-    const unreadable = problems.length > 0 ? [unreadableMessage(body, problems, receivedAt)] : [];
+    const unreadable = problems.length > 0 ? [unreadableMessage(body, problems, { receivedAt, callbackId })] : [];
     await aggregate.sendAll([...partMessages(parts, body, MAX_BATCH_MESSAGES - unreadable.length), ...unreadable]);
     const changes = parts.reduce((sum, part) => sum + part.changes.length, 0);
     telemetry.metric('ChangesReceived', changes);
@@ -40,9 +40,13 @@ function partMessages(parts: Part[], body: Buffer, most: number): Outgoing[] {
   return [...shares.values()].map((share) => ({ msg: Message.obtain(null, PARTS, share), group: share[0]?.topic }));
 }
 
-function unreadableMessage(body: Buffer, problems: string[], receivedAt: number): Outgoing {
+function unreadableMessage(
+  body: Buffer,
+  problems: string[],
+  arrival: Pick<UnreadableCallback, 'receivedAt' | 'callbackId'>,
+): Outgoing {
   const rest = problems.length > PROBLEMS_NAMED ? [`and ${problems.length - PROBLEMS_NAMED} more`] : [];
   const reason = [...problems.slice(0, PROBLEMS_NAMED), ...rest].join('; ');
-  const callback: UnreadableCallback = { receivedAt, reason, body: body.toString('base64') };
+  const callback: UnreadableCallback = { ...arrival, reason, body: body.toString('base64') };
   return { msg: Message.obtain(null, UNREADABLE, callback) };
 }

@@ -46,7 +46,10 @@ export function createReceiptStep(
     });
     if (due.length === 0) return;
     const ids = due.map(({ ticket }) => ticket.id);
-    const receipts = (await channels.expo.readReceipts?.(ids, deadline)) ?? new Map<string, Outcome>();
+    const { receipts = new Map<string, Outcome>(), failure } =
+      (await channels.expo.readReceipts?.(ids, deadline)) ?? {};
+    if (failure) telemetry.warn('Receipts could not be read', { batchId, page: number, reason: failure.reason });
+    if (failure?.status === 'misconfigured') telemetry.metric('ProviderConfigurationFaults', 1);
     const gone = await devices.getAll(
       due.flatMap(({ slot, ticket }) => (receipts.get(ticket.id)?.status === 'gone' ? slot.id : [])),
     );

@@ -33,6 +33,13 @@ export function createRelay(
   const attempts = new RelayAttempts(new StoreContext(runtime));
   const urlsById = new Map(settings.relayUrls.map((url) => [receiverIdOf(url), url]));
 
+  /** A new URL in the receiver's place is its URL, mended. One that has only moved up was sent the callback itself. */
+  function urlOf({ receiver, receivers = [] }: RelayedCallback, position: number): string | undefined {
+    const inItsPlace = settings.relayUrls[position];
+    const isNew = inItsPlace !== undefined && !receivers.includes(receiverIdOf(inItsPlace));
+    return urlsById.get(receiver) ?? (isNew ? inItsPlace : undefined);
+  }
+
   async function relay(
     { callbackId, receiver, headers }: RelayedCallback,
     body: Buffer,
@@ -62,8 +69,7 @@ export function createRelay(
       const body = isRelayedCallback(msg.obj) && unpackBody(msg.obj.brotli);
       if (!body) throw malformed(msg);
       const callback = msg.obj as RelayedCallback;
-      // If its URL has been changed or mended since, the callback goes to the one that has taken its place.
-      const url = urlsById.get(callback.receiver) ?? settings.relayUrls[position];
+      const url = urlOf(callback, position);
       if (!url) throw new UndeliverableError(`The receiver of callback ${callback.callbackId} is no longer set`);
       await relay(callback, body, url, tries);
     };
@@ -89,6 +95,8 @@ function judge(
 }
 
 function isRelayedCallback(value: unknown): value is RelayedCallback {
-  const { callbackId, receiver, headers } = asObject(value);
-  return typeof callbackId === 'string' && typeof receiver === 'string' && isObject(headers);
+  const { callbackId, receiver, receivers = [], headers } = asObject(value);
+  return (
+    typeof callbackId === 'string' && typeof receiver === 'string' && Array.isArray(receivers) && isObject(headers)
+  );
 }

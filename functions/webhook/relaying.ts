@@ -30,11 +30,9 @@ export function withRelay(runtime: Runtime, intake: Intake): (body: Buffer, head
   const { messenger } = createQueues(runtime);
   const self = installationIdOf(resources);
   const queues = queuesOfKind(resources.queues, 'relay');
+  const receivers = settings.relayUrls.map(receiverIdOf);
   // A prop that is known only at deploy time can turn out to hold more receivers than there are queues.
-  const receiversByQueue = Map.groupBy(
-    settings.relayUrls.map(receiverIdOf),
-    (_id, at) => queues[at % queues.length] as QueueUrls,
-  );
+  const receiversByQueue = Map.groupBy(receivers, (_id, at) => queues[at % queues.length] as QueueUrls);
 
   return async (body, given) => {
     const before = splitList(given.get(RELAYED_BY) ?? '');
@@ -48,12 +46,12 @@ export function withRelay(runtime: Runtime, intake: Intake): (body: Buffer, head
       [RELAYED_BY, [...before.slice(-16), self].join()],
     ];
     const headers = Object.fromEntries(all.filter(([, value = '']) => SENDABLE.test(value)));
-    const callback = { callbackId: newCallbackId(), headers, brotli: packBody(body) };
+    const callback = { callbackId: newCallbackId(), receivers, headers, brotli: packBody(body) };
     const toMessage = (receiver: string) => ({
       msg: Message.obtain(null, RELAY, { ...callback, receiver } satisfies RelayedCallback),
     });
-    const sending = [...receiversByQueue].map(([{ queueUrl }, receivers]) =>
-      messenger({ queueUrl }).sendAll(receivers.map(toMessage)),
+    const sending = [...receiversByQueue].map(([{ queueUrl }, own]) =>
+      messenger({ queueUrl }).sendAll(own.map(toMessage)),
     );
     const [taken] = await Promise.all([intake(body, callback.callbackId), ...sending]);
     return taken;

@@ -25,7 +25,7 @@ export interface ExpoServiceOptions {
 /** A receipt is there once Apple or Google has answered, and for a day. */
 const RECEIPT_FROM_MS = 5000;
 const RECEIPT_UNTIL_MS = 86_400_000;
-const TOKEN = /^(Expo(nent)?PushToken\[.*\]|[a-z\d]{8}(-[a-z\d]{4}){3}-[a-z\d]{12})$/i;
+const TOKEN = /^(Expo(nent)?PushToken\[.*\]|[a-zA-Z\d]{8}(-[a-zA-Z\d]{4}){3}-[a-zA-Z\d]{12})$/;
 
 const text = z.string().optional();
 /** The members that Expo's guide and SDK name. */
@@ -48,6 +48,11 @@ const messageSchema = z.strictObject({
   mutableContent: z.boolean().optional(),
   collapseId: text,
   tag: text,
+  threadId: text,
+  targetContentId: text,
+  relevanceScore: z.number().optional(),
+  filterCriteria: text,
+  contentAvailable: z.boolean().optional(),
   _contentAvailable: z.boolean().optional(),
 });
 type ExpoMessage = Omit<z.output<typeof messageSchema>, 'to'> & { to: string };

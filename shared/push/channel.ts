@@ -115,12 +115,17 @@ export type Outcome =
   /** Our credentials or settings are at fault; the device is not. */
   | { status: 'misconfigured'; reason: string };
 
+export type Refusal = Exclude<Outcome, { status: 'sent' }>;
+
 /** A channel sends pushes through one kind of service: Web Push, FCM, APNs, Expo or a webhook. */
 export interface Channel<R extends Destination = Destination> {
   /** Never throws for anything that the service or the network does, and settles by `deadline`. */
   send(registration: R, push: Push, deadline: number): Promise<Outcome>;
-  /** What became of each ticket's push. A ticket without a receipt yet is left out. It never throws either. */
-  readReceipts?(tickets: string[], deadline: number): Promise<Map<string, Outcome>>;
+  /**
+   * What became of each ticket's push. A ticket without a receipt yet is left out, and so are those of a request that
+   * failed, which `failure` then explains. It never throws either.
+   */
+  readReceipts?(tickets: string[], deadline: number): Promise<{ receipts: Map<string, Outcome>; failure?: Refusal }>;
   close(): void;
 }
 

@@ -1,11 +1,20 @@
 // Expo's push service, which passes pushes on to FCM and APNs for React Native apps.
 import pLimit from 'p-limit';
+import { MAX_TOPIC_LENGTH } from '../callbacks/change.ts';
 import { asArray, asObject, asText, isObject, type JsonObject, parseJson } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
-import { type Channel, type ExpoRegistration, type Outcome, type Push, perPush, secondsToLive } from './channel.ts';
+import {
+  type Channel,
+  type ExpoRegistration,
+  type Outcome,
+  type Push,
+  perPush,
+  type Refusal,
+  secondsToLive,
+} from './channel.ts';
 import { Connections } from './http/connections.ts';
 import { codeWord, type Poster, type Reply, retryAfterSeconds } from './http/reply.ts';
-import { fitPayload } from './payload.ts';
+import { cutToBytes, fitPayload } from './payload.ts';
 
 export interface ExpoOptions {
   /** Needed only by a project that has turned on enhanced security for pushes. */
@@ -24,9 +33,10 @@ interface Waiting {
 }
 
 /** Expo's `data`, or the outcome for all that the request held. `projects` has the tokens of each, if they differ. */
-type Answer = { data: unknown } | { outcome: Outcome; projects?: unknown[][] };
+type Answer = { data: unknown } | { outcome: Refusal; projects?: unknown[][] };
 
-export const EXPO_TOKEN = /^(Expo(nent)?PushToken\[[!-\\^-~]{1,200}\]|[a-z\d]{8}(-[a-z\d]{4}){3}-[a-z\d]{12})$/i;
+export const EXPO_TOKEN =
+  /^(Expo(nent)?PushToken\[[!-\\^-~]{1,200}\]|[a-zA-Z\d]{8}(-[a-zA-Z\d]{4}){3}-[a-zA-Z\d]{12})$/;
 
 /** Apple and Google take 4096 bytes, of which Expo needs some for the project's name and ids. */
 const MAX_PAYLOAD_BYTES = 3600;
@@ -39,7 +49,7 @@ const MAX_REPLY_LENGTH = 2 ** 20;
 
 /** Expo's message, without the device's token. */
 function buildMessage(push: Push, now: number): string {
-  const { batchId, unread, priority, sound = 'default', android, apns } = push;
+  const { batchId, topic, unread, priority, sound = 'default', android, apns } = push;
   return fitPayload(push, MAX_PAYLOAD_BYTES, ({ text, members }) => ({
     ...text,
     data: members,
@@ -50,6 +60,7 @@ function buildMessage(push: Push, now: number): string {
     // A repeat replaces the first one by `tag` on Android, and by `collapseId` on iOS.
     tag: batchId,
     collapseId: batchId,
+    threadId: cutToBytes(topic, MAX_TOPIC_LENGTH),
     channelId: android?.channelId,
     categoryId: apns?.category,
     mutableContent: apns?.mutableContent,
@@ -121,14 +132,17 @@ export function createExpo(options: ExpoOptions): Channel<ExpoRegistration> {
           call('getReceipts', JSON.stringify({ ids }), deadline),
         ),
       );
-      const receipts = answers.flatMap((answer) => ('data' in answer ? Object.entries(asObject(answer.data)) : []));
-      return new Map(receipts.map(([ticket, receipt]) => [ticket, outcomeOf(asObject(receipt), 'receipt')]));
+      const given = answers.flatMap((answer) => ('data' in answer ? Object.entries(asObject(answer.data)) : []));
+      return {
+        receipts: new Map(given.map(([ticket, receipt]) => [ticket, outcomeOf(asObject(receipt), 'receipt')])),
+        failure: answers.find((answer) => 'outcome' in answer)?.outcome,
+      };
     },
     close: () => connections.close(),
   };
 }
 
-const retry = (reason: string, afterSeconds = 0): Outcome => ({ status: 'retry', reason, afterSeconds });
+const retry = (reason: string, afterSeconds = 0): Refusal => ({ status: 'retry', reason, afterSeconds });
 
 function answerOf(reply: Reply, now: number): Answer {
   const { status } = reply;

@@ -3,6 +3,16 @@ import { change, type Facts, type Recipe } from './recipe.ts';
 
 const PHONE = '12025550141';
 const OWN_PHONE = '12025550101';
+/** The person's business-scoped user id, which Meta sends beside their number. */
+const USER_ID = 'US.74000000000000000011';
+const CONTACT = { wa_id: PHONE, user_id: USER_ID };
+const SENDER = { from: PHONE, from_user_id: USER_ID };
+const INCOMING = { ...SENDER, to: OWN_PHONE, direction: 'USER_INITIATED' };
+const SHA256 = `${'A'.repeat(43)}=`;
+
+function errors(code: number, title: string): JsonObject {
+  return { errors: [{ code, title, message: title }] };
+}
 
 function whatsApp(content: (facts: Facts) => JsonObject, field = 'messages'): Recipe {
   const metadata = { display_phone_number: OWN_PHONE, phone_number_id: '630000000000001' };
@@ -15,15 +25,25 @@ function whatsApp(content: (facts: Facts) => JsonObject, field = 'messages'): Re
 
 function status(name: string, more: JsonObject = {}): Recipe {
   return whatsApp(({ unique, seconds }) => ({
-    statuses: [{ id: `wamid.${unique}`, status: name, timestamp: String(seconds), recipient_id: PHONE, ...more }],
+    contacts: [CONTACT],
+    statuses: [
+      {
+        id: `wamid.${unique}`,
+        status: name,
+        timestamp: String(seconds),
+        recipient_id: PHONE,
+        recipient_user_id: USER_ID,
+        ...more,
+      },
+    ],
   }));
 }
 
 function whatsAppText({ unique, seconds, text }: Facts): JsonObject {
-  return { from: PHONE, id: `wamid.${unique}`, timestamp: String(seconds), type: 'text', text: { body: text } };
+  return { ...SENDER, id: `wamid.${unique}`, timestamp: String(seconds), type: 'text', text: { body: text } };
 }
 
-const contacts = ({ from }: Facts): JsonObject => ({ contacts: [{ profile: { name: from }, wa_id: PHONE }] });
+const contacts = ({ from }: Facts): JsonObject => ({ contacts: [{ profile: { name: from }, ...CONTACT }] });
 
 function message(type: string, content: (facts: Facts) => JsonObject, more: JsonObject = {}): Recipe {
   return whatsApp((facts) => ({
@@ -57,14 +77,20 @@ export const WHATSAPP_SAMPLES = {
     messages: [whatsAppText(facts)],
   })),
   'whatsapp.receipt': status('delivered'),
-  'whatsapp.failure': status('failed', { errors: [{ code: 131026, title: 'Message undeliverable' }] }),
+  'whatsapp.failure': status('failed', errors(131026, 'Message undeliverable')),
   'whatsapp.echo': whatsApp(
-    (facts) => ({ message_echoes: [{ ...whatsAppText(facts), to: PHONE, from: OWN_PHONE }] }),
+    (facts) => ({
+      contacts: [CONTACT],
+      message_echoes: [
+        { ...whatsAppText(facts), from: OWN_PHONE, from_user_id: undefined, to: PHONE, to_user_id: USER_ID },
+      ],
+    }),
     'smb_message_echoes',
   ),
   'whatsapp.call': whatsApp(
     ({ unique, seconds }) => ({
-      calls: [{ id: `wacid.${unique}`, from: PHONE, event: 'connect', timestamp: String(seconds) }],
+      contacts: [CONTACT],
+      calls: [{ id: `wacid.${unique}`, ...INCOMING, event: 'connect', timestamp: String(seconds) }],
     }),
     'calls',
   ),
@@ -79,8 +105,18 @@ export const WHATSAPP_SAMPLES = {
     }),
     'history',
   ),
-  'whatsapp.photo': message('image', ({ unique, text }) => ({ id: unique, mime_type: 'image/jpeg', caption: text })),
-  'whatsapp.sticker': message('sticker', ({ unique }) => ({ id: unique, mime_type: 'image/webp' })),
+  'whatsapp.photo': message('image', ({ unique, text }) => ({
+    id: unique,
+    mime_type: 'image/jpeg',
+    sha256: SHA256,
+    caption: text,
+  })),
+  'whatsapp.sticker': message('sticker', ({ unique }) => ({
+    id: unique,
+    mime_type: 'image/webp',
+    sha256: SHA256,
+    animated: false,
+  })),
   'whatsapp.reaction': message('reaction', ({ unique }) => ({ message_id: `wamid.1${unique}`, emoji: '👍' })),
   'whatsapp.removal': message('reaction', ({ unique }) => ({ message_id: `wamid.1${unique}` })),
   'whatsapp.edit': message('edit', ({ unique, text }) => ({
@@ -88,6 +124,7 @@ export const WHATSAPP_SAMPLES = {
     message: { type: 'text', text: { body: text } },
   })),
   'whatsapp.order': message('order', ({ text }) => ({
+    catalog_id: '640000000000001',
     text,
     product_items: [{ product_retailer_id: 'mug-slate', quantity: 2, item_price: 18, currency: 'EUR' }],
   })),
@@ -97,13 +134,15 @@ export const WHATSAPP_SAMPLES = {
   })),
   'whatsapp.call-permission': message('interactive', () => ({
     type: 'call_permission_reply',
-    call_permission_reply: { response: 'accept', is_permanent: true },
+    call_permission_reply: { response: 'accept', is_permanent: true, response_source: 'user_action' },
   })),
-  'whatsapp.unavailable': message('unsupported', () => ({ type: 'unknown' }), {
-    errors: [{ code: 131060, title: 'Message unavailable' }],
-  }),
-  'whatsapp.number-change': message('system', () => ({ type: 'user_changed_number', wa_id: '12025550142' })),
-  'whatsapp.call-end': call({ from: PHONE, direction: 'USER_INITIATED', event: 'terminate', duration: 75 }),
+  'whatsapp.unavailable': message('unsupported', () => ({ type: 'unknown' }), errors(131060, 'Message unavailable')),
+  'whatsapp.number-change': message('system', ({ from }) => ({
+    body: `User ${from} changed from ${PHONE} to 12025550142`,
+    type: 'user_changed_number',
+    wa_id: '12025550142',
+  })),
+  'whatsapp.call-end': call({ ...INCOMING, event: 'terminate', status: 'COMPLETED', duration: 75 }),
   'whatsapp.own-call': call({ from: OWN_PHONE, to: PHONE, direction: 'BUSINESS_INITIATED', event: 'connect' }),
   'whatsapp.recording': call({ from: PHONE, event: 'call_recording_available' }),
   'whatsapp.preference': whatsApp(
@@ -113,6 +152,7 @@ export const WHATSAPP_SAMPLES = {
         {
           wa_id: PHONE,
           user_id: `US.${facts.unique}`,
+          detail: 'User requested to stop marketing messages',
           category: 'marketing_messages',
           value: 'stop',
           timestamp: facts.seconds,
@@ -141,7 +181,7 @@ export const WHATSAPP_SAMPLES = {
   }),
   'whatsapp.account': account('account_update', {
     event: 'ACCOUNT_RESTRICTION',
-    restriction_info: [{ restriction_type: 'RESTRICTED_BIZ_INITIATED_MESSAGING' }],
+    restriction_info: [{ restriction_type: 'RESTRICTED_BIZ_INITIATED_MESSAGING', expiration: 2_000_000_000 }],
   }),
   'whatsapp.number': account('phone_number_quality_update', {
     display_phone_number: OWN_PHONE,

@@ -3,6 +3,8 @@ import { ACCOUNT_WORDINGS } from './whatsapp-account.ts';
 import { readWhatsApp, WHATSAPP_FORMATS } from './whatsapp-values.ts';
 import type { Product, Wording } from './wording.ts';
 
+const NUMBER_CHANGE = { type: 'system', 'system.type': ['user_changed_number', 'customer_changed_number'] };
+
 const message = (when: Wording['when'], say: string, quote?: Wording['quote']): Wording => ({
   when,
   kind: 'message',
@@ -26,11 +28,9 @@ const WORDINGS: Record<string, Wording[]> = {
       when: { type: 'system', 'system.type': 'user_changed_user_id' },
       say: '{system.body|subject} has a new WhatsApp id, as after a change of number',
     },
-    {
-      when: { type: 'system', 'system.type': ['user_changed_number', 'customer_changed_number'] },
-      say: '{who} changed their number[ to {system.new_wa_id,system.wa_id|phone}]',
-      quote: '{text}',
-    },
+    // Meta's own text says the same again, so it is quoted only if the number is missing.
+    { when: NUMBER_CHANGE, say: '{who} changed their number to {system.new_wa_id,system.wa_id|phone}' },
+    { when: NUMBER_CHANGE, say: '{who} changed their number', quote: '{text}' },
     {
       when: { type: 'system', 'system.type': ['customer_identity_changed', 'user_identity_changed'] },
       say: "{who}'s security code changed",

@@ -23,6 +23,7 @@ async function receiver({ quotes, anyToken, trusts, reserializes, limit = 3e6, a
       return answer(anyToken || query.get('hub.verify_token') === 'the-token' ? 200 : 403, challenge);
     }
     const body = await text(request);
+    if (faults.drops) return response.destroy();
     if (always) return answer(...always);
     if (body.length > limit) return answer(413);
     const signature = signCallback(reserializes ? JSON.stringify(JSON.parse(body)) : body, 'the-secret');
@@ -90,6 +91,14 @@ test('check passes a receiver that is written with whatsapp-api-js, and fails it
   expect(await check(bot.url, '--product', 'page')).toMatchObject({ code: 1, problems: ['Signed callback'] });
 });
 
+test('check tells a receiver that gives no answer from one that is not running, or that speaks no HTTPS', async () => {
+  const url = await receiver({ drops: true });
+  const { findings, problems, passed } = await check(url);
+  expect([problems, passed]).toEqual([['Signed callback'], ['Handshake', 'Wrong verify token']]);
+  expect(findings[2].detail).toContain('closed the connection without an answer');
+  expect((await run(['check', url.replace('http', 'https')])).output).toContain('Does it speak only http://?');
+});
+
 test('check says so when the path is wrong, in JSON too', async () => {
   const url = `${await receiver({})}/wrong`;
   expect((await run(['check', url])).output).toMatch(/^graphpush: .*404.*with its path.\n$/);
@@ -112,4 +121,5 @@ test('what trigger --print writes can be posted as it is, and trigger --list nam
   expect(JSON.parse((await run(['trigger', '--list', '--json'], {})).stdout).map(({ name }) => name)).toEqual(
     SAMPLE_NAMES,
   );
+  expect((await run(['trigger', 'threads', '--list'], {})).stdout).toMatch(/^EVENT.*\n(threads\..*\n)+$/);
 });

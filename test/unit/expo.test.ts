@@ -2,7 +2,7 @@
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { refuseIn, startExpo } from '../../local/simulated/expo.ts';
 import { ManualClock } from '../../shared/messaging/clock.ts';
-import { createExpo } from '../../shared/push/expo.ts';
+import { createExpo, EXPO_TOKEN } from '../../shared/push/expo.ts';
 import { pushAt } from '../support/channels.ts';
 
 const clock = new ManualClock(1_800_000_000_000);
@@ -91,9 +91,20 @@ describe('the channel', () => {
     for (const device of devices) device.refuseNext(refuseIn('receipt', 'DeviceNotRegistered'));
     const tickets = (await send(devices)).map(({ ticket }) => ticket);
     clock.advance(15 * 60_000);
-    const receipts = await channel.readReceipts([...tickets, 'unknown'], clock.now() + 30_000);
+    const { receipts } = await channel.readReceipts([...tickets, 'unknown'], clock.now() + 30_000);
     expect([receipts.size, statusesOf([...receipts.values()])]).toEqual([500, ['gone']]);
   });
+
+  test('says why receipts could not be read', async () => {
+    const stranger = createExpo({ accessToken: 'wrong', origin: service.origin, clock });
+    const { failure } = await stranger.readReceipts(['id'], clock.now() + 30_000).finally(stranger.close);
+    expect(failure).toEqual({ status: 'misconfigured', reason: 'Expo answered 401 UNAUTHORIZED' });
+  });
+
+  test.each(['ExpoPushToken[a]', 'exponentpushtoken[a]', 'F5741A13-BCDA-434B-A316-5DC0E6FFA94F', 'a'])(
+    'judges the token %s as the SDK does',
+    (token) => expect(EXPO_TOKEN.test(token)).toBe(Expo.isExpoPushToken(token)),
+  );
 
   test("passes a rule's options and the badge on", async () => {
     const [device] = newDevices(1);

@@ -26,7 +26,7 @@ export function whyRefused({ status }: Answer): string {
   if (status === 404 || status === 405) return WHOLE_URL;
   if (status >= 500)
     return `The receiver failed, and its log has the cause. Some also fail on a wrong signature. ${SECRET}`;
-  return SECRET;
+  return `${SECRET} If it is, hash the bytes as they came, and not JSON that you have written again.`;
 }
 
 /** A finding that shows the response. */

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import { postCallback } from '../../../local/post-callback.ts';
-import { reach } from '../../../local/reach.ts';
+import { asNoAnswer, NoAnswerError, reach } from '../../../local/reach.ts';
 import { generateSecret, readSecrets, SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
 import { asUserError, UserError } from '../../../shared/user-error.ts';
 import { type Answer, answerTo } from '../../common/answer.ts';
@@ -28,7 +28,9 @@ interface Opening {
 }
 
 const DEADLINE_MS = 5000;
-const VERIFY = 'Answer 401 unless X-Hub-Signature-256 is the HMAC-SHA256 of the body under the app secret.';
+const VERIFY =
+  'Answer 401 unless X-Hub-Signature-256 is the HMAC-SHA256 of the body under the app secret. If you drop such a callback unread, that is safe, but cannot be seen from here.';
+const BE_QUICK = 'Store the callback, answer within 5 s, and do the work afterwards.';
 const isTaken = ({ status }: Answer): boolean => status >= 200 && status < 300;
 
 const post = ({ url, appSecret, verifyToken }: Receiver, body: string, key = appSecret): Promise<Answer> =>
@@ -114,9 +116,7 @@ function callbackChecks(receiver: Receiver, { product, body: first, answer: open
 
   async function speed(): Promise<Finding> {
     const detail = `the slowest took ${Math.max(...times)} ms`;
-    return Math.max(...times) <= DEADLINE_MS
-      ? ok(detail)
-      : problem(detail, 'Store the callback, answer, and do the work afterwards.');
+    return Math.max(...times) <= DEADLINE_MS ? ok(detail) : problem(detail, BE_QUICK);
   }
 
   return [
@@ -172,8 +172,12 @@ export const check = new Command('check')
         appSecret: appSecretFromEnvironment(),
         verifyToken: readSecrets(loadEnvironment()).verifyToken,
       };
-      const opening = await open(receiver, options.product ? [options.product] : PRODUCTS);
-      checks = [...handshakeChecks(receiver), ...callbackChecks(receiver, opening)];
+      const opening = await open(receiver, options.product ? [options.product] : PRODUCTS).catch(asNoAnswer);
+      const callbacks: Check[] =
+        opening instanceof NoAnswerError
+          ? [['Signed callback', async () => problem(opening.message, `The receiver's log has the cause. ${BE_QUICK}`)]]
+          : callbackChecks(receiver, opening);
+      checks = [...handshakeChecks(receiver), ...callbacks];
     } catch (error) {
       // A program that reads the JSON gets it even when nothing could be tried.
       if (!options.json) throw error;

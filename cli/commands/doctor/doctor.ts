@@ -61,8 +61,14 @@ function queues({ queues }: Status): Finding {
   if (dead.length > 0)
     return problem(dead.join('; '), '"graphpush dead-letters" has the reasons. Mend the cause, then redrive them.');
   const detail = `waiting: ${queues.map(({ name, waiting }) => `${name} ${waiting}`).join(', ')}`;
-  return queues.some(({ waiting }) => waiting > LONG_QUEUE)
-    ? problem(detail, 'Look for errors in the log, or raise maxConcurrency.')
+  if (queues.some(({ waiting }) => waiting > LONG_QUEUE))
+    return problem(detail, 'Look for errors in the log, or raise maxConcurrency.');
+  // A callback stays hidden in its queue between two tries, so SQS counts it as running.
+  const untaken = queues
+    .filter(({ name, running }) => name.startsWith('relay') && running > 0)
+    .map(({ name, running }) => `${name} is still trying ${running}`);
+  return untaken.length > 0
+    ? note(`${detail}; ${untaken.join(', ')}`, 'If that lasts, "graphpush trace" shows what the receiver answers.')
     : ok(detail);
 }
 

@@ -8,12 +8,12 @@ import { asUserError } from '../../../shared/user-error.ts';
 import { FUNCTIONS } from '../../../shared/wiring.ts';
 import { examples } from '../../common/arguments.ts';
 import { createForwarder, type ForwardOptions, forwarding, REBUILT, receiverOf } from '../../common/forwarder.ts';
-import { when } from '../../common/output.ts';
-import { callbacksOf, changesSince } from '../../common/stored-callbacks.ts';
+import { callbacksOf, changesSince, type StoredCallback, TooManyChangesError } from '../../common/stored-callbacks.ts';
 import { apiOf, connect, findTarget, type Target } from '../../common/target.ts';
 import { openBookmark } from './bookmark.ts';
 
 const POLL_MS = 1000;
+const LONGEST_PAUSE_MS = 30_000;
 /** A change shows in the list a moment after the time that it is listed under, so each read overlaps the last. */
 const OVERLAP_MS = 5000;
 /** At worst that takes as long as the aggregate function may run. So now and then a read goes back that far. */
@@ -39,6 +39,21 @@ async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<nev
   const place = earlier ?? { since: now(), seen: new Set<string>() };
   let readUpTo = 0;
   let settleAt = 0;
+  let trouble = '';
+
+  function announce({ message }: Pick<Error, 'message'>): void {
+    if (message !== trouble) console.error(message ? `${message} Nothing is lost; it keeps trying.` : 'Caught up.');
+    trouble = message;
+  }
+
+  /** While the receiver is down, only it is asked again, so that the wait costs the stack nothing. */
+  async function forwardWhenUp(callback: StoredCallback): Promise<void> {
+    for (; ; await sleep(POLL_MS)) {
+      const result = await forward(callback).catch(asUserError);
+      if (typeof result === 'boolean') return;
+      announce(result);
+    }
+  }
 
   async function catchUp(api: ApiClient): Promise<void> {
     const start = now();
@@ -47,7 +62,7 @@ async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<nev
     const changes = await changesSince(api, since, topic, 'Start anew with --from-now.');
     const fresh = changes.filter((change) => !place.seen.has(change.id) && change.topic !== PROBE_TOPIC);
     for await (const callback of callbacksOf(api, fresh)) {
-      await forward(callback);
+      await forwardWhenUp(callback);
       for (const { id } of callback.changes) place.seen.add(id);
       bookmark.save(place);
     }
@@ -63,16 +78,16 @@ async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<nev
   // What is wrong from the start, such as the key, ends the command. What goes wrong later is waited out.
   await api.call('GET', `/changes?since=${now()}&limit=1`);
   bookmark.save(place);
-  if (earlier)
-    console.error(`Resuming with what has not been forwarded since ${when(place.since)}. --from-now skips that.`);
+  if (earlier) console.error('Resuming where it stopped. --from-now skips what has come since.');
   console.error(
     `${REBUILT}\nReady. Forwarding ${printable(`${topic ?? 'all'} callbacks to ${shownUrl(url)}`)}. Ctrl-C stops it.`,
   );
 
-  for (let trouble = ''; ; await sleep(POLL_MS)) {
-    const { message = '' } = (await catchUp(api).catch(asUserError)) ?? {};
-    if (message !== trouble) console.error(message ? `${message} Nothing is lost; it keeps trying.` : 'Caught up.');
-    trouble = message;
+  for (let pauseMs = POLL_MS; ; await sleep(pauseMs)) {
+    const error = await catchUp(api).catch(asUserError);
+    if (error instanceof TooManyChangesError) throw error;
+    announce(error ?? { message: '' });
+    pauseMs = error ? Math.min(2 * pauseMs, LONGEST_PAUSE_MS) : POLL_MS;
     // The local graphpush may have come back on another port.
     if (trouble && stack === undefined) api = await connect(options).catch(() => api);
   }

@@ -1,3 +1,4 @@
+import { isWildcard } from '../../../shared/callbacks/change.ts';
 import { isWebhook } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
@@ -30,7 +31,8 @@ export function testPushRoutes(parts: ApiParts): Route[] {
         const device = found(await devices.get(deviceId), NO_DEVICE);
         const inherited = inheritedTopics(await parts.keeper.devices.subjectOf(device));
         // Every push names a topic, and an app may rely on that being one of its own.
-        const [subscription] = (await subscriptions.ofDevice(deviceId, inherited, 1)).items;
+        const { items } = await subscriptions.ofDevice(deviceId, inherited, Number.POSITIVE_INFINITY);
+        const subscription = items.find(({ topic }) => !isWildcard(topic)) ?? items[0];
         if (!subscription) throw new Problem(409, 'This device gets no pushes. Subscribe it to a topic first.');
         return {
           deviceId,

@@ -169,7 +169,13 @@ export const activity = z.object({
   ),
 });
 
-export const unreadable = z.object({ id: text, receivedAt: time, reason: text, bytes: count });
+export const unreadable = z.object({
+  id: text,
+  receivedAt: time,
+  reason: text,
+  bytes: count,
+  callbackId: text.optional(),
+});
 
 export const intake = z.object({ changes: count, unreadable: count });
 

@@ -84,7 +84,7 @@ export class Devices {
       address,
       hold: registrationId,
     })) as Device;
-    await this.#takeAddress(address, id, registrationId);
+    await this.#takeAddress(address, id, registrationId, isWebhook(waiting) ? 'URL' : 'token');
     // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
     const activated = await table.update<DeviceItem>(deviceKey(id), {
       set: ['#status = :active'],
@@ -244,7 +244,7 @@ export class Devices {
     });
   }
 
-  async #takeAddress(address: string, device: string, registrationId: string): Promise<void> {
+  async #takeAddress(address: string, device: string, registrationId: string, what: string): Promise<void> {
     const { table } = this.#context;
     for (;;) {
       const owner = await table.get<AddressItem>(addressKey(address));
@@ -255,7 +255,7 @@ export class Devices {
           set: ['#status = :gone', '#reason = :reason'],
           remove: ['#hold'],
           when: '#hold = :theirs',
-          values: { gone: 'gone', reason: 'Its token was registered under another id', theirs: owner.hold },
+          values: { gone: 'gone', reason: `Its ${what} was registered under another id`, theirs: owner.hold },
         });
       }
       // `hold = theirs`, or no item: the address changes hands only if nobody took it since the read. If somebody did,

@@ -89,16 +89,20 @@ export class Joins {
    */
   async contentsOf(batch: JoinedBatch): Promise<JoinContents & { wildcards: Set<string> }> {
     const first = batch.joins.size === 1 && { pk: KEYS.joins + parseBatchId(batch.id).topicKey, sk: batch.opener };
-    const read = await this.#context.table.getAll<JoinItem | { wildcards: Set<string> }>(
+    const reading = this.#context.table.getAll<JoinItem | { wildcards: Set<string> }>(
       first ? [first, WILDCARDS_KEY] : [WILDCARDS_KEY],
     );
-    const sum: JoinContents = { tallies: [] };
-    for await (const item of first ? read.filter((one) => 'contents' in one) : this.#itemsOf(batch)) {
-      const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
-      sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
-      if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
-      if (item.sk === batch.opener) sum.rule = rule;
-    }
+    const addUp = async (): Promise<JoinContents> => {
+      const sum: JoinContents = { tallies: [] };
+      for await (const item of first ? (await reading).filter((one) => 'contents' in one) : this.#itemsOf(batch)) {
+        const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
+        sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
+        if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
+        if (item.sk === batch.opener) sum.rule = rule;
+      }
+      return sum;
+    };
+    const [read, sum] = await Promise.all([reading, addUp()]);
     return { ...sum, wildcards: read.find((one) => 'wildcards' in one)?.wildcards ?? new Set() };
   }
 

@@ -9,6 +9,8 @@ export interface UnreadableSummary {
   receivedAt: number;
   reason: string;
   bytes: number;
+  /** The id under which it was last relayed. */
+  callbackId?: string;
 }
 
 interface BodyItem extends Key {
@@ -29,7 +31,7 @@ export class Unreadable {
   }
 
   /** Returns the callback's id. */
-  async keep({ body, reason, receivedAt }: UnreadableCallback): Promise<string> {
+  async keep({ body, reason, receivedAt, callbackId }: UnreadableCallback): Promise<string> {
     const { table } = this.#context;
     const id = fingerprint(body);
     const expires = this.#context.expires();
@@ -38,7 +40,7 @@ export class Unreadable {
       values: { receivedAt, body: await this.#context.pack(body), expires },
     });
     const first = kept?.receivedAt ?? receivedAt;
-    const summary = { id, receivedAt: first, reason, bytes: Buffer.byteLength(body, 'base64') };
+    const summary = { id, receivedAt: first, reason, bytes: Buffer.byteLength(body, 'base64'), callbackId };
     await table.put({ pk: LIST, sk: `${sortable(first)}#${id}`, summary, expires });
     return id;
   }

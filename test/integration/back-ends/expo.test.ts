@@ -55,6 +55,7 @@ test('a receipt that never comes is asked for during a day, and the record then 
     { status: 'sent', note: expect.stringContaining('never gave a receipt') },
     'active',
   ]);
+  expect(pipeline.log.map(({ message }) => message)).toContain('Receipts could not be read');
 });
 
 test.each(['abc', 'ExponentPushToken[]', 'ExponentPushToken[a]\n[b]', 'ExponentPushToken[a'])(

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { globSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
 import { sample } from '../../../local/testing/index.ts';
 import { signCallback } from '../../../shared/callbacks/signature.ts';
@@ -48,9 +49,17 @@ test('listen shows a wrong answer, and loses or repeats nothing when the receive
   await send('refused');
   await first.printed(/ 500 .*\n {4}TypeError: \\u001b\[2Jboom\n/);
 
+  server.replies.push((response) => response.destroy());
+  await send('dropped');
+  await first.printed(/ --- .*1 change.*\n {4}\S+ closed the connection without an answer/);
+
   await once(server.stop() ?? server.server, 'close');
   await send('receiver down');
   await first.printed(/Cannot reach .* it keeps trying/);
+  const reads = () => pipeline.calls.filter(({ caller }) => caller === 'api').length;
+  const readsBefore = reads();
+  await sleep(2500);
+  expect(reads(), 'It asks nothing of the API while it waits').toBe(readsBefore);
   server.server.listen(Number(new URL(server.origin).port), '127.0.0.1');
   await first.printed(/Caught up/);
 
@@ -63,7 +72,7 @@ test('listen shows a wrong answer, and loses or repeats nothing when the receive
   expect((await first.kill()).output).not.toContain('hush');
   await send('not listening');
   await (await listen(line)).printed(/Resuming.* 200 /s);
-  expect(textsOf(server)).toEqual(['refused', 'receiver down', 'API down', 'not listening']);
+  expect(textsOf(server)).toEqual(['refused', 'dropped', 'receiver down', 'API down', 'not listening']);
 });
 
 test('listen says so when it cannot read where to resume', async () => {
@@ -90,6 +99,8 @@ test('replay chooses by id, topic and time, sends oldest first and whole, and ex
   }
   expect(await replayed(`--topic ${page.topic} --until ${at}`)).toEqual(['one', long]);
   expect(await replayed(`--topic page:* --since ${at}`)).toEqual([long, 'three']);
+  server.replies.push((response) => response.destroy());
+  expect(await replayed(`--topic ${page.topic}`, 1)).toEqual(['one', long, 'three']);
   server.replies.push(400);
   expect(await replayed(`${third.id} ${third.batchId}`, 1)).toEqual(['one', long, 'three']);
 });

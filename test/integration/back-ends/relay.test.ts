@@ -67,6 +67,7 @@ test('a refusal is retried for that receiver alone, and the trace shows each try
   expect(await run(`trace ${change.id}`)).toMatchObject(
     ends(0, /Relay +http:\S+\/meta .*not taken .*It answered 302; next try in/),
   );
+  expect((await run('doctor')).output).toMatch(/note +Queues .*; relay1 is still trying 1\n/);
   await pipeline.advance(80_000);
   expect([bot.requests.length, crm.requests.length]).toEqual([2, 1]);
   const { stdout } = await run(`trace ${change.callbackId} --json`);
@@ -87,6 +88,12 @@ test('a repeat is relayed as Meta sent it, and can be traced although it brought
   const { callbackId } = pipeline.log.findLast(({ message }) => message === 'A callback was relayed');
   expect(bot.requests).toHaveLength(2);
   expect(await run(`trace ${callbackId}`)).toMatchObject(ends(0, /brought no new change\nRelay .*sent/));
+});
+
+test("an unreadable callback's id leads to its tries", async () => {
+  await pipeline.send('not JSON');
+  const [{ id }] = await api.list('/unreadable');
+  expect(await run(`trace ${id}`)).toMatchObject(ends(0, /and unreadable: .*\nRelay .*sent.*\nRelay .*sent/));
 });
 
 test('what finally fails is a dead letter with its reason, and a redrive sends it again', async () => {
@@ -116,7 +123,7 @@ test('a relay that leads back to its own webhook stops after one round, and coun
   expect(await pipeline.takeDeadLetters('relay2')).toMatchObject([{ reason: expect.stringContaining('leads back') }]);
 });
 
-test('a callback that waits follows its receiver when the list is reordered, and its place when the URL is mended', async () => {
+test('a callback that waits follows its receiver when the list is reordered or its URL is mended, and goes to no other', async () => {
   const dataDir = `${pipeline.local.folder.path}-other`;
   const start = (...urls) => startPipeline({ dataDir, env: { GRAPHPUSH_RELAY_URLS: urls.join() } });
   async function refuseOne(...urls) {
@@ -127,10 +134,16 @@ test('a callback that waits follows its receiver when the list is reordered, and
   async function resume(...urls) {
     await using resumed = await start(...urls);
     await resumed.advance(700_000);
+    return await resumed.api.list('/dead-letters');
   }
   await refuseOne(`${bot.origin}/a`, crm.origin);
   await resume(crm.origin, `${bot.origin}/a`);
   await refuseOne(`${bot.origin}/typo`);
   await resume(`${bot.origin}/mended`);
-  expect([bot.requests.map(({ url }) => url), crm.requests.length]).toEqual([['/a', '/a', '/typo', '/mended'], 1]);
+  await refuseOne(`${bot.origin}/removed`, crm.origin);
+  expect(await resume(crm.origin)).toMatchObject([{ reason: expect.stringContaining('is no longer set') }]);
+  expect([bot.requests.map(({ url }) => url), crm.requests.length]).toEqual([
+    ['/a', '/a', '/typo', '/mended', '/removed'],
+    2,
+  ]);
 });

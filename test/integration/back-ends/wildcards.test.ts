@@ -77,6 +77,15 @@ test('neither a device token nor a subject can have one', async () => {
   await expect(subscribe({ id }, '**')).rejects.toThrow('page:* or *');
 });
 
+test("a test push names one of the device's real topics, if it has any", async () => {
+  const pages = Array.from({ length: 8 }, newPage);
+  for (const { topic } of pages) {
+    const device = await pipeline.addDevice({ topics: ['*', 'page:*', topic] });
+    await api.call('POST', `/devices/${device.id}/test-push`);
+    expect(await device.nextPush()).toMatchObject({ topic });
+  }
+});
+
 test('pages of several lists have each device once, with all its subscriptions, whatever their size', async () => {
   const context = new StoreContext(pipeline.local.runtime);
   const lists = { 'shop:1': 'abcdefgh', 'shop:*': 'bhijk', '*': 'akz' };

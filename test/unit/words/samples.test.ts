@@ -47,7 +47,7 @@ const SAID = {
   'threads.echo': 'echo | You posted: Hello',
   'threads.mention': 'mention | Orla Venn mentioned you: Hello',
   'user.update': "other | The user's name changed",
-  'whatsapp.account': 'other | The account is restricted from starting chats',
+  'whatsapp.account': 'other | The account is restricted from starting chats until 18 May 2033',
   'whatsapp.call': 'call | +12025550141 called',
   'whatsapp.call-end': 'receipt | A call with Orla Venn (+12025550141) ended after 75 s',
   'whatsapp.call-permission': 'message | Orla Venn allows you to call them',
@@ -86,4 +86,12 @@ test.each(SAMPLE_NAMES)('%s gives distinct changes with its kind and words', (na
 
 test('every kind has a sample', () => {
   expect(new Set(Object.values(SAID).map((said) => said.split(' | ')[0]))).toEqual(new Set(KINDS));
+});
+
+test("WhatsApp's samples name their person by a user id too, without which some libraries drop them", () => {
+  const values = SAMPLE_NAMES.flatMap((name) => JSON.parse(sample(name).body).entry?.[0].changes?.[0].value ?? []);
+  const aboutPeople = values.filter((value) => value.messages ?? value.statuses ?? value.calls ?? value.message_echoes);
+  expect(new Set(aboutPeople.map(({ contacts }) => contacts?.[0].user_id))).toEqual(
+    new Set([expect.stringMatching(/^US\./)]),
+  );
 });
