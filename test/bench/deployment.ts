@@ -50,6 +50,7 @@ export async function deploy(variables, options = {}) {
       resources: { ...resources, streamUrl: gateway ? gateway.endpoint.replace('http', 'ws') : undefined },
       secretArns: recordOf(SECRET_GROUPS, (group) => group),
     }),
+    POWERTOOLS_LOG_LEVEL: variables.POWERTOOLS_LOG_LEVEL,
     AWS_REGION: 'us-east-1',
     AWS_ACCESS_KEY_ID: 'test',
     AWS_SECRET_ACCESS_KEY: 'test',

@@ -62,6 +62,8 @@ async function* acknowledging() {
     yield {
       figure: "Meta's wait, against without the relay",
       value: on / off,
+      // Three requests in turn would take three times as long. Side by side, only their CPU time adds up.
+      atMost: 1.25,
       detail: `${on.toFixed(1)} ms against ${off.toFixed(1)} ms`,
     };
   }
@@ -82,6 +84,8 @@ async function* hanging() {
     GRAPHPUSH_WINDOW_SECONDS: '1',
     GRAPHPUSH_RELAY_URLS: `${origin},${await listen(healthy)}`,
     GRAPHPUSH_WEBHOOK_EXTRA_ORIGINS: origin,
+    // Each failed try would print a warning.
+    POWERTOOLS_LOG_LEVEL: 'ERROR',
   };
   const deployment = cleanup.use(await deploy(variables, { concurrency: 2 }));
   cleanup.defer(() => [faulty, healthy].map((server) => server.close().closeAllConnections()));
