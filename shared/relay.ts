@@ -8,7 +8,7 @@ export interface RelayedCallback {
   /** The `receiverIdOf` its receiver's URL. The URL itself is not queued, since its query can hold a secret. */
   receiver: string;
   /** The ids of all the receivers that were set when it came. */
-  receivers?: string[];
+  receivers: string[];
   headers: Record<string, string>;
   /** The body, as `packBody` gives it. */
   brotli: string;

@@ -34,7 +34,7 @@ export function createRelay(
   const urlsById = new Map(settings.relayUrls.map((url) => [receiverIdOf(url), url]));
 
   /** A new URL in the receiver's place is its URL, mended. One that has only moved up was sent the callback itself. */
-  function urlOf({ receiver, receivers = [] }: RelayedCallback, position: number): string | undefined {
+  function urlOf({ receiver, receivers }: RelayedCallback, position: number): string | undefined {
     const inItsPlace = settings.relayUrls[position];
     const isNew = inItsPlace !== undefined && !receivers.includes(receiverIdOf(inItsPlace));
     return urlsById.get(receiver) ?? (isNew ? inItsPlace : undefined);
@@ -95,7 +95,7 @@ function judge(
 }
 
 function isRelayedCallback(value: unknown): value is RelayedCallback {
-  const { callbackId, receiver, receivers = [], headers } = asObject(value);
+  const { callbackId, receiver, receivers, headers } = asObject(value);
   return (
     typeof callbackId === 'string' && typeof receiver === 'string' && Array.isArray(receivers) && isObject(headers)
   );

@@ -1,5 +1,6 @@
 // back-ends.jsonl has a callback that one receiver of the relay has refused, a webhook on a wildcard that has two
-// secrets and waits for a retry, and an Expo ticket whose receipt is unread. Never change it.
+// secrets and waits for a retry, an Expo ticket whose receipt is unread, and an unreadable callback that was relayed.
+// Never change it.
 import { expect, test } from 'vitest';
 import { BackEndInstallation, RECEIVERS } from '../simulation/back-ends/installation.ts';
 import { linesOf, restore } from '../support/formats.ts';
@@ -26,4 +27,5 @@ test('the relay and the webhook are tried again, and the receipt is read', async
   ]);
   const { data: tries } = await get(`/callbacks/${about.callbackId}/relays`);
   expect(tries.map(({ status }) => status).sort()).toEqual(['retry', 'retry', 'retry', 'sent', 'sent']);
+  expect((await get('/unreadable')).data).toMatchObject([{ callbackId: '5d0c1b7e92a4f6083c71' }]);
 });
