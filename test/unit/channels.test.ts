@@ -25,6 +25,8 @@ async function setUp(name, options) {
 /** The most connections that each opens: one where its service has HTTP/2. */
 const CONNECTIONS = { webpush: 1, fcm: 1, apns: 1, expo: 6, webhook: 50 };
 
+const sentBy = (name) => ({ status: 'sent', ticket: name === 'expo' ? expect.any(String) : undefined });
+
 // A webhook is sent changes, and no text.
 describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
   test("carries the batch, its text and the rule's options, tagged so that a repeat replaces it", async () => {
@@ -36,7 +38,7 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
       latest: { id: 'a', kind: 'comment', ref: { postId: '1_2' } },
       data: { screen: 'inbox' },
     };
-    expect(await send(options)).toMatchObject({ status: 'sent' });
+    expect(await send(options)).toEqual(sentBy(name));
     const { expiresAt: _, ...push } = pushAt(clock, options);
     expect(inbox).toMatchObject([{ ...push, tag: push.batchId, ttlSeconds: 3600 }]);
   });
@@ -46,9 +48,7 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
     const family = '👩‍👩‍👧';
     const longest = { topic: `page:${'\u0001'.repeat(251)}`, link: `https://example.com/${'x'.repeat(480)}` };
     for (const more of [{}, longest])
-      expect(await send({ title: '予'.repeat(900), body: family.repeat(900), ...more })).toMatchObject({
-        status: 'sent',
-      });
+      expect(await send({ title: '予'.repeat(900), body: family.repeat(900), ...more })).toEqual(sentBy(name));
     for (const { title, body } of inbox)
       expect([title.replaceAll('予', ''), body.replaceAll(family, '')]).toEqual(['…', '…']);
     expect(Buffer.byteLength(inbox[0].body)).toBeGreaterThan(1800);
@@ -69,7 +69,7 @@ describe.each(PUSH_CHANNEL_NAMES)('the notifications of %s', (name) => {
       const ref = Object.fromEntries(REF_IDS.map((key) => [key, 'x'.repeat(256)]));
       const worst = { title: long, topic: `page:${'\u0001'.repeat(251)}`, latest: { ...latest, ref }, data: { long } };
       for (const more of [{ data }, { data: { ...data, note: long } }, worst])
-        expect(await send({ ...push, ...more })).toMatchObject({ status: 'sent' });
+        expect(await send({ ...push, ...more })).toEqual(sentBy(name));
       const cut = expect.stringMatching(/^(予"){10,}予?…$/);
       expect(inbox).toMatchObject([
         { body: cut, latest, data },
@@ -142,11 +142,11 @@ describe.each(CHANNEL_NAMES)('%s', (name) => {
   test('goes on after its connection was dropped, and for days, renewing its token', async () => {
     const { clock, service, send } = await setUp(name);
     for (const minutes of [1, 44, 2, 30, 61, 24 * 60]) {
-      expect(await send()).toMatchObject({ status: 'sent' });
+      expect(await send()).toEqual(sentBy(name));
       if (minutes === 1) for (const session of service.sessions) session.destroy();
       clock.advance(minutes * 60_000);
     }
-    expect(await send()).toMatchObject({ status: 'sent' });
+    expect(await send()).toEqual(sentBy(name));
   });
 
   test('asks for a retry when nothing listens', async () => {
