@@ -3,6 +3,16 @@ import { printable } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
 import { reach } from './reach.ts';
 
+/** The API has answered, and not with a success. */
+export class RefusalError extends UserError {
+  readonly status: number;
+
+  constructor(message: string, status: number) {
+    super(message);
+    this.status = status;
+  }
+}
+
 /** Calls a graphpush API, local or deployed. Paths start after `/v1`. */
 export class ApiClient {
   readonly #url: string;
@@ -25,7 +35,8 @@ export class ApiClient {
     const body: unknown = await response.json().catch(() => undefined);
     if (response.ok) return body as T;
     const { detail = response.statusText } = asObject(body);
-    throw new UserError(printable(`${detail} (${response.status} for ${method} /v1${path.split('?')[0]})`));
+    const { status } = response;
+    throw new RefusalError(printable(`${detail} (${status} for ${method} /v1${path.split('?')[0]})`), status);
   }
 
   /** Every item of a list, or the first `most`. */

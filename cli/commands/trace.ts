@@ -1,4 +1,4 @@
-import type { ApiClient } from '../../local/api-client.ts';
+import { type ApiClient, RefusalError } from '../../local/api-client.ts';
 import {
   type Batch,
   type Change,
@@ -53,8 +53,8 @@ function outcomeLines({ batch, deliveries }: Outcome, unfetched: string[] = [], 
 /** Newest first. A stack that an earlier version deployed has no such list. */
 async function relaysOf(api: ApiClient, callbackId: string): Promise<RelayAttempt[]> {
   return api.list<RelayAttempt>(`/callbacks/${callbackId}/relays`).catch((error) => {
-    if (!/\(404 for/.test(error.message)) throw error;
-    return [];
+    if (error instanceof RefusalError && error.status === 404) return [];
+    throw error;
   });
 }
 

@@ -1,6 +1,7 @@
 // The commands of "graphpush devices" for a device that is a back end's webhook.
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
+import { DEFAULT_OVERLAP_SECONDS, MAX_OVERLAP_SECONDS } from '../../shared/push/webhook.ts';
 import { numberFrom, toUrl } from '../common/arguments.ts';
 import { commandLine, print, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
@@ -34,8 +35,8 @@ export const rotateSecret = targeted('rotate-secret')
   .option(
     '--overlap-seconds <number>',
     'how long the earlier secret signs too; 0 if it has leaked',
-    numberFrom(0, 30 * 86_400),
-    86_400,
+    numberFrom(0, MAX_OVERLAP_SECONDS),
+    DEFAULT_OVERLAP_SECONDS,
   )
   .action(async (id: string, { overlapSeconds, ...options }: TargetOptions & { overlapSeconds: number }) => {
     const api = await connect(options);

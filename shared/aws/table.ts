@@ -10,6 +10,7 @@ import {
   UpdateCommand,
 } from '@aws-sdk/lib-dynamodb';
 import pMap from 'p-map';
+import { chunksOf } from '../chunks.ts';
 import { type AwsOptions, clientConfig, managed } from './client.ts';
 
 /** The format of the items that this version writes, kept in each item as `v`. */
@@ -68,8 +69,7 @@ export class Table {
 
   /** The items that exist, in no particular order. Stale reads cost half. */
   async getAll<T>(keys: Key[], { allowStale = false } = {}): Promise<T[]> {
-    const chunks: Key[][] = [];
-    for (let at = 0; at < keys.length; at += BATCH_GET_KEYS) chunks.push(keys.slice(at, at + BATCH_GET_KEYS));
+    const chunks = chunksOf(keys, BATCH_GET_KEYS);
     return (await pMap(chunks, (chunk) => this.#getChunk<T>(chunk, !allowStale), { concurrency: 8 })).flat();
   }
 

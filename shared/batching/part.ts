@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { RawChange } from '../callbacks/change.ts';
+import { chunksOf } from '../chunks.ts';
 
 /**
  * A part is the changes of one topic from one callback. It is the unit that is queued, retried and added to a batch.
@@ -19,14 +20,8 @@ export const newCallbackId = (): string => randomBytes(10).toString('hex');
 export function toParts(topics: Map<string, RawChange[]>, receivedAt: number, callbackId = newCallbackId()): Part[] {
   const parts: Part[] = [];
   for (const [topic, changes] of topics) {
-    for (let at = 0; at < changes.length; at += MAX_PART_CHANGES) {
-      parts.push({
-        id: `${callbackId}-${parts.length}`,
-        topic,
-        receivedAt,
-        changes: changes.slice(at, at + MAX_PART_CHANGES),
-      });
-    }
+    for (const chunk of chunksOf(changes, MAX_PART_CHANGES))
+      parts.push({ id: `${callbackId}-${parts.length}`, topic, receivedAt, changes: chunk });
   }
   return parts;
 }

@@ -1,6 +1,7 @@
 // Expo's push service, which passes pushes on to FCM and APNs for React Native apps.
 import pLimit from 'p-limit';
 import { MAX_TOPIC_LENGTH } from '../callbacks/change.ts';
+import { chunksOf } from '../chunks.ts';
 import { asArray, asObject, asText, isObject, type JsonObject, parseJson } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import {
@@ -68,10 +69,6 @@ function buildMessage(push: Push, now: number): string {
   }));
 }
 
-function* chunksOf<T>(items: T[], size: number): Generator<T[]> {
-  for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
-}
-
 /** The pushes that are sent in one turn of the event loop share requests. */
 export function createExpo(options: ExpoOptions): Channel<ExpoRegistration> {
   const { accessToken, origin = 'https://exp.host', clock, poster: connections = new Connections(clock) } = options;
@@ -128,9 +125,7 @@ export function createExpo(options: ExpoOptions): Channel<ExpoRegistration> {
       }),
     async readReceipts(tickets, deadline) {
       const answers = await Promise.all(
-        Array.from(chunksOf(tickets, RECEIPTS_PER_REQUEST), (ids) =>
-          call('getReceipts', JSON.stringify({ ids }), deadline),
-        ),
+        chunksOf(tickets, RECEIPTS_PER_REQUEST).map((ids) => call('getReceipts', JSON.stringify({ ids }), deadline)),
       );
       const given = answers.flatMap((answer) => ('data' in answer ? Object.entries(asObject(answer.data)) : []));
       return {

@@ -16,6 +16,9 @@ export interface WebhookOptions {
 }
 
 export const MAX_EVENT_BYTES = 256 * 1024;
+/** For how long an earlier secret goes on signing after a rotation. */
+export const DEFAULT_OVERLAP_SECONDS = 86_400;
+export const MAX_OVERLAP_SECONDS = 30 * 86_400;
 /** The least that the specification advises. */
 const TIMEOUT_MS = 15_000;
 const SECRET_PREFIX = 'whsec_';

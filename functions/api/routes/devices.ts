@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { shownUrl } from '../../../shared/push/http/reply.ts';
-import { newSecret } from '../../../shared/push/webhook.ts';
+import { DEFAULT_OVERLAP_SECONDS, MAX_OVERLAP_SECONDS, newSecret } from '../../../shared/push/webhook.ts';
 import type { Device } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
@@ -104,7 +104,7 @@ export function deviceRoutes(parts: ApiParts): Route[] {
       path: '/v1/devices/{id}/secret',
       summary: 'Give a webhook a new secret. For a while, its requests are signed with the earlier one too',
       access: 'key',
-      body: z.strictObject({ overlapSeconds: between(0, 30 * 86_400).default(86_400) }),
+      body: z.strictObject({ overlapSeconds: between(0, MAX_OVERLAP_SECONDS).default(DEFAULT_OVERLAP_SECONDS) }),
       response: responses.rotated,
       async handle({ params: { id }, body }) {
         const secret = newSecret();
