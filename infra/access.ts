@@ -146,6 +146,7 @@ const ACCESS: Record<FunctionName, Access> = {
       'parts',
       'joins',
       'batches',
+      'pages',
       'fetched',
       'rules',
     ],

@@ -35,3 +35,21 @@ export function cached<T>(load: () => Promise<T>, { clock, maxAgeMs, onStale }: 
     return loading;
   };
 }
+
+/**
+ * Gives what `load` finds at a time or later. Callers share a load that started no earlier than their time, so the
+ * busier a process is, the fewer loads each of them takes. Nobody gets a value that is older than they asked for.
+ */
+export function sharedRead<T>(load: () => Promise<T>, clock: Clock): (time: number) => Promise<T> {
+  let latest: { at: number; value: Promise<T> } | undefined;
+
+  return (time) => {
+    if (latest && latest.at >= time) return latest.value;
+    const started = { at: clock.now(), value: load() };
+    latest = started;
+    started.value.catch(() => {
+      if (latest === started) latest = undefined;
+    });
+    return started.value;
+  };
+}

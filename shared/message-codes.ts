@@ -7,9 +7,12 @@ import type { Message } from './messaging/message.ts';
 export const PARTS = 1;
 /** To aggregate. `obj` is an `UnreadableCallback`. */
 export const UNREADABLE = 2;
-/** On a topic's Looper, delayed until the window ends: close the batch. `obj` is the batch's id. */
+/**
+ * On a topic's Looper, delayed until the window ends: close the batch. `obj` is the batch's id, and `arg1` tells this
+ * message from others that close it.
+ */
 export const FLUSH = 3;
-/** On a topic's Looper: the batch has filled early, or has no window. `obj` is its id. */
+/** On a topic's Looper: the batch has filled early, or has no window. Otherwise it is like `FLUSH`. */
 export const FULL = 4;
 /** On a topic's Looper: fan out the next page. `obj` is the batch's id. */
 export const NEXT_PAGE = 5;

@@ -96,9 +96,9 @@ export function eventSourceOf(queue: QueueName, options: EventSourceOptions): Ev
   const { maxConcurrency, highVolume, memoryMb = FUNCTIONS.aggregate.memoryMb } = options;
   const { batchSize } = QUEUES[kindOf(queue)];
   if (queue !== 'changes') return { batchSize, maxConcurrency };
-  // Twenty callbacks of 1000 changes still fit in the function's timeout.
+  // Fifty callbacks of 1000 changes still fit in the function's timeout.
   const source = highVolume
-    ? { batchSize: 20, maxConcurrency: Math.min(maxConcurrency, 80), windowSeconds: 1 }
+    ? { batchSize: 50, maxConcurrency: Math.min(maxConcurrency, 40), windowSeconds: 1 }
     : { batchSize, maxConcurrency: Math.min(maxConcurrency, 20) };
   // Lambda gives CPU in proportion to memory.
   return memoryMb < FUNCTIONS.aggregate.memoryMb ? { ...source, batchSize: 5 } : source;

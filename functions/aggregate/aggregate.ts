@@ -20,7 +20,7 @@ import { Joins } from '../../shared/store/batches/joins.ts';
 import { Parts } from '../../shared/store/batches/parts.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { Unreadable } from '../../shared/store/history/unreadable.ts';
-import { Rules } from '../../shared/store/topics/rules.ts';
+import { createRuleCache } from '../../shared/store/topics/rule-cache.ts';
 import { createQueues, reportingTo } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
 import { createClaimer } from './claimer.ts';
@@ -35,6 +35,12 @@ import { reportRevocations } from './revocations.ts';
  */
 const CONCURRENT_TOPICS = 50;
 
+/** A part, and when this invocation got it. */
+interface Arrival {
+  part: Part;
+  at: number;
+}
+
 /**
  * The aggregate function. It drops duplicates, and counts each remaining change into exactly one batch of its topic.
  */
@@ -44,7 +50,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
   const batches = new Batches(context);
   const unreadable = new Unreadable(context);
   const timers = createTimers(runtime);
-  const scheduleFlush = createFlushScheduler(batches, timers);
+  const scheduleFlush = createFlushScheduler(timers, clock);
   const join = createJoiner({
     batches,
     parts: new Parts(context),
@@ -54,7 +60,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     clock,
     telemetry,
   });
-  const rules = new Rules(context);
+  const ruleOf = createRuleCache(context);
   const claim = createClaimer({
     claims: new Claims(context),
     firstAtOnceLocks: new FirstAtOnceLocks(context),
@@ -65,11 +71,19 @@ export function createAggregate(runtime: Runtime): QueueHandler {
   });
 
   /** Claims and joins one topic's parts. The result has a promise for each part, so that each can fail alone. */
-  async function aggregateTopic(topic: string, parts: Part[]): Promise<Promise<void>[]> {
-    const rule = await rules.of(topic);
+  async function aggregateTopic(topic: string, arrivals: Arrival[]): Promise<Promise<void>[]> {
+    const parts = arrivals.map(({ part }) => part);
+    // A single claim is soon made, so the batch that is found now will most likely still be the one to join.
+    const isLone = parts.length === 1 && parts[0]?.changes.length === 1;
+    const [rule, found] = await Promise.all([
+      ruleOf(topic, Math.max(...arrivals.map(({ at }) => at))),
+      isLone ? batches.next(topic) : undefined,
+    ]);
     const { partsByMode, windowEnd, failures } = await claim(topic, rule, parts);
     await reportRevocations(topic, Object.values(partsByMode).flat(), timers);
-    const failuresByMode = recordOf(SEND_MODES, (mode) => join({ topic, mode, rule, windowEnd }, partsByMode[mode]));
+    const failuresByMode = recordOf(SEND_MODES, (mode) =>
+      join({ topic, mode, rule, windowEnd }, partsByMode[mode], found),
+    );
     await Promise.all(Object.values(failuresByMode));
     return parts.map(async ({ id }) => {
       if (failures.has(id)) throw failures.get(id);
@@ -82,7 +96,8 @@ export function createAggregate(runtime: Runtime): QueueHandler {
 
   // All of an invocation's parts of one topic are joined together, so the topic's open batch is written once and not
   // once for each part.
-  const aggregate = gatherBy((part: Part) => part.topic, aggregateTopic, CONCURRENT_TOPICS);
+  const gather = gatherBy(({ part }: Arrival) => part.topic, aggregateTopic, CONCURRENT_TOPICS);
+  const aggregate = (part: Part): Promise<void> => gather({ part, at: clock.now() });
 
   async function handleMessage(msg: Message): Promise<void> {
     switch (msg.what) {

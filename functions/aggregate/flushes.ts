@@ -1,21 +1,24 @@
 import { FLUSH, FULL } from '../../shared/message-codes.ts';
-import { type Batch, type Batches, isFull } from '../../shared/store/batches/batches.ts';
-import type { Timers } from '../common/timers.ts';
+import type { Clock } from '../../shared/messaging/clock.ts';
+import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
+import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
+import { closingMessage, type Timers } from '../common/timers.ts';
+
+/** A batch that is still open this long after its window may have no timer. */
+const OVERDUE_MS = 20_000;
 
 /**
- * Sets the timer that closes a batch, or asks for a full batch to be closed now. `flushScheduled` is stored only after
- * the timer is set, so whoever finds it missing sets the timer too; after a crash, that is the part's own retry. A
- * second timer does no harm, since it finds the batch closed.
+ * Sets the timer that closes a batch, or asks for a full batch to be closed now. That is up to the join that opened or
+ * filled it, whose parts are tried again until it is done. In case those have become dead letters, a later join sets a
+ * timer too if it finds the batch overdue. A second timer does no harm, since only the first to run closes the batch.
  */
-export function createFlushScheduler(batches: Batches, timers: Timers): (batch: Batch) => Promise<void> {
-  return async (batch) => {
+export function createFlushScheduler(timers: Timers, clock: Clock): (batch: Batch, join: JoinRef) => Promise<void> {
+  return async (batch, join) => {
     if (batch.closedAt !== undefined) return;
-    const handler = timers.of(batch.id);
-    if (isFull(batch)) {
-      await handler.sendMessage(handler.obtainMessage(FULL, batch.id));
-    } else if (!batch.flushScheduled) {
-      await handler.sendMessageAtTime(handler.obtainMessage(FLUSH, batch.id), batch.closesAt);
-      await batches.markFlushScheduled(batch.id);
-    }
+    const isNeeded = isFull(batch) || batch.opener === positionOf(join) || clock.now() > batch.closesAt + OVERDUE_MS;
+    if (!isNeeded) return;
+    const msg = closingMessage(isFull(batch) ? FULL : FLUSH, batch.id);
+    msg.setUnordered(true);
+    await timers.of(batch.id).sendMessageAtTime(msg, isFull(batch) ? clock.now() : batch.closesAt);
   };
 }

@@ -7,8 +7,10 @@ import { presentationOf } from '../../shared/rules/rule.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { immediateBatchId } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Batches, NextBatch } from '../../shared/store/batches/batches.ts';
+import { nextGenerationOf } from '../../shared/store/batches/generations.ts';
 import { type JoinRef, type Joins, newJoin } from '../../shared/store/batches/joins.ts';
 import { type Parts, toChangeRecord } from '../../shared/store/batches/parts.ts';
+import { settleAll } from './gather.ts';
 import { type Destination, openingOf, slidEnd } from './window.ts';
 
 /** A part, with only the changes that it has claimed. */
@@ -22,7 +24,7 @@ export interface JoinerOptions extends Pick<Runtime, 'settings' | 'clock' | 'tel
   batches: Batches;
   parts: Parts;
   joins: Joins;
-  scheduleFlush(batch: Batch): Promise<void>;
+  scheduleFlush(batch: Batch, join: JoinRef): Promise<void>;
 }
 
 interface Waiting extends ClaimedPart {
@@ -31,7 +33,18 @@ interface Waiting extends ClaimedPart {
   failed?: JoinRef;
 }
 
+/** One topic's parts on their way into batches. */
+interface Work {
+  to: Destination;
+  waiting: Set<Waiting>;
+  failures: Map<string, unknown>;
+  /** Whether another worker has got to a batch first. */
+  isContended: boolean;
+}
+
 const MAX_REFUSALS = 20;
+/** Under contention a worker waits this long between a topic's joins, so that all workers stay within one key's limit. */
+const PAUSE_MS = 50;
 const IDS_LOGGED = 20;
 
 /**
@@ -40,120 +53,140 @@ const IDS_LOGGED = 20;
  * another join recorded for a part resolves that one first: either it has happened, or the worker abandons it so that
  * it never can.
  *
- * The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
+ * `found` is the topic's next batch, if it has just been read. The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
  */
 export function createJoiner(
   options: JoinerOptions,
-): (to: Destination, parts: ClaimedPart[]) => Promise<Map<string, unknown>> {
+): (to: Destination, parts: ClaimedPart[], found?: NextBatch) => Promise<Map<string, unknown>> {
   const { batches, parts, joins, scheduleFlush, settings, clock, telemetry } = options;
 
-  /**
-   * Resolves the join that is recorded for a part. Returns true if the part is in no batch yet, and so has to try
-   * again.
-   */
-  async function resolveEarlierJoin(part: Waiting, abandon: Batches['abandon']): Promise<boolean> {
-    const join = await parts.intendedJoinOf(part.id);
-    part.failed = join;
-    if (!join || (await abandon(join)) || !(await joins.includes(join, part.id))) return true;
+  /** Finishes a join that has happened, in case the worker that made it did not. */
+  async function finish(join: JoinRef): Promise<void> {
     const batch = await batches.get(join.batchId);
-    if (batch) await scheduleFlush(batch);
-    return false;
+    if (batch) await scheduleFlush(batch, join);
   }
 
   /**
-   * Stores what the join adds, and then makes the one write on the batch. Returns false if the batch refused the join.
+   * Gives a function that resolves the join that is recorded for a part. It returns true if the part is in no batch
+   * yet, and so has to try again. Parts often share a join, which is then abandoned or finished once for them all.
    */
-  async function commit(
-    to: Destination,
-    join: JoinRef,
-    recorded: Waiting[],
-    { open, accountName }: NextBatch,
-  ): Promise<boolean> {
-    const changes = recorded.flatMap((part) => part.changes);
-    const counts = recorded.map(({ id, count }) => ({ id, count }));
+  function createResolver(): (part: Waiting) => Promise<boolean> {
+    const abandon = oncePerJoin((join) => batches.abandon(join));
+    const finishOnce = oncePerJoin(finish);
+    return async (part) => {
+      const join = await parts.intendedJoinOf(part.id);
+      part.failed = join;
+      if (!join || (await abandon(join)) || !(await joins.includes(join, part.id))) return true;
+      await finishOnce(join);
+      return false;
+    };
+  }
+
+  /** Stores what the join adds to its batch, and what it takes out of the batch's item. */
+  async function describe(to: Destination, join: JoinRef, members: Waiting[], next: NextBatch): Promise<void> {
+    const changes = members.flatMap((part) => part.changes);
     const missingValues = [...new Set(changes.flatMap((change) => missingValueOf(change) ?? []))];
-    await joins.describe(
-      { ...join, parts: counts },
-      {
-        tallies: countByKind(changes),
-        wants: missingValues.length > 0 ? missingValues : undefined,
-        rule: open ? undefined : presentationOf(to.rule),
-      },
-    );
-    const first = { join, receivedAt: Math.min(...recorded.map((part) => part.receivedAt)) };
-    const effect = open
-      ? { slidesTo: slidEnd(open, clock.now()) }
+    const contents = {
+      tallies: countByKind(changes),
+      wants: missingValues.length > 0 ? missingValues : undefined,
+      rule: next.open ? undefined : presentationOf(to.rule),
+    };
+    const counts = members.map(({ id, count }) => ({ id, count }));
+    await settleAll([joins.describe({ ...join, parts: counts }, contents), batches.fileDropped(next)]);
+  }
+
+  /** Makes the one write on the batch. Returns false if the join has not happened, and now never can. */
+  async function commit(to: Destination, join: JoinRef, members: Waiting[], next: NextBatch): Promise<boolean> {
+    const changes = members.flatMap((part) => part.changes);
+    const first = { join, receivedAt: Math.min(...members.map((part) => part.receivedAt)) };
+    const effect = next.open
+      ? { slidesTo: slidEnd(next.open, clock.now()) }
       : { opening: openingOf(to, first, settings, clock.now()) };
-    const newestName = changes.findLast((change) => change.accountName)?.accountName;
-    const batch = await batches.join(join, total(counts), { ...effect, accountName: newestName ?? accountName });
-    if (!batch) return false;
+    const accountName = changes.findLast((change) => change.accountName)?.accountName ?? next.accountName;
+    const batch = await batches.join(join, changes.length, { ...effect, accountName, startsGeneration: next.isNew });
+    // The SDK's resend of a join that has happened is refused too.
+    if (!batch && (await batches.abandon(join))) return false;
     const changeIds = changes.slice(0, IDS_LOGGED).map(({ id }) => id);
-    telemetry.info('Changes joined a batch', {
-      topic: to.topic,
-      batchId: batch.id,
-      changes: changes.length,
-      changeIds,
-    });
-    await scheduleFlush(batch);
+    const fields = { topic: to.topic, batchId: join.batchId, changes: changes.length, changeIds };
+    telemetry.info('Changes joined a batch', fields);
+    await (batch ? scheduleFlush(batch, join) : finish(join));
     return true;
   }
 
   /**
-   * Tries one join, with as many of the waiting parts as the batch has room for. Parts that are done leave `waiting`.
+   * Chooses a batch, and as many of the waiting parts as it has room for. A part is never split, so a batch can end up
+   * with more than its maximum. Workers that could each fill a batch would only keep refusing each other the next
+   * window's, so after a refusal such parts take a batch of their own.
    */
-  async function tryJoin(to: Destination, waiting: Set<Waiting>, failures: Map<string, unknown>): Promise<void> {
-    const window = await batches.next(to.topic);
-    const next = to.mode === 'window' ? window : { ...window, id: immediateBatchId(window.id), open: undefined };
-    const { id, open } = next;
-    const join = newJoin(id, clock.now());
-    // A part is never split, so a batch can end up with more than its maximum.
-    const chosen = firstToReach(
-      waiting,
-      open ? open.maxChanges - open.count : (to.rule.maxChanges ?? settings.maxChanges),
-    );
-    const each = (group: Waiting[], step: (part: Waiting) => Promise<void>): Promise<unknown> =>
-      Promise.all(
-        group.map((part) => step(part).catch((error) => waiting.delete(part) && failures.set(part.id, error))),
-      );
-    // A join is abandoned once, and not once for each of its parts, because the batch is the most written item.
-    const abandoning = new Map<string, Promise<boolean>>();
-    const abandon = (ref: JoinRef): Promise<boolean> => {
-      const result = abandoning.get(ref.token) ?? batches.abandon(ref);
-      abandoning.set(ref.token, result);
-      return result;
-    };
-    const settle = async (part: Waiting): Promise<void> => {
-      if (!(await resolveEarlierJoin(part, abandon))) waiting.delete(part);
-    };
-
-    const accepted = new Set<Waiting>();
-    await each(chosen, async (part) => {
-      const arrival = { callbackId: callbackIdOf(part.id), receivedAt: part.receivedAt };
-      const records = part.changes.map((change) => toChangeRecord(change, arrival));
-      if (await parts.recordIntendedJoin(part.id, records, join, part.failed)) accepted.add(part);
-      else await settle(part);
+  function choose({ to, waiting, isContended }: Work, window: NextBatch): { next: NextBatch; chosen: Waiting[] } {
+    const open = to.mode === 'window' ? window.open : undefined;
+    const room = open ? open.maxChanges - open.count : (to.rule.maxChanges ?? settings.maxChanges);
+    const chosen = firstToReach(waiting, room);
+    const isOwn = to.mode !== 'window' || (isContended && !open && total(chosen) >= room);
+    const own = (): NextBatch => ({
+      id: immediateBatchId(window.id),
+      accountName: window.accountName,
+      ...nextGenerationOf(),
     });
-    const recorded = chosen.filter((part) => accepted.has(part));
-    if (recorded.length === 0) return;
-    if (await commit(to, join, recorded, next)) for (const part of recorded) waiting.delete(part);
-    else await each(recorded, settle);
+    return { next: isOwn ? own() : window, chosen };
   }
 
-  return async (to, claimed) => {
+  /** Tries one join. Parts that are done, or have failed, leave `waiting`. */
+  async function tryJoin(work: Work, window: NextBatch): Promise<void> {
+    const { to, waiting, failures } = work;
+    const { next, chosen } = choose(work, window);
+    const join = newJoin(next.id, clock.now(), next.generation);
+    const resolveEarlierJoin = createResolver();
+
+    async function record(part: Waiting): Promise<Waiting[]> {
+      try {
+        const arrival = { callbackId: callbackIdOf(part.id), receivedAt: part.receivedAt };
+        const records = part.changes.map((change) => toChangeRecord(change, arrival));
+        if (await parts.recordIntendedJoin(part.id, records, join, part.failed)) return [part];
+        if (!(await resolveEarlierJoin(part))) waiting.delete(part);
+      } catch (error) {
+        waiting.delete(part);
+        failures.set(part.id, error);
+      }
+      return [];
+    }
+
+    // A join of one part happens with that part or not at all, so it can be described before the part is recorded.
+    const isSingle = chosen.length === 1;
+    const recording = Promise.all(chosen.map(record));
+    await settleAll<unknown>([recording, ...(isSingle ? [describe(to, join, chosen, next)] : [])]);
+    const members = (await recording).flat();
+    if (members.length === 0) return;
+    if (!isSingle) await describe(to, join, members, next);
+    if (await commit(to, join, members, next)) for (const part of members) waiting.delete(part);
+    else for (const part of members) part.failed = join;
+  }
+
+  return async (to, claimed, found) => {
     const distinct = new Map(claimed.map((part) => [part.id, { ...part, count: part.changes.length }]));
     const waiting = new Set<Waiting>([...distinct.values()].sort((a, b) => a.receivedAt - b.receivedAt));
-    const failures = new Map<string, unknown>();
+    const work: Work = { to, waiting, failures: new Map(), isContended: false };
     try {
-      for (let refusals = 0; waiting.size > 0; ) {
+      for (let refusals = 0, window = found; waiting.size > 0; window = undefined) {
         const before = waiting.size;
-        await tryJoin(to, waiting, failures);
-        if (waiting.size < before) continue;
-        if (++refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
-        if (refusals > 2) await sleep(Math.random() * 10 * refusals);
+        await tryJoin(work, window ?? (await batches.next(to.topic)));
+        refusals = waiting.size < before ? 0 : refusals + 1;
+        if (refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
+        if (work.isContended && waiting.size > 0) await sleep(PAUSE_MS * (1 + Math.random() * refusals));
+        work.isContended ||= refusals > 0;
       }
     } catch (error) {
-      for (const part of waiting) failures.set(part.id, error);
+      for (const part of waiting) work.failures.set(part.id, error);
     }
-    return failures;
+    return work.failures;
+  };
+}
+
+function oncePerJoin<T>(step: (join: JoinRef) => Promise<T>): (join: JoinRef) => Promise<T> {
+  const results = new Map<string, Promise<T>>();
+  return (join) => {
+    const result = results.get(join.token) ?? step(join);
+    results.set(join.token, result);
+    return result;
   };
 }

@@ -21,12 +21,14 @@ export function createQueues({ resources, aws }: Runtime): Queues {
  * Sends messages about a batch to the deliver function. Each has its topic as its group, so none starves the others.
  * Those for webhooks take the queue of their own, if there is one.
  */
-export function createDeliverer(runtime: Runtime): (batchId: string, msg: Message) => Promise<void> {
-  const { messenger } = createQueues(runtime);
+export function createDeliverer(
+  runtime: Runtime,
+): (batchId: string, msg: Message, delaySeconds?: number) => Promise<void> {
+  const queues = createQueues(runtime);
   const { deliveries, webhooks = deliveries } = runtime.resources.queues;
-  return (batchId, msg) => {
+  return (batchId, msg, delaySeconds) => {
     const { queueUrl } = msg.what === POST_PAGE ? webhooks : deliveries;
-    return messenger({ queueUrl }).send(msg, { group: parseBatchId(batchId).topicKey });
+    return queues.send({ queueUrl }, [{ msg, group: parseBatchId(batchId).topicKey, delaySeconds }]);
   };
 }
 

@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { withOnePreview, withoutText } from '../../shared/batching/kind-counts.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
 import { heldUntil, scheduleOf } from '../../shared/rules/schedule.ts';
@@ -7,6 +8,8 @@ import type { Page } from '../../shared/store/history/deliveries.ts';
 import { isAboutToBeSent, MARGIN_MS, scheduleSummary } from '../common/summaries.ts';
 import type { Timers } from '../common/timers.ts';
 import type { DueDelivery } from './due-delivery.ts';
+
+const TOO_NEAR = 'Its quiet hours are about to end, or its digest is about to be sent';
 
 /**
  * Holds back the pushes of devices that are in quiet hours or wait for a digest, for one summary at the end of that. It
@@ -29,11 +32,17 @@ export function createHoldStep(
   ): Promise<boolean> {
     if (isAboutToBeSent(until, clock.now())) return false;
     const summaryId = summaryIdOf(batchId, until);
-    const pushes = dueDeliveries.map(({ device, kindCounts }) => ({
-      deviceId: device.id,
-      kindCounts: withOnePreview(page.rule.private ? withoutText(kindCounts) : kindCounts),
-    }));
-    await heldPushes.add(summaryId, batchId, pushes);
+    const groups = Map.groupBy(dueDeliveries, ({ kindCounts }) => JSON.stringify(kindCounts));
+    await pMap(groups.values(), (alike) => {
+      const { kindCounts } = alike[0] as DueDelivery;
+      const kept = withOnePreview(page.rule.private ? withoutText(kindCounts) : kindCounts);
+      return heldPushes.add(
+        summaryId,
+        batchId,
+        kept,
+        alike.map(({ device }) => device.id),
+      );
+    });
     await scheduleSummary(timers, summaryId, page.topic, until);
     return clock.now() < until - MARGIN_MS;
   }
@@ -42,25 +51,24 @@ export function createHoldStep(
     if (page.urgent) return dueDeliveries;
     const now = clock.now();
     const readyAt = isSummaryId(batchId) ? undefined : page.closedAt;
-    const toSend: DueDelivery[] = [];
-    for (const alike of Map.groupBy(dueDeliveries, ({ device }) => JSON.stringify(scheduleOf(device))).values()) {
-      const until = heldUntil(scheduleOf((alike[0] as DueDelivery).device), now, readyAt);
-      if (until === undefined) {
-        toSend.push(...alike);
-        continue;
-      }
+    const times = new Map<string | undefined, number | undefined>();
+    const byTime = Map.groupBy(dueDeliveries, ({ device }) => {
+      const schedule = scheduleOf(device);
+      const key = JSON.stringify(schedule);
+      if (!times.has(key)) times.set(key, heldUntil(schedule, now, readyAt));
+      return times.get(key);
+    });
+
+    async function hold([until, alike]: [number | undefined, DueDelivery[]]): Promise<void> {
+      if (until === undefined) return;
       const isHeld = await holdForSummary(batchId, page, alike, until);
       for (const due of alike) {
         due.delivery = isHeld
           ? { status: 'held', summaryId: summaryIdOf(batchId, until) }
-          : {
-              status: 'pending',
-              reason: 'Its quiet hours are about to end, or its digest is about to be sent',
-              attempts: due.attempts,
-              retryAt: until,
-            };
+          : { status: 'pending', reason: TOO_NEAR, attempts: due.attempts, retryAt: until };
       }
     }
-    return toSend;
+    await pMap(byTime, hold, { concurrency: 16 });
+    return byTime.get(undefined) ?? [];
   };
 }

@@ -39,11 +39,12 @@ export function createRecipientStep(
 
   /** Undefined if the plan can be trusted. */
   function readAgain(batchId: string, page: Page, due: Slot[]): Promise<Map<string, Subscribed>> | undefined {
-    const ids = due.map(({ id }) => id);
-    if (isSummaryId(batchId) || due.some(({ delivery }) => !isUntried(delivery)))
-      return subscriptions.subscribed(page.topic, ids);
-    const isFresh = context.clock.now() - page.closedAt < FRESH_MS;
-    return isFresh && !page.hasSubjects ? undefined : subscriptions.subscribedInRow(page.topic, ids);
+    const isFresh = context.clock.now() - page.closedAt < FRESH_MS && due.every(({ delivery }) => isUntried(delivery));
+    if (isFresh && !page.hasSubjects && !isSummaryId(batchId)) return undefined;
+    return subscriptions.subscribed(
+      page.topic,
+      due.map(({ id }) => id),
+    );
   }
 
   return async (batchId, page, due) => {

@@ -16,17 +16,23 @@ import type { Runtime } from '../../shared/runtime.ts';
 import { isBatchId, isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches, isFannedOut } from '../../shared/store/batches/batches.ts';
 import { StoreContext } from '../../shared/store/context.ts';
-import { Deliveries, sharesOf } from '../../shared/store/history/deliveries.ts';
+import { checkpointOf, Deliveries, sharesOf } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
 import { isOffer } from '../../shared/store/streams/offers.ts';
 import { createMetaApp } from '../common/meta-sync/app.ts';
 import { createDeliverer, pageMessage } from '../common/queues.ts';
 import { createSubjectKeeper } from '../common/subjects/keeper.ts';
-import { createTimers, type TimerCallback } from '../common/timers.ts';
+import { closingMessage, createTimers, type TimerCallback } from '../common/timers.ts';
 import { createAudienceTimers } from './audience-timers.ts';
 import { createFetcher } from './fetcher.ts';
 import { createMetaTimers } from './meta-timers.ts';
 import { createPlanner } from './planner.ts';
+
+/**
+ * A page that was planned before may be being sent right now. Its second message waits this long, so that it finds the
+ * outcomes recorded and pushes nothing again.
+ */
+const REPEAT_DELAY_SECONDS = 5;
 
 /**
  * The fan-out function. It runs the timers: it closes each batch when its window ends, and hands the batch's
@@ -42,44 +48,45 @@ export function createFanout(runtime: Runtime): QueueHandler {
   const deliver = createDeliverer(runtime);
 
   /**
-   * Plans and queues the batch's next page. The batch's checkpoint says which that is, so a repeated or late message
-   * does no harm.
+   * Plans and queues the batch's next page. The batch's checkpoint says which that is, and a page is planned only once,
+   * so a repeated or late message does no harm.
    */
   async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler): Promise<void> {
     if (!batch) return telemetry.warn('A batch expired before it was pushed', { batchId });
     if (isFannedOut(batch)) return;
 
     const number = batch.pages ?? 0;
-    const page = await deliveries.plan(batchId, number, await planPage(batch));
-    const audience = page.groups.reduce((sum, { devices }) => sum + devices.length, 0);
-    for (const share of sharesOf(page)) await deliver(batchId, pageMessage(batchId, number, share));
-    await batches.checkpoint(batchId, number, { audience, filtered: page.filtered.length, cursor: page.cursor });
+    const planned = await planPage(batch);
+    const page = await deliveries.plan(batchId, number, planned);
+    const isRepeat = page !== planned;
+    const checkpoint = checkpointOf(page);
+    const hasClosed = number === 0 && !isSummaryId(batchId);
+    for (const share of sharesOf(page))
+      await deliver(batchId, pageMessage(batchId, number, share), isRepeat ? REPEAT_DELAY_SECONDS : 0);
+    if (!hasClosed || page.cursor !== undefined) await batches.checkpoint(batchId, number, checkpoint);
     if (page.cursor !== undefined) await handler.sendMessage(handler.obtainMessage(NEXT_PAGE, batchId));
 
-    const closed = number === 0 && !isSummaryId(batchId);
-    if (closed) telemetry.metric('BatchSize', batch.count);
-    const fields = { topic: batch.topic, batchId, changes: batch.count, page: number, devices: audience };
-    telemetry.info(closed ? 'A batch closed' : 'A page was fanned out', fields);
+    if (hasClosed && !isRepeat) telemetry.metric('BatchSize', batch.count);
+    const fields = { topic: batch.topic, batchId, changes: batch.count, page: number, devices: checkpoint.audience };
+    telemetry.info(hasClosed ? 'A batch closed' : 'A page was fanned out', fields);
   }
 
   /**
-   * Closes the batch if its window has ended. A sliding window's end may have moved, and the timer is then set again
-   * for the new end. That is cheaper than moving the timer for every change.
+   * Closes the batch if it is full or its window has ended. Its timers can run side by side, so only the one that
+   * closed it goes on. A sliding window's end may have moved, and the timer is then set again for the new end. That is
+   * cheaper than moving the timer for every change.
    */
-  async function flush(batchId: string, handler: Handler): Promise<void> {
-    const batch = (await batches.close(batchId, { ifDue: true })) ?? (await batches.get(batchId));
-    if (!batch || batch.closedAt !== undefined) return fanOutPage(batchId, batch, handler);
-    // A fault can leave two timers for one batch. Without this check, each of them would set a next one.
-    if (!(await handler.hasMessages(FLUSH, batchId)))
-      await handler.sendMessageAtTime(handler.obtainMessage(FLUSH, batchId), batch.closesAt);
+  async function close(batchId: string, handler: Handler, { what, arg1: closer }: Message): Promise<void> {
+    const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
+    if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler);
+    // This timer is an ordered one, which can be asked for. Otherwise each duplicate would set a next one.
+    if (batch.closedAt === undefined && !(await handler.hasMessages(FLUSH, batchId)))
+      await handler.sendMessageAtTime(closingMessage(FLUSH, batchId), batch.closesAt);
   }
 
   const steps: Record<number, (batchId: string, handler: Handler, msg: Message) => Promise<void>> = {
-    [FLUSH]: flush,
-    async [FULL](batchId, handler) {
-      await fanOutPage(batchId, await batches.close(batchId), handler);
-      await handler.removeMessages(FLUSH, batchId);
-    },
+    [FLUSH]: close,
+    [FULL]: close,
     [SUMMARIZE]: async (batchId, handler, msg) =>
       fanOutPage(batchId, await batches.startClosed(batchId, msg.getData().getString('topic', '')), handler),
     [NEXT_PAGE]: async (batchId, handler) => fanOutPage(batchId, await batches.get(batchId), handler),

@@ -5,7 +5,7 @@ import { GraphError } from '../../shared/graph/graph-error.ts';
 import { LEAD_PERMISSIONS } from '../../shared/graph/permissions.ts';
 import { recordOf } from '../../shared/json.ts';
 import type { Runtime } from '../../shared/runtime.ts';
-import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
+import type { Batch } from '../../shared/store/batches/batches.ts';
 import type { FetchedValues, FetchResult } from '../../shared/store/history/fetched.ts';
 import { describeError } from '../../shared/text.ts';
 import type { MetaApp } from '../common/meta-sync/app.ts';
@@ -14,12 +14,8 @@ import type { MetaApp } from '../common/meta-sync/app.ts';
 const META_WAIT_MS = 1500;
 const MAX_LEADS = 500;
 const MAX_FIELDS = 50;
-const MAX_TOPICS = 1000;
-/** If a topic's last request to Meta ended longer ago than this, the next batch was not queued behind it. */
-const BREAK_MS = 5000;
 
 const TOO_MANY = `Only ${MAX_LEADS} leads and ${MAX_FIELDS} fields of a batch are fetched. Lower its rule's maxChanges.`;
-const NO_TIME = `Meta was not asked, since its answers for the topic's earlier batches had taken ${META_WAIT_MS} ms.`;
 const LEADS_NEED = `For leads the token needs ${LEAD_PERMISSIONS.join(', ')}, and may need a user with the task ADVERTISE. The Page's Leads Access Manager must allow the app.`;
 
 /** The Graph API read for one missing value. With `field`, the value is that member of the reply, and not all of it. */
@@ -35,36 +31,16 @@ interface ValueRead extends Read {
 export function createFetcher(
   app: MetaApp,
   store: FetchedValues,
-  { clock, telemetry }: Pick<Runtime, 'clock' | 'telemetry'>,
+  { telemetry }: Pick<Runtime, 'telemetry'>,
 ): (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched> {
-  /**
-   * For each topic, the latest stretch of time that its batches spent waiting for Meta, one after another. A topic's
-   * batches are fanned out in turn, so they share one allowance of waiting, or their waits would add up.
-   */
-  const waits = new Map<string, { from: number; until: number }>();
-
-  /** How long this batch has already been delayed by earlier batches that waited for Meta. */
-  function waitedMs(batch: Batch): number {
-    const last = waits.get(batch.topic);
-    if (!last || clock.now() - last.until > BREAK_MS) return 0;
-    // The time at which a batch filled is not stored, so its opening, the earliest possible time, stands in for it.
-    const dueAt = isFull(batch) ? batch.openedAt : batch.closesAt;
-    return Math.max(last.until - Math.max(dueAt, last.from), 0);
-  }
-
   async function ask(batch: Batch, graph: GraphClient, missingValues: MissingValue[]): Promise<FetchResult> {
     const reads = readsOf(batch.topic, missingValues);
-    const from = clock.now() - waitedMs(batch);
-    const timeoutMs = Math.floor(from + META_WAIT_MS - clock.now());
-    const results = timeoutMs > 0 ? await graph.with({ timeoutMs }).getEach(reads) : [];
-    if (waits.size >= MAX_TOPICS) waits.clear();
-    waits.set(batch.topic, { from, until: clock.now() });
-
+    const results = await graph.with({ timeoutMs: META_WAIT_MS }).getEach(reads);
     const fetched = allFailed(missingValues, TOO_MANY);
     for (const [at, { missing, field }] of reads.entries()) {
-      const result = results[at];
-      if (!result || result instanceof GraphError) {
-        fetched.problems[missing] = result ? explain(result, field === undefined) : NO_TIME;
+      const result = results[at] as (typeof results)[number];
+      if (result instanceof GraphError) {
+        fetched.problems[missing] = explain(result, field === undefined);
         continue;
       }
       fetched.values[missing] = field === undefined ? result : result[field];

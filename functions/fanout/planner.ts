@@ -12,7 +12,7 @@ import type { StoreContext } from '../../shared/store/context.ts';
 import type { Page } from '../../shared/store/history/deliveries.ts';
 import { Ledgers } from '../../shared/store/inbox/ledgers.ts';
 import { NONE, plus, totalsOf } from '../../shared/store/inbox/totals.ts';
-import { Rules } from '../../shared/store/topics/rules.ts';
+import { createRuleCache } from '../../shared/store/topics/rule-cache.ts';
 import { PAGE_SIZE } from '../../shared/wiring.ts';
 
 type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName' | 'hasSubjects' | 'webhooks'>;
@@ -26,15 +26,14 @@ export function createPlanner(
   const subscriptions = new Subscriptions(context);
   const listeners = new Listeners(context);
   const heldPushes = new HeldPushes(context);
-  const rules = new Rules(context);
+  const ruleOf = createRuleCache(context);
   const batches = new Batches(context);
   const ledgers = new Ledgers(context);
 
   async function subscribersOf(batch: Batch): Promise<Audience> {
-    const reading = joins.contentsOf(batch);
-    const used = reading.then(({ wildcards }) => wildcards);
+    const { topic, closedAt = 0, cursor } = batch;
     const [{ rule = {}, wants: missingValues, ...contents }, { items, next, hasLedger, hasSubjects }] =
-      await Promise.all([reading, listeners.pageOf(batch.topic, used, PAGE_SIZE, batch.cursor)]);
+      await Promise.all([joins.contentsOf(batch), listeners.pageOf(topic, closedAt, PAGE_SIZE, cursor)]);
     const kindCounts = missingValues
       ? withFetched(contents.tallies, await fetchValues(batch, missingValues))
       : contents.tallies;
@@ -52,9 +51,9 @@ export function createPlanner(
    * The audience of a summary: the devices with held pushes. A summary uses the rule as it is now, and leaves out the
    * changes that a device's subscription no longer covers.
    */
-  async function heldAudienceOf({ id, topic, cursor }: Batch): Promise<Audience> {
+  async function heldAudienceOf({ id, topic, cursor, closedAt = 0 }: Batch): Promise<Audience> {
     const [rule, { items, next }, { accountName }] = await Promise.all([
-      rules.of(topic),
+      ruleOf(topic, closedAt),
       heldPushes.list(id, PAGE_SIZE, cursor),
       batches.next(topic),
     ]);

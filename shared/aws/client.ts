@@ -26,7 +26,7 @@ interface Client {
 }
 
 /** The connections that the SDK keeps for each client. */
-const SOCKETS = 50;
+export const SOCKETS = 50;
 
 /** The configuration of an SDK client. It sets timeouts, because by default the SDK waits for ever. */
 export function clientConfig({ endpoint, region, credentials, timeoutMs: requestTimeout = 10_000 }: AwsOptions) {
@@ -42,16 +42,21 @@ export function clientConfig({ endpoint, region, credentials, timeoutMs: request
  * Limits how many requests a client makes at once. They queue here and not in the SDK, whose timeouts would count the
  * wait for a connection. Each request also goes through `options.intercept`, if there is one.
  */
-export function managed<C extends Client>(client: C, service: string, { intercept }: AwsOptions): C {
-  const send = client.send.bind(client) as (command: object, ...rest: unknown[]) => Promise<unknown>;
+export function gateOf(
+  service: string,
+  { intercept }: AwsOptions,
+): (action: string, input: object, send: () => Promise<unknown>) => Promise<unknown> {
   const inTurn = pLimit(SOCKETS);
-  client.send = (command: { input: AwsCall['input'] }, ...rest: unknown[]): Promise<unknown> => {
-    const request = (): Promise<unknown> => inTurn(send, command, ...rest);
-    if (!intercept) return request();
-    const name = command.constructor.name.replace(/Command$/, '');
-    const action = service === 'dynamodb' && name !== 'Query' ? `${name}Item` : name;
-    return intercept({ service, action, input: command.input }, request);
-  };
+  return (action, input, send) =>
+    intercept ? intercept({ service, action, input: input as AwsCall['input'] }, () => inTurn(send)) : inTurn(send);
+}
+
+/** Has all of an SDK client's requests go through a gate. */
+export function managed<C extends Client>(client: C, service: string, options: AwsOptions): C {
+  const send = client.send.bind(client) as (command: object, ...rest: unknown[]) => Promise<unknown>;
+  const gate = gateOf(service, options);
+  client.send = (command: { input: object }, ...rest: unknown[]): Promise<unknown> =>
+    gate(command.constructor.name.replace(/Command$/, ''), command.input, () => send(command, ...rest));
   return client;
 }
 

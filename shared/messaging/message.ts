@@ -39,6 +39,7 @@ export class Message {
   #target: Handler | null = null;
   #data: Bundle | null = null;
   #asynchronous = false;
+  #unordered = false;
 
   /** A blank message from the pool, or one filled in from the arguments. */
   static obtain(source?: Message | Handler | null): Message;
@@ -50,7 +51,7 @@ export class Message {
     msg.inUse = false;
     if (source instanceof Message) {
       msg.copyFrom(source);
-      msg.#asynchronous = false;
+      msg.#asynchronous = msg.#unordered = false;
       msg.#target = source.#target;
       msg.callback = source.callback;
       return msg;
@@ -71,7 +72,7 @@ export class Message {
     return readFromParcel(parcel, connect);
   }
 
-  /** The message as text, without its target or asynchronous flag. Throws if it holds what JSON would not keep. */
+  /** The message as text, without its target or flags. Throws if it holds what JSON would not keep. */
   writeToParcel(): string {
     return writeToParcel(this);
   }
@@ -81,10 +82,11 @@ export class Message {
     return writeToParcel(this, routing);
   }
 
-  /** Takes the other's contents and asynchronous flag, but not its target, callback or time. */
+  /** Takes the other's contents and flags, but not its target, callback or time. */
   copyFrom(other: Message): void {
     this.inUse = false;
     this.#asynchronous = other.#asynchronous;
+    this.#unordered = other.#unordered;
     this.what = other.what;
     this.arg1 = other.arg1;
     this.arg2 = other.arg2;
@@ -139,6 +141,18 @@ export class Message {
     this.#asynchronous = Boolean(asynchronous);
   }
 
+  isUnordered(): boolean {
+    return this.#unordered;
+  }
+
+  /**
+   * An unordered message gives up its place in the queue: it passes sync barriers, cannot be found or removed, and on a
+   * durable Looper may run beside other messages. In return, one that is due within 15 minutes costs one SQS send.
+   */
+  setUnordered(unordered: boolean): void {
+    this.#unordered = Boolean(unordered);
+  }
+
   async sendToTarget(): Promise<void> {
     if (!this.#target) throw new IllegalStateError('This message has no target. Obtain it from a Handler.');
     await this.#target.sendMessage(this);
@@ -156,7 +170,7 @@ export class Message {
     this.what = this.arg1 = this.arg2 = this.when = 0;
     this.obj = this.replyTo = this.callback = this.#target = this.#data = null;
     this.sendingUid = -1;
-    this.#asynchronous = false;
+    this.#asynchronous = this.#unordered = false;
     this.inUse = true;
     if (pool.length < POOL_SIZE) pool.push(this);
   }

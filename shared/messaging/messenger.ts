@@ -15,6 +15,7 @@ export interface Routing {
   to?: Recipient;
   task?: string;
   async?: boolean;
+  unordered?: boolean;
 }
 
 /** A `Message`, as far as a Messenger needs to know it. */

@@ -1,8 +1,6 @@
 // The built bundles, each in a process of its own as on Lambda, around emulators and simulated services in this one.
 
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import pLimit from 'p-limit';
@@ -12,15 +10,12 @@ import { listen } from '../../local/listen.ts';
 import { localSecrets } from '../../local/secrets.ts';
 import { startPushServices } from '../../local/simulated/push-services.ts';
 import { signCallback } from '../../shared/callbacks/signature.ts';
-import { recordOf } from '../../shared/json.ts';
 import { systemClock } from '../../shared/messaging/clock.ts';
 import { poll } from '../../shared/messaging/sqs/poller.ts';
 import { readSettings, SETTING_VARIABLES } from '../../shared/settings/settings.ts';
-import { FUNCTIONS, INSTALLATION_VARIABLE, kindOf, QUEUES, SECRET_GROUPS } from '../../shared/wiring.ts';
+import { FUNCTIONS, kindOf, QUEUES } from '../../shared/wiring.ts';
+import { environmentOf, startEnvironment } from './environment.ts';
 import { inChildProcess } from './measure.ts';
-
-/** The heap of a 256 MB function. Without a limit, V8 sizes itself to this machine. */
-const HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
 
 /** Queues are not read before `started` resolves. `feeds` has batch sizes, by queue, other than the default ones. */
 export async function deploy(variables, options = {}) {
@@ -40,39 +35,25 @@ export async function deploy(variables, options = {}) {
     hasStream && (await startGateway((event) => stream(event), { clock: systemClock, telemetry: console }));
   const sockets = createServer().on('upgrade', (...request) => gateway.upgrade(...request));
   cleanup.defer(() => sockets.close());
-  const env = {
-    ...Object.fromEntries(
-      Object.entries(SETTING_VARIABLES).map(([name, variable]) => [variable, String(services.settings[name] ?? '')]),
-    ),
-    [INSTALLATION_VARIABLE]: JSON.stringify({
-      stackName: 'Bench',
-      // The functions reach the gateway at this address. Devices reach it at `sockets`.
-      resources: { ...resources, streamUrl: gateway ? gateway.endpoint.replace('http', 'ws') : undefined },
-      secretArns: recordOf(SECRET_GROUPS, (group) => group),
-    }),
-    POWERTOOLS_LOG_LEVEL: variables.POWERTOOLS_LOG_LEVEL,
-    AWS_REGION: 'us-east-1',
-    AWS_ACCESS_KEY_ID: 'test',
-    AWS_SECRET_ACCESS_KEY: 'test',
-    AWS_EC2_METADATA_DISABLED: 'true',
-    AWS_ENDPOINT_URL: aws.sqs.endpoint,
-    AWS_ENDPOINT_URL_DYNAMODB: aws.dynamodb.endpoint,
-    AWS_ENDPOINT_URL_SECRETS_MANAGER: await listen(secretsManager),
-  };
+  // The functions reach the gateway at this address. Devices reach it at `sockets`.
+  const streamUrl = gateway ? gateway.endpoint.replace('http', 'ws') : undefined;
+  const env = environmentOf(
+    { aws, resources: { ...resources, streamUrl } },
+    {
+      ...Object.fromEntries(
+        Object.entries(SETTING_VARIABLES).map(([name, variable]) => [variable, String(services.settings[name] ?? '')]),
+      ),
+      POWERTOOLS_LOG_LEVEL: variables.POWERTOOLS_LOG_LEVEL,
+      AWS_ENDPOINT_URL_SECRETS_MANAGER: await listen(secretsManager),
+    },
+  );
 
   const usage = { peakMb: {}, cpuSeconds: 0, longestMs: {}, failed: 0 };
-  async function startEnvironment(name) {
-    const child = fork(new URL('lambda-process.ts', import.meta.url), [name, cpuShare], {
-      env,
-      execArgv: HEAP,
-      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-    });
-    cleanup.defer(() => child.kill());
-    await once(child, 'message');
+  async function startMeasured(name) {
+    const environment = cleanup.use(await startEnvironment(name, { env, cpuShare }));
     return async (event) => {
       const start = performance.now();
-      child.send({ event, deadline: Date.now() + FUNCTIONS[name].timeoutSeconds * 1000 });
-      const [reply] = await once(child, 'message');
+      const reply = await environment.invoke(event);
       usage.peakMb[name] = reply.peakMb;
       usage.cpuSeconds += reply.cpuSeconds;
       usage.longestMs[name] = Math.max(usage.longestMs[name] ?? 0, performance.now() - start);
@@ -82,7 +63,7 @@ export async function deploy(variables, options = {}) {
   }
 
   async function startFunction(name) {
-    const idle = await Promise.all(Array.from({ length: concurrency }, () => startEnvironment(name)));
+    const idle = await Promise.all(Array.from({ length: concurrency }, () => startMeasured(name)));
     const limit = pLimit(concurrency);
     return (event) =>
       limit(() => {

@@ -1,5 +1,5 @@
 // One Lambda execution environment: a built bundle, given one event at a time.
-const { handler } = await import(`../../dist/lambda/${process.argv[2]}/index.mjs`);
+const { handler } = await import(process.argv[2]);
 
 /** Lambda gives a small function a share of a core. This stands still for as long as it has used more. */
 function keepTo(cpuShare) {

@@ -1,5 +1,6 @@
 import { FUNCTIONS, QUEUES } from '../../shared/wiring.ts';
 import { bytesOf, INDEXES } from '../simulation/cloud/table.ts';
+import { KeyLoads } from './hot-keys.ts';
 
 /** What Powertools adds to a line. */
 const LINE_BYTES = 250;
@@ -9,7 +10,7 @@ const INVOCATION_BYTES = 400;
 const ITEM_BYTES = 100;
 const unitsOf = (bytes, size) => Math.max(Math.ceil(bytes / size), 1);
 
-/** Counts what a simulated cloud would be billed for from now on, by AWS's rounding rules. */
+/** Counts what a simulated cloud would be billed for from now on, by AWS's rounding rules, and each key's load. */
 export function meter(cloud) {
   const used = {
     requests: 0,
@@ -24,15 +25,13 @@ export function meter(cloud) {
     logBytes: 0,
     storedBytes: 0,
   };
-  /** By partition key, of the table or an index, and by second. */
-  const writes = new Map();
+  const keys = { writeUnits: new KeyLoads(cloud), readUnits: new KeyLoads(cloud) };
 
-  function write(key, units) {
-    const seconds = writes.get(key) ?? new Map();
-    const second = Math.floor(cloud.scheduler.now / 1000);
-    writes.set(key, seconds.set(second, (seconds.get(second) ?? 0) + units));
-    used.writeUnits += units;
+  function count(unit, key, units) {
+    keys[unit].add(key, units);
+    used[unit] += units;
   }
+  const write = (key, units) => count('writeUnits', key, units);
 
   // A refused write costs as much as one that is made.
   cloud.table.on('write', ({ pk, before, after }) => {
@@ -44,12 +43,9 @@ export function meter(cloud) {
       for (const item of [before, after]) if (item?.[partitionKey]) write(`index ${item[partitionKey]}`, 1);
     }
   });
-  cloud.table.on('read', ({ items, consistent }) => {
-    used.readUnits +=
-      unitsOf(
-        items.reduce((sum, item) => sum + bytesOf(item), 0),
-        4096,
-      ) / (consistent ? 1 : 2);
+  cloud.table.on('read', ({ pk, items, consistent }) => {
+    const bytes = items.reduce((sum, item) => sum + bytesOf(item), 0);
+    count('readUnits', pk, unitsOf(bytes, 4096) / (consistent ? 1 : 2));
   });
   cloud.on('call', ({ service, input }) => {
     used.requests++;
@@ -68,10 +64,5 @@ export function meter(cloud) {
   cloud.on('log', (...line) => {
     used.logBytes += JSON.stringify(line).length + LINE_BYTES;
   });
-
-  function hottest() {
-    const peaks = [...writes].map(([key, seconds]) => ({ key, units: Math.max(...seconds.values()) }));
-    return peaks.sort((a, b) => b.units - a.units)[0];
-  }
-  return { used, hottest };
+  return { used, keys };
 }

@@ -10,6 +10,7 @@ import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';
 import { between, reseed } from '../simulation/cloud/chance.ts';
 import { Installation } from '../simulation/installation.ts';
+import { throttle } from './hot-keys.ts';
 import { meter } from './meter.ts';
 
 /** An AWS request takes 10 ms on average, and a push 100 ms. */
@@ -44,18 +45,26 @@ async function addSubjects(cloud, count, topics, preferences) {
 
 /**
  * Sends WhatsApp messages, each with a text of its own, evenly over the topics. Gives what that used. With `subjects`,
- * which has their devices' preferences, each device is that of a subject with two more topics.
+ * which has their devices' preferences, each device is that of a subject with two more topics. Otherwise each has the
+ * `preferences`. With `isThrottled`, keys have their limits.
  */
 export async function runWorkload(options) {
-  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, rule, subjects, ...props } = options;
+  const { callbacks = 1, perSecond = 1, changes = 1, topics = 1, devices = 1, ...others } = options;
+  const { rule, subjects, preferences, isThrottled, ...props } = others;
   const cloud = await newInstallation(rule, props);
   if (subjects) await addSubjects(cloud, devices, [0, 1, 2].map(topicOf), subjects);
   for (let n = 0; !subjects && n < topics * devices; n++) {
-    const { id } = await new Devices(cloud.store).register(randomUUID(), newRegistration());
+    const { id } = await new Devices(cloud.store).register(randomUUID(), newRegistration(), preferences);
     await new Subscriptions(cloud.store).put(id, { topic: topicOf(n % topics) });
   }
 
   const measured = meter(cloud);
+  const refused = isThrottled && throttle(cloud, measured.keys);
+  const start = cloud.scheduler.now;
+  let countedBy = start;
+  cloud.on('log', (_level, message) => {
+    if (message === 'Changes joined a batch') countedBy = cloud.scheduler.now;
+  });
   for (let n = 0; n < callbacks; n++) {
     cloud.scheduler.after((1000 * n) / perSecond, () => {
       const id = String(1 + (n % topics));
@@ -63,10 +72,10 @@ export async function runWorkload(options) {
       cloud.post(sample('whatsapp.message', { id, count: changes, text }).body);
     });
   }
-  const sentBy = cloud.scheduler.now + (1000 * callbacks) / perSecond;
   await cloud.scheduler.run();
   assert.equal(total(cloud.sends), callbacks * changes * devices);
-  return { ...measured, lagMs: cloud.sends.at(-1).at - sentBy, pushes: cloud.sends.length };
+  const countedPerSecond = (1000 * callbacks) / (countedBy - start);
+  return { ...measured, countedPerSecond, refused: refused?.count, pushes: cloud.sends.length };
 }
 
 export async function runSweep() {

@@ -59,7 +59,7 @@ test("however many workers are allowed, the aggregator's invocations stay few or
       )
       .sort();
   expect(feeds({ maxConcurrency: 200 })).toEqual(['20,10,', '200,10,', '200,4,']);
-  expect(feeds({ maxConcurrency: 200, highVolume: true })).toEqual(['200,10,', '200,4,', '80,20,1']);
+  expect(feeds({ maxConcurrency: 200, highVolume: true })).toEqual(['200,10,', '200,4,', '40,50,1']);
 });
 
 test("with 512 MB, no function has more, and the aggregator's invocations hold fewer callbacks", () => {

@@ -28,14 +28,15 @@ test('a burst becomes one push when the window ends, and not before', async () =
   });
 });
 
-test('a batch that fills goes at once, and its flush is removed', async () => {
+test("a batch that fills goes at once, and its window's end then pushes nothing", async () => {
   const { page, device } = await subscribed();
   await pipeline.send(sample('page.comment', { ...page, count: 30 }));
   await pipeline.send(sample('page.comment', { ...page, count: 30 }));
   expect(counts(device)).toEqual([60]);
   pipeline.calls.length = 0;
   await pipeline.advance(WINDOW_MS);
-  expect(pipeline.calls.filter(({ input }) => input.Key?.pk.startsWith('batches#'))).toEqual([]);
+  expect(pipeline.calls.filter(({ caller }) => caller === 'deliver')).toEqual([]);
+  expect(counts(device)).toEqual([60]);
 });
 
 test('a redelivery counts for nothing, eight days later too', async () => {

@@ -94,15 +94,17 @@ test('without a token, Meta is not asked, and the reason says how to store one',
   expect((await changesOf(page))[0].fetchProblem).toContain(`graphpush meta token ${page.topic}`);
 });
 
-test("while Meta hangs, a topic's batches share one wait, and later ones ask again", async () => {
+test("while Meta hangs, a topic's batches wait side by side, and later ones ask again", async () => {
   const { page, user } = await leadsUser();
   await api.call('PUT', `/rules/${page.topic}`, { maxChanges: 1 });
   const realFetch = fetch;
   const asked = [];
+  const waitingAtOnce = [];
   const queued = Promise.withResolvers();
   const hanging = vi.spyOn(globalThis, 'fetch').mockImplementation((url, init) => {
     if (!String(url).startsWith(meta.origin)) return realFetch(url, init);
-    asked.push(url);
+    asked.push(init.signal);
+    waitingAtOnce.push(asked.filter(({ aborted }) => !aborted).length);
     return once(init.signal, 'abort').then(() => Promise.reject(init.signal.reason));
   });
   onTestFinished(() => hanging.mockRestore());
@@ -116,7 +118,7 @@ test("while Meta hangs, a topic's batches share one wait, and later ones ask aga
   await expect.poll(() => changesOf(page)).toHaveLength(5);
   queued.resolve();
   await pipeline.settle();
-  expect([user.device.inbox.length, asked.length]).toEqual([5, 1]);
+  expect([user.device.inbox.length, waitingAtOnce]).toEqual([5, [1, 2, 3, 4, 5]]);
 
   hanging.mockRestore();
   await pipeline.advance(60_000);

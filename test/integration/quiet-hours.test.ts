@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
-import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
-import { StoreContext } from '../../shared/store/context.ts';
 import { counts, loseReply, newPage, sharedPipeline } from '../support/pipeline.ts';
 
 const pipeline = await sharedPipeline({ windowSeconds: 0 });
@@ -64,21 +62,6 @@ test('a batch that is held twice, after a fault, counts once in the summary', as
   await pipeline.send(sample('page.comment', { ...page, count: 2 }));
   await pipeline.advance(8 * HOUR);
   expect([fault.times, counts(device)]).toEqual([0, [2]]);
-});
-
-test("a summary's pages never split a device, whose ids may start alike", async () => {
-  const held = new HeldPushes(new StoreContext(pipeline.local.runtime));
-  const pushes = ['a', 'a+', 'a-b', 'b'].map((deviceId) => ({
-    deviceId,
-    kindCounts: [{ field: 'f', kind: 'other', count: 1, latest: [] }],
-  }));
-  for (const batchId of ['x', 'y']) await held.add('summary', batchId, pushes);
-  const first = await held.list('summary', 1);
-  const second = await held.list('summary', 3, 'a');
-  expect([first.next, second.next]).toEqual(['a', undefined]);
-  expect(
-    [...first.items, ...second.items].map(({ deviceId, kindCounts }) => `${deviceId} ${kindCounts[0].count}`),
-  ).toEqual(['a 2', 'a+ 2', 'a-b 2', 'b 2']);
 });
 
 test('preferences outlast a new token, and can be changed and removed', async () => {

@@ -2,7 +2,7 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DynamoDBDocumentClient, PutCommand } from '@aws-sdk/lib-dynamodb';
 import { expect, onTestFinished, test } from 'vitest';
 import { createQueue } from '../../local/provision.ts';
-import { Table } from '../../shared/aws/table.ts';
+import { ITEM_FORMAT, Table } from '../../shared/aws/table.ts';
 import {
   DurableLoopers,
   Handler,
@@ -151,7 +151,7 @@ test('so is a queue message, and the receiving side stamps the sender', async ()
 
 test.each([
   ['parcel', ({ parcel }) => ({ parcel: parcel.replace('"v":1', '"v":2') })],
-  ['entry', () => ({ v: 2 })],
+  ['entry', () => ({ v: ITEM_FORMAT + 1 })],
 ])("a later version's %s keeps its place while a deploy may bring its reader", async (_what, change) => {
   const { name, handler, after, deadLetters } = await setUp(undefined, { maxAttempts: 2 });
   for (const what of [1, 2]) await handler.sendEmptyMessage(what);
@@ -160,7 +160,7 @@ test.each([
   expect([await after(), await deadLetters()]).toEqual([[], []]);
   expect([await after(3_600_000), await deadLetters()]).toMatchObject([
     [2],
-    [{ reason: expect.stringContaining('format 2') }],
+    [{ reason: expect.stringMatching(/has format \d, newer/) }],
   ]);
 });
 

@@ -22,12 +22,12 @@ export function chooseRule() {
   };
 }
 
-export function newEntry({ scheduler }) {
+const SAMPLES = ['page.reply', 'page.message', 'page.post', 'page.own-comment', 'page.lead'];
+
+export function newEntry({ scheduler }, samples = SAMPLES) {
   const text = chance(0.005) ? randomBytes(40_000).toString('base64') : 'Hello';
   const options = { id: oneOf('1', ...PAGES), count: oneOf(1, 1, 3), time: scheduler.now, text };
-  return JSON.parse(
-    sample(oneOf('page.reply', 'page.message', 'page.post', 'page.own-comment', 'page.lead'), options).body,
-  ).entry[0];
+  return JSON.parse(sample(oneOf(...samples), options).body).entry[0];
 }
 
 /** Meta sends each entry, some of them again in other company, and retries what is not acknowledged. */

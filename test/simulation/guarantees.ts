@@ -105,8 +105,7 @@ export async function checkLeads(cloud, isCalm) {
   for (const { topic, kind, ref, text, fetchProblem } of await changesOf(cloud)) {
     if (kind !== 'lead') continue;
     if (topic === 'page:1') assert.doesNotMatch(fetchProblem ?? '', /needs an access token/);
-    if (fetchProblem)
-      assert.ok(topic !== 'page:1' || !isCalm || /earlier batches|no answer/.test(fetchProblem), fetchProblem);
+    if (fetchProblem) assert.ok(topic !== 'page:1' || !isCalm || /no answer/.test(fetchProblem), fetchProblem);
     else
       assert.ok(
         text === answerOf(ref.leadId) && cloud.leadsGiven.has(ref.leadId),
@@ -116,7 +115,8 @@ export async function checkLeads(cloud, isCalm) {
 }
 
 export async function outcomesOf({ store }, batchId) {
-  const batch = await new Batches(store).get(batchId);
+  const stored = await new Batches(store).get(batchId);
+  const batch = stored && (await new Deliveries(store).withCheckpoint(stored));
   const outcomes = new Map();
   assert.ok(batch && isFannedOut(batch), `Batch ${batchId} was not fanned out`);
   for (let number = 0; number < batch.pages; number++) {

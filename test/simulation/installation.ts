@@ -13,21 +13,33 @@ import { StoreContext } from '../../shared/store/context.ts';
 import { oneOf } from './cloud/chance.ts';
 import { Cloud, SECRET } from './cloud/cloud.ts';
 
-export const FUNCTIONS = {
-  webhook: createWebhook,
-  aggregate: createAggregate,
-  fanout: createFanout,
-  stream: createStream,
-  api: (runtime) => createApi(runtime),
-  deliver(runtime, current) {
-    const send = (registration, push) =>
-      current()
-        .request(current().cloud.pushService(registration.token, push, current().startedAt))
-        .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }))
-        .finally(() => current().cloud.scheduler.sleep(current().cloud.pushMs));
-    return createDeliver(runtime, { get: async () => recordOf(CHANNEL_NAMES, () => ({ send })) });
-  },
-};
+/** What creates each function, from the modules' exports. The push services are the cloud's. */
+export function functionsOf(exported) {
+  return {
+    webhook: exported.createWebhook,
+    aggregate: exported.createAggregate,
+    fanout: exported.createFanout,
+    stream: exported.createStream,
+    api: (runtime) => exported.createApi(runtime),
+    deliver(runtime, current) {
+      const send = (registration, push) =>
+        current()
+          .request(current().cloud.pushService(registration.token, push, current().startedAt))
+          .catch(() => ({ status: 'retry', reason: 'No answer', afterSeconds: 0 }))
+          .finally(() => current().cloud.scheduler.sleep(current().cloud.pushMs));
+      return exported.createDeliver(runtime, { get: async () => recordOf(CHANNEL_NAMES, () => ({ send })) });
+    },
+  };
+}
+
+export const FUNCTIONS = functionsOf({
+  createWebhook,
+  createAggregate,
+  createFanout,
+  createStream,
+  createApi,
+  createDeliver,
+});
 
 export class Installation extends Cloud {
   /** What the push services were asked and answered. */

@@ -7,12 +7,13 @@ import { Cloud } from './cloud/cloud.ts';
 import { chooseWeather } from './weather.ts';
 
 const FOLLOW_UP = 100;
+const UNORDERED = 1000;
 
 function createLoopers({ resources, aws, clock, telemetry: logger }, current) {
   async function handle(msg, handler) {
     const { cloud } = current();
     const dispatch = { what: msg.what, start: cloud.scheduler.now };
-    cloud.dispatches.push(dispatch);
+    (msg.isUnordered() ? cloud.unordered : cloud.dispatches).push(dispatch);
     await cloud.scheduler.sleep(between(0, 300));
     dispatch.end = cloud.scheduler.now;
     if (msg.arg1) await handler.sendEmptyMessage(msg.what + FOLLOW_UP);
@@ -36,25 +37,39 @@ const FUNCTIONS = {
 export async function simulateLooper(prepare) {
   // No lease can keep out a worker that stands still for longer than it lasts.
   const { isCalm, ...weather } = chooseWeather(['freeze', 'clockSkew', 'lateRequest']);
-  const cloud = prepare(Object.assign(new Cloud({ ...weather, functions: FUNCTIONS }), { dispatches: [] }));
+  const cloud = prepare(
+    Object.assign(new Cloud({ ...weather, functions: FUNCTIONS }), { dispatches: [], unordered: [] }),
+  );
   const { scheduler, dispatches } = cloud;
-  const messages = several(between(2, 8), (what) => {
+  function sendLater(what) {
     const sendIn = between(0, 1500);
     const followed = chance(0.3);
     const message = { what, followed, when: scheduler.now + sendIn + oneOf(0, 0, between(0, 3000), 1_000_000) };
-    const send = (handler) => handler.sendMessageAtTime(handler.obtainMessage(what, Number(followed), 0), message.when);
+    function send(handler) {
+      const msg = handler.obtainMessage(what, Number(followed), 0);
+      msg.setUnordered(what >= UNORDERED);
+      return handler.sendMessageAtTime(msg, message.when);
+    }
     cloud.later(sendIn, async () => {
       if (await cloud.invoke('api', send)) message.sentAt = scheduler.now;
     });
     return message;
-  });
-  watchBounds(cloud, { calls: 2 * messages.length, faults: weather.faults });
+  }
+  const messages = several(between(2, 8), sendLater);
+  const unordered = several(between(0, 3), (n) => sendLater(UNORDERED + n));
+  watchBounds(cloud, { calls: 2 * (messages.length + unordered.length), faults: weather.faults });
   cloud.later(300_000, () => Object.assign(cloud, { faults: {} }));
   await cloud.run();
   cloud.queues.wakeUps.redrive();
   await cloud.run();
 
   const runsOf = (what) => dispatches.filter((dispatch) => dispatch.what === what);
+  for (const { what, when, followed } of unordered.filter(({ sentAt }) => sentAt)) {
+    const runs = cloud.unordered.filter((dispatch) => dispatch.what === what);
+    assert.ok(runs.length > 0 && runs.every(({ start }) => start >= when), `Message ${what} was lost, or ran early`);
+    assert.ok(!followed || runsOf(what + FOLLOW_UP).length > 0, `What message ${what} sent was lost`);
+    assert.ok(!isCalm || runs.length === 1, `Message ${what} ran twice without a fault`);
+  }
   const sent = messages.filter(({ sentAt }) => sentAt);
   for (const { what, when, sentAt, followed } of sent) {
     const [first, ...repeats] = runsOf(what);

@@ -75,8 +75,7 @@ const RACES = {
     assert.equal(await state.nextSequence(), undefined);
   },
   async 'a batch is erased while its timer is on the way'({ batches, table }) {
-    await batches.markFlushScheduled(BATCH);
-    await batches.close(BATCH);
+    await batches.close(BATCH, 1);
     await batches.checkpoint(BATCH, 0, { audience: 1, filtered: 0 });
     assert.deepEqual(table.items(), []);
   },

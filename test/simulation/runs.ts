@@ -1,24 +1,33 @@
 import assert from 'node:assert/strict';
 import { simulateBackEnds } from './back-ends/story.ts';
 import { reseed } from './cloud/chance.ts';
+import { simulateDeploy } from './deploy.ts';
 import { simulateDirectPush } from './direct-push.ts';
+import { simulateFlood } from './flood.ts';
 import { simulateInboxes } from './inboxes/story.ts';
 import { simulateLooper } from './looper.ts';
 import { simulatePipeline } from './pipeline.ts';
+import { STAGED } from './races.ts';
 import { simulateStreams } from './streams/story.ts';
 
 /** Of this machine's time. The slowest runs take about a second, so only one that never ends comes near it. */
 const LIMIT_SECONDS = 60;
 
-export function* seededRuns(first, count) {
-  for (let seed = first; seed < first + count; seed++) {
-    yield { name: `the pipeline with seed ${seed}`, seed, story: simulatePipeline };
-    yield { name: `the Looper with seed ${seed}`, seed, story: simulateLooper };
-    yield { name: `a direct push with seed ${seed}`, seed, story: simulateDirectPush };
-    yield { name: `the inboxes with seed ${seed}`, seed, story: simulateInboxes };
-    yield { name: `the streams with seed ${seed}`, seed, story: simulateStreams };
-    yield { name: `the back ends with seed ${seed}`, seed, story: simulateBackEnds };
-  }
+const STORIES = {
+  'the pipeline': simulatePipeline,
+  'the Looper': simulateLooper,
+  'a direct push': simulateDirectPush,
+  'the inboxes': simulateInboxes,
+  'the streams': simulateStreams,
+  'the back ends': simulateBackEnds,
+  'a flood': simulateFlood,
+};
+
+/** A seed's runs. Those of the seed 0 are the staged races. With a `release`, a seed's one run is a deploy over it. */
+export function runsOf(seed, release = undefined) {
+  if (seed === 0) return STAGED;
+  const stories = release ? { 'a deploy': (prepare) => simulateDeploy(prepare, release.path) } : STORIES;
+  return Object.entries(stories).map(([name, story]) => ({ name: `${name} with seed ${seed}`, seed, story }));
 }
 
 /** What went wrong in a run, if anything. `watch` is given its cloud before it starts. */

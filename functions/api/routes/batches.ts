@@ -35,7 +35,7 @@ export function batchRoutes({ context }: ApiParts): Route[] {
   const heldPushes = new HeldPushes(context);
   const fetched = new FetchedValues(context);
   const batchOf = async (id: string): Promise<Batch> =>
-    found(isBatchId(id) ? await batches.get(id) : undefined, NO_BATCH);
+    deliveries.withCheckpoint(found(isBatchId(id) ? await batches.get(id) : undefined, NO_BATCH));
 
   async function fetchProblemsOf({ id, pages }: Batch): Promise<string[] | undefined> {
     const problems = new Set(Object.values((pages && (await fetched.get(id))?.problems) || {}));

@@ -1,5 +1,4 @@
 import type * as z from 'zod';
-import { Items } from '../../../shared/store/inbox/items.ts';
 import type { Subject } from '../../../shared/store/inbox/subjects.ts';
 import type { TopicView } from '../../../shared/store/inbox/views.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
@@ -16,7 +15,7 @@ import { presentSubject, setPreferences } from '../subjects.ts';
 
 /** A person's own routes. */
 export function inboxRoutes({ runtime, context, keeper, streams }: ApiParts): Route[] {
-  const { open, unreadOf, markRead } = createInboxes(context);
+  const { open, newItems, unreadOf, markRead } = createInboxes(context);
   const sendUnread = createUnreadSender(runtime, context, streams);
   const topicNames = new TopicNames(context);
   const topicFilter = { topic: topicSchema.optional() };
@@ -44,7 +43,7 @@ export function inboxRoutes({ runtime, context, keeper, streams }: ApiParts): Ro
         const subject = subjectOf(caller.scope, topic);
         const from = cursor && checkPlace(subject, topic, cursor);
         const views = await open(subject);
-        const { items, next } = await new Items(context).list(views, limit, from);
+        const { items, next } = await newItems().list(views, limit, from);
         const shown = new Set(items.map(({ change }) => change.topic));
         const names = await namesOf(views.filter(({ ledger }) => shown.has(ledger.topic)));
         const data = items.map(({ change: { id, topic, kind, time, summary, ref }, isUnread }) => {

@@ -7,6 +7,7 @@ import { type Ledger, Ledgers } from '../../../shared/store/inbox/ledgers.ts';
 import { exists, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
 import { countBetween, later, type Totals } from '../../../shared/store/inbox/totals.ts';
 import { type TopicView, unreadIn, viewsOf } from '../../../shared/store/inbox/views.ts';
+import { createRuleCache } from '../../../shared/store/topics/rule-cache.ts';
 import { INBOX_DAYS } from '../../../shared/wiring.ts';
 import { invalid, topicSchema } from '../checks.ts';
 import { Problem } from '../http.ts';
@@ -23,6 +24,8 @@ export interface Unread {
 
 export interface Inboxes {
   open(subject: Subject): Promise<TopicView[]>;
+  /** A reader of items, for one request. */
+  newItems(): Items;
   unreadOf(subject: Subject): Promise<Unread>;
   /** Resolves to what is left unread. */
   markRead(scope: Scope | undefined, what: z.output<typeof readSchema>): Promise<Unread>;
@@ -45,6 +48,8 @@ export function subjectOf(scope: Scope | undefined, topic?: string): Subject {
 }
 
 export function createInboxes(context: StoreContext): Inboxes {
+  const ruleOf = createRuleCache(context);
+  const newItems = (): Items => new Items(context, ruleOf);
   const subjects = new Subjects(context);
   const ledgers = new Ledgers(context);
 
@@ -63,7 +68,7 @@ export function createInboxes(context: StoreContext): Inboxes {
   }
 
   async function pointOf(view: TopicView | undefined, changeId: string): Promise<Totals> {
-    const item = view && (await new Items(context).get(view, changeId));
+    const item = view && (await newItems().get(view, changeId));
     if (!item) throw invalid({ field: 'upTo', message: NOT_IN_INBOX });
     return item.totals;
   }
@@ -81,6 +86,7 @@ export function createInboxes(context: StoreContext): Inboxes {
   }
 
   return {
+    newItems,
     open,
     unreadOf,
     async markRead(scope, { topic, upTo }) {

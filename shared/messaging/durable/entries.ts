@@ -25,6 +25,7 @@ export interface Entry extends Key {
   error?: string;
 }
 
+export type NewEntry = Omit<Entry, keyof Key>;
 export type Selector = Pick<Entry, 'barrier' | 'handler' | 'what' | 'task' | 'obj'>;
 
 const PREFIX = 'entry#';
@@ -45,7 +46,7 @@ export class Entries {
    * Adds an entry. Entries with the same `when` run in the order of `sequence`, which is negative for a message that is
    * sent to the front of the queue.
    */
-  async add(entry: Omit<Entry, keyof Key>, sequence: number, sweepAt?: number): Promise<void> {
+  async add(entry: NewEntry, sequence: number, sweepAt?: number): Promise<void> {
     const order = sequence < 0 ? `0${digits(Number.MAX_SAFE_INTEGER + sequence)}` : `1${digits(sequence)}`;
     // The condition keeps the SDK's resend, after a lost reply, from resetting an entry that has started to run.
     await this.#table.put(this.#item(entry, order, sweepAt), { when: 'attribute_not_exists(#pk)' });
@@ -57,7 +58,7 @@ export class Entries {
    * - `attempts = 0`: an equal entry that has already started cannot stand in for this one, and the result is then
    *   false.
    */
-  merge(entry: Omit<Entry, keyof Key>, sweepAt: number): Promise<boolean> {
+  merge(entry: NewEntry, sweepAt: number): Promise<boolean> {
     return this.#table.put(this.#item(entry, `2${fingerprint(entry.parcel)}`, sweepAt), {
       when: 'attribute_not_exists(#pk) OR #attempts = :none',
       values: { none: 0 },
@@ -134,7 +135,7 @@ export class Entries {
     await this.#table.delete({ pk, sk }, { when: 'attribute_not_exists(#running)' });
   }
 
-  #item(entry: Omit<Entry, keyof Key>, order: string, sweepAt: number | undefined): Entry {
+  #item(entry: NewEntry, order: string, sweepAt: number | undefined): Entry {
     const shard = Number.parseInt(fingerprint(this.#pk).slice(0, 2), 16) % SWEEP_SHARDS;
     const sweep = sweepAt === undefined ? {} : { sweepShard: LOOPER_KEYS + shard, sweepAt };
     return { ...entry, ...sweep, pk: this.#pk, sk: `${PREFIX}${digits(entry.when)}#${order}` };

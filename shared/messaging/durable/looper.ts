@@ -114,8 +114,21 @@ export class DurableLooper extends BaseLooper {
     return queues.messenger({ queueUrl, to: { looper: this.name, handler: handler.name } });
   }
 
-  /** @internal Points a message that has come out of a parcel at its Handler and task. */
-  route(msg: Message, { to, task, async }: Routing): Handler {
+  /**
+   * @internal Takes a message that has come through SQS. An unordered one runs here and now, without the lease, unless
+   * SQS's clock is ahead of this one.
+   */
+  async receive(msg: Message, routing: Routing): Promise<void> {
+    const handler = this.#route(msg, routing);
+    if (!routing.unordered) return void (await handler.sendMessage(msg));
+    if (msg.when > this.clock.now()) return void (await handler.sendMessageAtTime(msg, msg.when));
+    msg.inUse = true;
+    await currentLooper.run(this, () => this.dispatch(msg));
+    await this.#queue.settled();
+  }
+
+  /** Points a message that has come out of a parcel at its Handler and task. */
+  #route(msg: Message, { to, task, async, unordered }: Routing): Handler {
     const handler = to && this.#handlers.get(to.handler);
     if (!handler) throw new UndeliverableError(`This Looper has no Handler named ${JSON.stringify(to?.handler)}`);
     if (task !== undefined) {
@@ -124,6 +137,7 @@ export class DurableLooper extends BaseLooper {
     }
     msg.setTarget(handler);
     msg.setAsynchronous(async === true);
+    msg.setUnordered(unordered === true);
     return handler;
   }
 
@@ -231,7 +245,7 @@ export class DurableLooper extends BaseLooper {
   #messageOf(entry: Entry): Message {
     const parcel = openParcel(entry.parcel ?? '');
     const msg = readFromParcel(parcel, this.#backend.queues.messenger);
-    this.route(msg, parcel);
+    this.#route(msg, parcel);
     msg.when = entry.when;
     msg.inUse = true;
     return msg;

@@ -97,7 +97,7 @@ export class DurableLoopers<T> {
   async #receive(msg: Message, invocation: Invocation, routing: Routing): Promise<void> {
     const { wakeUps, table, clock } = this.#backend;
     if (routing.to && isName(routing.to.looper)) {
-      await this.#open(routing.to.looper).looper.route(msg, routing).sendMessage(msg);
+      await this.#open(routing.to.looper).looper.receive(msg, routing);
     } else if (!routing.to && msg.what === SWEEP) {
       await wakeUps.sweep(table);
     } else if (!routing.to && msg.what === WAKE && isWakeUp(msg.obj)) {

@@ -5,7 +5,7 @@ import type { Handler } from '../handler.ts';
 import type { Message, Runnable } from '../message.ts';
 import { MessageQueue, unknownBarrier } from '../message-queue.ts';
 import { checkJson } from '../parcel.ts';
-import type { Entries, Entry, Selector } from './entries.ts';
+import type { Entries, Entry, NewEntry, Selector } from './entries.ts';
 import type { LooperState } from './state.ts';
 import type { WakeUps } from './wake-ups.ts';
 
@@ -38,35 +38,31 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
 
   /** With `merge`, nothing is added if an equal message was merged for the same time and is still pending. */
   async enqueue(msg: Message, when: number, atFront: boolean, { merge = false } = {}): Promise<boolean> {
-    const { looper, entries, state, wakeUps } = this.#options;
+    const { looper, wakeUps } = this.#options;
     const handler = (msg.getTarget() as Handler).name;
     const task = this.#taskName(msg.callback);
-    const async = msg.isAsynchronous() || undefined;
-    const parcel = msg.writeForQueue({ to: { looper: looper.name, handler }, task, async });
+    const unordered = msg.isUnordered() || undefined;
+    const async = msg.isAsynchronous() || unordered;
+    // An unordered message may have no entry to hold its time, so its parcel does.
+    if (unordered) msg.when = when;
+    const parcel = msg.writeForQueue({ to: { looper: looper.name, handler }, task, async, unordered });
     const bytes = Buffer.byteLength(parcel);
     if (bytes > MAX_PARCEL_BYTES) {
       throw new ParcelError(`The message is ${bytes} bytes and a Looper takes ${MAX_PARCEL_BYTES}. Send a reference.`);
     }
-    const entry = { when, parcel, handler, task, async, what: msg.what, obj: objKey(msg.obj), attempts: 0 };
+    // No selector matches an entry that lacks these.
+    const findable = unordered ? {} : { handler, task, what: msg.what, obj: objKey(msg.obj) };
     msg.inUse = true;
-    let sequence: number | undefined;
-    try {
-      sequence = await this.#inSendingOrder(async () => {
-        const next = await state.nextSequence();
-        if (next === undefined) return undefined;
-        const sweepAt = wakeUps.sweepAt(when);
-        if (!(merge && (await entries.merge(entry, sweepAt))))
-          await entries.add(entry, atFront ? -next : next, sweepAt);
-        return next;
-      });
-      const willBeFound = this.dispatching && when <= looper.clock.now();
-      if (sequence !== undefined && !willBeFound) await wakeUps.send({ looper: looper.name, at: when });
-    } catch (error) {
+    const sending =
+      unordered && wakeUps.isNear(when)
+        ? this.#sendUnstored(parcel, when)
+        : this.#store({ ...findable, when, parcel, async, attempts: 0 }, { atFront, merge });
+    const isSent = await sending.catch((error) => {
       msg.inUse = false;
       throw error;
-    }
+    });
     msg.release();
-    return sequence !== undefined;
+    return isSent;
   }
 
   async remove(match: Match): Promise<void> {
@@ -126,6 +122,29 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
   /** Resolves when every call made so far has reached the table. It is the same promise until the next call. */
   settled(): Promise<unknown> {
     return this.#last;
+  }
+
+  /** It reads nothing, so it knows only of a quit that was made through this object. */
+  async #sendUnstored(parcel: string, at: number): Promise<boolean> {
+    const { looper, wakeUps } = this.#options;
+    await this.#last;
+    if (this.quitAt !== undefined) return false;
+    await wakeUps.sendParcel(parcel, { looper: looper.name, at });
+    return true;
+  }
+
+  async #store(entry: NewEntry, { atFront, merge }: { atFront: boolean; merge: boolean }): Promise<boolean> {
+    const { looper, entries, state, wakeUps } = this.#options;
+    const isStored = await this.#inSendingOrder(async () => {
+      const next = await state.nextSequence();
+      if (next === undefined) return false;
+      const sweepAt = wakeUps.sweepAt(entry.when);
+      if (!(merge && (await entries.merge(entry, sweepAt)))) await entries.add(entry, atFront ? -next : next, sweepAt);
+      return true;
+    });
+    const willBeFound = this.dispatching && entry.when <= looper.clock.now();
+    if (isStored && !willBeFound) await wakeUps.send({ looper: looper.name, at: entry.when });
+    return isStored;
   }
 
   /** Calls take effect in the order in which they were made, awaited or not, as they do in memory. */

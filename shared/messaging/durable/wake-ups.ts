@@ -6,8 +6,8 @@ import { entriesToSweep } from './entries.ts';
 import { SWEEP_INTERVAL_SECONDS, WAKE } from './schema.ts';
 
 /**
- * A wake-up is an SQS message that asks a worker to run a Looper, not before `at`. The Looper's own messages stay in
- * DynamoDB.
+ * A wake-up is an SQS message that asks a worker to run a Looper, not before `at`. The Looper's ordered messages stay
+ * in DynamoDB.
  */
 export interface WakeUp {
   looper: string;
@@ -37,12 +37,17 @@ export class WakeUps {
 
   /** From when the sweep should send wake-ups for a message that is due at `when`. */
   sweepAt(when: number): number {
-    return this.#isNear(when) ? Math.max(when, this.#clock.now()) + OVERDUE_MS : when - SWEEP_AHEAD_MS;
+    return this.isNear(when) ? Math.max(when, this.#clock.now()) + OVERDUE_MS : when - SWEEP_AHEAD_MS;
   }
 
   async send(...wakeUps: WakeUp[]): Promise<void> {
-    const messages = wakeUps.filter(({ at }) => this.#isNear(at)).map((wakeUp) => this.#message(wakeUp));
+    const messages = wakeUps.filter(({ at }) => this.isNear(at)).map((wakeUp) => this.#message(wakeUp));
     await this.#queues.send({ queueUrl: this.#queueUrl }, messages);
+  }
+
+  /** Sends an unordered message's parcel in place of a wake-up, so that SQS alone holds it until `at`. */
+  sendParcel(parcel: string, { looper, at }: WakeUp): Promise<void> {
+    return this.#queues.sendParcels(this.#queueUrl, [{ parcel, group: looper, delaySeconds: this.#secondsUntil(at) }]);
   }
 
   async sweep(table: Table): Promise<void> {
@@ -58,12 +63,17 @@ export class WakeUps {
     await this.send(...wakeUps);
   }
 
-  #isNear(time: number): boolean {
+  /** Whether SQS can delay a message until this time. */
+  isNear(time: number): boolean {
     return time - this.#clock.now() <= MAX_DELAY_SECONDS * 1000;
   }
 
   #message(wakeUp: WakeUp): Delayed {
-    const delaySeconds = Math.max(Math.ceil((wakeUp.at - this.#clock.now()) / 1000), 0);
+    const delaySeconds = this.#secondsUntil(wakeUp.at);
     return { msg: Message.obtain(null, WAKE, wakeUp), group: wakeUp.looper, delaySeconds };
+  }
+
+  #secondsUntil(time: number): number {
+    return Math.max(Math.ceil((time - this.#clock.now()) / 1000), 0);
   }
 }

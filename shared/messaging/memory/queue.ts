@@ -29,7 +29,8 @@ export class MemoryQueue extends MessageQueue implements PendingMessages {
     msg.inUse = true;
     msg.when = when;
     const sequence = ++this.#sequence;
-    (msg.isAsynchronous() ? this.#asynchronous : this.#ordinary).push(msg, when, atFront ? -sequence : sequence);
+    const heap = msg.isAsynchronous() || msg.isUnordered() ? this.#asynchronous : this.#ordinary;
+    heap.push(msg, when, atFront ? -sequence : sequence);
     this.#wake();
     return true;
   }
@@ -97,6 +98,7 @@ export class MemoryQueue extends MessageQueue implements PendingMessages {
 function matches(msg: Message, { target, what, callback, obj, byValue }: Match): boolean {
   return (
     msg.getTarget() === target &&
+    !msg.isUnordered() &&
     (what === undefined || msg.what === what) &&
     (callback === undefined || msg.callback === callback) &&
     (obj == null || msg.obj === obj || (byValue === true && isEqual(obj, msg.obj)))

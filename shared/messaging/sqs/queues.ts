@@ -22,11 +22,12 @@ export interface QueuesOptions {
   bucket?: Bucket;
 }
 
-/** A message that SQS is to deliver after a delay. Only wake-ups set one. */
+/** A message that SQS is to deliver after a delay. */
 export interface Delayed extends Outgoing {
   delaySeconds?: number;
 }
 
+type Written = Omit<Delayed, 'msg'> & { parcel: string };
 type Entry = Omit<SendMessageBatchRequestEntry, 'Id'> & { bytes: number };
 
 /**
@@ -49,8 +50,13 @@ export class Queues {
 
   /** @internal Resolves only when SQS has confirmed every message. */
   async send({ queueUrl, to }: Address, messages: Delayed[]): Promise<void> {
-    const parcels = messages.map(({ msg }) => msg.writeForQueue({ to }));
-    const entries = await Promise.all(messages.map((message, at) => this.#entry(parcels[at] as string, message)));
+    const parcels = messages.map(({ msg, ...options }) => ({ ...options, parcel: msg.writeForQueue({ to }) }));
+    await this.sendParcels(queueUrl, parcels);
+  }
+
+  /** @internal Like `send`, for messages that are written already. */
+  async sendParcels(queueUrl: string, parcels: Written[]): Promise<void> {
+    const entries = await Promise.all(parcels.map((written) => this.#entry(written)));
     await Promise.all(pack(entries).map((batch) => this.#sendBatch(queueUrl, batch)));
   }
 
@@ -74,7 +80,7 @@ export class Queues {
     await this.#client.send(new ChangeMessageVisibilityCommand(input));
   }
 
-  async #entry(parcel: string, { group, delaySeconds }: Delayed): Promise<Entry> {
+  async #entry({ parcel, group, delaySeconds }: Written): Promise<Entry> {
     const MessageGroupId = group === undefined || /^[!-~]{1,128}$/.test(group) ? group : fingerprint(group);
     const MessageBody = await toBody(parcel, this.#bucket);
     return { MessageBody, MessageGroupId, DelaySeconds: delaySeconds, bytes: Buffer.byteLength(MessageBody) };

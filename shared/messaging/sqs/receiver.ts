@@ -56,7 +56,8 @@ export function createReceiver(options: ReceiverOptions): QueueHandler {
     const parcel = await queues.open(record.body);
     const msg = readFromParcel(parcel, queues.messenger);
     msg.sendingUid = record.attributes.SenderId;
-    return [msg, { to: parcel.to, task: parcel.task, async: parcel.async }];
+    const { to, task, async, unordered } = parcel;
+    return [msg, { to, task, async, unordered }];
   }
 
   /** Decides between dead-letter and retry. Returns whether the record is dealt with. */

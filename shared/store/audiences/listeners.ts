@@ -1,3 +1,4 @@
+import { sharedRead } from '../../cache.ts';
 import { isWildcard } from '../../callbacks/change.ts';
 import { PROBE_TOPIC } from '../../probe.ts';
 import { stillMatching } from '../../rules/filter.ts';
@@ -24,22 +25,25 @@ const wildcardsOf = (topic: string): string[] => (topic === PROBE_TOPIC ? [] : p
 /** Finds who hears a topic. A wildcard's subscribers are stored as a topic's are, and merged in on reading. */
 export class Listeners {
   readonly #subscriptions: Subscriptions;
+  readonly #wildcardsAsOf: (time: number) => Promise<Set<string>>;
 
   constructor(context: StoreContext) {
     this.#subscriptions = new Subscriptions(context);
+    this.#wildcardsAsOf = sharedRead(() => this.#subscriptions.usedWildcards(), context.clock);
   }
 
   /**
-   * A page of a topic's listeners, by device id, which may be short or empty. Only the wildcards that are `used` cost a
-   * request.
+   * A page of a topic's listeners, by device id, which may be short or empty. A wildcard costs a request only if it
+   * was in use at the time `asOf`. One key says which are, so batches that close together share one read of it.
    */
   async pageOf(
     topic: string,
-    used: Promise<Set<string>>,
+    asOf: number,
     limit: number,
     after?: string,
   ): Promise<Omit<SubscriberPage, 'items'> & { items: Listener[] }> {
     const read = (name: string): Promise<SubscriberPage> => this.#subscriptions.pageOf(name, limit, after);
+    const used = this.#wildcardsAsOf(asOf);
     const [own, others] = await Promise.all([
       read(topic),
       used.then((names) => Promise.all(wildcardsOf(topic).flatMap((name) => (names.has(name) ? read(name) : [])))),

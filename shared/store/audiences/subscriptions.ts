@@ -54,6 +54,8 @@ const isSubscriber = (item: TopicItem): boolean => item.sk !== LEDGER_SORT_KEY &
 /** Of two writes for one holder, the one from the later revision stays, in whichever order they arrive. */
 const NOT_NEWER = 'attribute_not_exists(#holder) OR #holder <> :holder OR #revision <= :revision';
 const ENDED_SECONDS = 86_400;
+/** About 30 subscribers in a row cost as much to read as one by itself. */
+const READ_PER_DEVICE = 10;
 
 /** The topics that someone may subscribe to, and the areas to which some of those topics are limited. */
 export interface Rights {
@@ -93,6 +95,11 @@ export class Subscriptions {
     await table.put({ ...byDevice(topic, deviceId), topic, kinds, fields, areas, granted: stamp !== undefined });
     const item = { ...byTopic(topic, deviceId), kinds, fields, areas, isWebhook, ...stamp };
     return table.put(item, stamp && { when: NOT_NEWER, values: { ...stamp } });
+  }
+
+  /** The wildcards that devices have ever subscribed to. */
+  async usedWildcards(): Promise<Set<string>> {
+    return (await this.#context.table.getTogether<{ wildcards: Set<string> }>(WILDCARDS_KEY))?.wildcards ?? new Set();
   }
 
   /** Lets a device hear a topic of its subject. A filter that the device has for the topic stays. */
@@ -187,19 +194,23 @@ export class Subscriptions {
     };
   }
 
-  /** The subscriptions of those of the devices that are subscribed to the topic, by device id. */
+  /**
+   * The subscriptions of those of the devices that are subscribed to the topic, by device id. The devices of a page lie
+   * close together, so one query for their range mostly finds them all, at far less than a read for each.
+   */
   async subscribed(topic: string, deviceIds: string[]): Promise<Map<string, Interest & Partial<Stamp>>> {
-    const items = await this.#context.table.getAll<TopicItem>(deviceIds.map((id) => byTopic(topic, id)));
-    return new Map(items.filter(isSubscriber).map((item) => [item.sk, item]));
-  }
-
-  /** Like `subscribed`, for devices that follow one another among the topic's subscribers. That costs far less. */
-  async subscribedInRow(topic: string, deviceIds: string[]): Promise<Map<string, Interest & Partial<Stamp>>> {
+    if (deviceIds.length === 0) return new Map();
+    const { table } = this.#context;
     const ids = deviceIds.toSorted();
-    const values = { pk: byTopic(topic, '').pk, first: ids[0], last: ids.at(-1) };
-    const query = { where: '#pk = :pk AND #sk BETWEEN :first AND :last', values };
-    const items = await Array.fromAsync(this.#context.table.queryAll<TopicItem>(query));
-    return new Map(items.filter(isSubscriber).map((item) => [item.sk, item]));
+    const { items, next } = await table.query<TopicItem>({
+      where: '#pk = :pk AND #sk BETWEEN :first AND :last',
+      values: { pk: byTopic(topic, '').pk, first: ids[0], last: ids.at(-1) },
+      limit: ids.length * READ_PER_DEVICE,
+    });
+    const rest = await table.getAll<TopicItem>(ids.flatMap((id) => (next && id > next.sk ? byTopic(topic, id) : [])));
+    const wanted = new Set(ids);
+    const found = [...items, ...rest].filter((item) => wanted.has(item.sk) && isSubscriber(item));
+    return new Map(found.map((item) => [item.sk, item]));
   }
 
   /**

@@ -3,6 +3,14 @@ import { type Listing, type StoreContext, sortable, topicKey } from '../context.
 import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId, toBatchId } from './batch-id.ts';
+import {
+  droppedBy,
+  FiledTokens,
+  type Generations,
+  type NextGeneration,
+  nextGenerationOf,
+  setsOf,
+} from './generations.ts';
 import type { JoinRef } from './joins.ts';
 
 /**
@@ -27,20 +35,20 @@ export interface Opening {
  * A batch is a topic's changes of one window, and becomes one push for each device. One that was made by `startClosed`
  * has no `slide`, `urgent` or `opener`.
  */
-export interface Batch extends Opening {
+export interface Batch extends Opening, Generations {
   id: string;
   count: number;
-  /** The tokens of the joins that it holds. */
-  joins: Set<string>;
   /**
    * The account's name, as callbacks last gave it. Each batch copies it from the one before, which costs no request.
    */
   accountName?: string;
-  flushScheduled?: boolean;
   closedAt?: number;
+  /** The number of the timer that closed it. Only that one fans it out. */
+  closer?: number;
   /**
    * These four are the fan-out's checkpoint: how many pages were queued, how many devices are in them, how many were
-   * filtered out, and the last device's id while more pages may follow.
+   * filtered out, and where to go on while more pages may follow. A batch of one page may have no checkpoint, since
+   * that page says all of this: see `Deliveries.withCheckpoint`.
    */
   pages?: number;
   audience?: number;
@@ -49,8 +57,15 @@ export interface Batch extends Opening {
   expires: number;
 }
 
+/** What one page adds to its batch's checkpoint. */
+export interface Checkpoint {
+  audience: number;
+  filtered: number;
+  cursor?: string;
+}
+
 /** The batch that a topic's next changes should join, with the account's name from the latest batch. */
-export interface NextBatch extends Pick<Batch, 'id' | 'accountName'> {
+export interface NextBatch extends Pick<Batch, 'id' | 'accountName'>, NextGeneration {
   /** The batch itself, if a join has already opened it. */
   open?: Batch;
 }
@@ -61,7 +76,16 @@ export interface NextBatch extends Pick<Batch, 'id' | 'accountName'> {
  */
 type BatchItem = Key & Partial<Batch> & { expires: number };
 
+/** What a join does to its batch, beside adding to the count. */
+interface JoinEffect {
+  opening?: Opening;
+  slidesTo?: number;
+  accountName?: string;
+  startsGeneration?: boolean;
+}
+
 const BATCHES_PER_DAY = 1e9;
+const NOT_BEYOND = '(attribute_not_exists(#generation) OR #generation <= :latest)';
 
 export function isFull({ count = 0, maxChanges = Number.POSITIVE_INFINITY }: Partial<Batch>): boolean {
   return count >= maxChanges;
@@ -70,6 +94,8 @@ export function isFull({ count = 0, maxChanges = Number.POSITIVE_INFINITY }: Par
 export function isFannedOut({ pages, cursor }: Batch): boolean {
   return pages !== undefined && cursor === undefined;
 }
+
+const takesJoins = (item: BatchItem): boolean => item.closedAt === undefined && !isFull(item);
 
 function keyOf(id: string): Key {
   const { topicKey, sequence, suffix } = parseBatchId(id);
@@ -84,9 +110,11 @@ function idOf({ pk, sk }: Key): string {
 /** Stores batches. A topic's batches are numbered, so workers that find none open agree on which one comes next. */
 export class Batches {
   readonly #context: StoreContext;
+  readonly #filed: FiledTokens;
 
   constructor(context: StoreContext) {
     this.#context = context;
+    this.#filed = new FiledTokens(context);
   }
 
   async get(id: string): Promise<Batch | undefined> {
@@ -108,12 +136,17 @@ export class Batches {
     const key = topicKey(topic);
     const query = { where: '#pk = :pk', values: { pk: KEYS.batches + key }, descending: true, limit: 1 };
     const last = this.#context.unexpired((await this.#context.table.query<BatchItem>(query)).items[0]);
-    const at = (sequence: number): string => toBatchId({ topicKey: key, sequence });
+    const at = (sequence: number): NextBatch => ({ id: toBatchId({ topicKey: key, sequence }), ...nextGenerationOf() });
     // Numbering starts from the date, so that no id is used again after a topic's batches have all expired.
-    if (!last) return { id: at(Math.floor(this.#context.nowSeconds() / 86_400 + 1) * BATCHES_PER_DAY) };
+    if (!last) return at(Math.floor(this.#context.nowSeconds() / 86_400 + 1) * BATCHES_PER_DAY);
     const { accountName } = last;
-    if (last.closedAt !== undefined || isFull(last)) return { id: at(Number.parseInt(last.sk, 36) + 1), accountName };
-    return { id: idOf(last), open: this.#toBatch(last), accountName };
+    if (!takesJoins(last)) return { ...at(Number.parseInt(last.sk, 36) + 1), accountName };
+    return { id: idOf(last), open: this.#toBatch(last), accountName, ...nextGenerationOf(last) };
+  }
+
+  /** Files the tokens that the next join will drop from its batch, if there are any. It must come before that join. */
+  async fileDropped({ id, generation, dropped }: NextBatch): Promise<void> {
+    if (dropped) await this.#filed.put(id, droppedBy(generation), dropped);
   }
 
   /**
@@ -123,28 +156,30 @@ export class Batches {
    * - `count < maxChanges`: a full batch takes no more while its flush is on the way.
    * - `NOT contains(joins, token)`: the SDK's resend of this very write counts nothing twice.
    * - `NOT contains(abandoned, token)`: no other worker has taken these parts elsewhere.
+   * - `generation <= latest`: the join's generation still takes tokens, and a join that starts one does not go back.
    */
-  join(
-    { batchId, token }: JoinRef,
-    count: number,
-    effect: { opening?: Opening; slidesTo?: number; accountName?: string },
-  ): Promise<Batch | undefined> {
-    const { slidesTo, accountName } = effect;
+  join({ batchId, token, generation = 0 }: JoinRef, count: number, effect: JoinEffect): Promise<Batch | undefined> {
+    const { slidesTo, accountName, startsGeneration } = effect;
     const opening = effect.opening && { ...effect.opening, ...listed('batches', effect.opening.openedAt, batchId) };
+    const dropped = setsOf(droppedBy(generation));
     return this.#update(batchId, {
       set: [
         ...(opening ? unlessSet(opening) : []),
         ...(slidesTo ? ['#closesAt = :slidesTo'] : []),
         ...(accountName ? ['#accountName = :accountName'] : []),
+        ...(startsGeneration ? ['#generation = :latest'] : []),
         '#expires = :expires',
       ],
       add: ['#count :count', '#joins :tokens'],
+      remove: startsGeneration && droppedBy(generation) >= 0 ? ['#droppedJoins', '#droppedAbandoned'] : [],
       when: [
         'attribute_not_exists(#closedAt)',
         '(attribute_not_exists(#count) OR #count < #maxChanges)',
         'NOT contains(#joins, :token)',
         'NOT contains(#abandoned, :token)',
+        NOT_BEYOND,
       ].join(' AND '),
+      names: { ...setsOf(generation), droppedJoins: dropped.joins, droppedAbandoned: dropped.abandoned },
       values: {
         ...opening,
         slidesTo,
@@ -152,39 +187,46 @@ export class Batches {
         count,
         token,
         tokens: new Set([token]),
+        latest: startsGeneration ? generation : generation + 1,
         expires: this.#context.expires(),
       },
     });
   }
 
   /**
-   * Makes sure that a join whose outcome is unknown can no longer happen. Returns false if it has already happened.
+   * Makes sure that a join whose outcome is unknown can no longer happen. Returns false if it has already happened. It
+   * writes only if the batch would still take the join, which a batch that has just refused one seldom would.
    * - `NOT contains(joins, token)`: of this write and the join, exactly one succeeds.
+   * - `generation <= latest`: the join's token has not been filed away meanwhile.
    */
-  async abandon({ batchId, token }: JoinRef): Promise<boolean> {
-    const item = await this.#context.table.update(keyOf(batchId), {
+  async abandon(join: JoinRef): Promise<boolean> {
+    const { batchId, token, generation = 0 } = join;
+    const { table } = this.#context;
+    const latest = generation + 1;
+    const item = await table.get<BatchItem>(keyOf(batchId));
+    if (item && (await this.#filed.holds({ ...item, id: batchId }, join))) return false;
+    if (item && !(takesJoins(item) && (item.generation ?? 0) <= latest)) return true;
+    const abandoned = await table.update(keyOf(batchId), {
       set: ['#expires = if_not_exists(#expires, :expires)'],
       add: ['#abandoned :tokens'],
-      when: 'NOT contains(#joins, :token)',
-      values: { token, tokens: new Set([token]), expires: this.#context.expires() },
+      when: `NOT contains(#joins, :token) AND ${NOT_BEYOND}`,
+      names: setsOf(generation),
+      values: { token, tokens: new Set([token]), latest, expires: this.#context.expires() },
     });
-    return item !== undefined;
-  }
-
-  async markFlushScheduled(id: string): Promise<void> {
-    await this.#update(id, { set: ['#flushScheduled = :yes'], when: 'attribute_exists(#pk)', values: { yes: true } });
+    return abandoned !== undefined || this.abandon(join);
   }
 
   /**
-   * Closes a batch; doing so twice is harmless. Undefined if the batch has expired or, with `ifDue`, its window has not
-   * ended.
+   * Closes a batch; doing so twice is harmless, and the first `closer` stays. Undefined if the batch has expired or,
+   * with `ifDue`, its window has not ended.
    * - `closesAt <= now`: a join that has just moved a sliding window keeps it open.
    */
-  close(id: string, { ifDue = false } = {}): Promise<Batch | undefined> {
+  close(id: string, closer: number, { ifDue = false } = {}): Promise<Batch | undefined> {
+    const values = { closedAt: this.#context.clock.now(), closer };
     return this.#update(id, {
-      set: ['#closedAt = if_not_exists(#closedAt, :now)'],
-      when: ifDue ? '#closesAt <= :now OR attribute_exists(#closedAt)' : 'attribute_exists(#count)',
-      values: { now: this.#context.clock.now() },
+      set: unlessSet(values),
+      when: ifDue ? '#closesAt <= :closedAt OR attribute_exists(#closedAt)' : 'attribute_exists(#count)',
+      values,
     });
   }
 
@@ -211,11 +253,7 @@ export class Batches {
    * Records that a page was queued.
    * - `pages = page`: each page is counted once, even by a worker whose lease has lapsed.
    */
-  async checkpoint(
-    id: string,
-    page: number,
-    done: { audience: number; filtered: number; cursor?: string },
-  ): Promise<void> {
+  async checkpoint(id: string, page: number, done: Checkpoint): Promise<void> {
     await this.#update(id, {
       set: ['#pages = :next', ...(done.cursor === undefined ? [] : ['#cursor = :cursor'])],
       remove: done.cursor === undefined ? ['#cursor'] : [],
@@ -231,6 +269,6 @@ export class Batches {
 
   #toBatch(item: BatchItem | undefined): Batch | undefined {
     if (item?.count === undefined || !this.#context.unexpired(item)) return undefined;
-    return { joins: new Set(), ...item, id: idOf(item) } as Batch;
+    return { ...item, id: idOf(item) } as Batch;
   }
 }

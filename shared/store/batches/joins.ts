@@ -4,18 +4,21 @@ import { type KindCount, mergeKindCounts } from '../../batching/kind-counts.ts';
 import type { MissingValue } from '../../callbacks/missing-values.ts';
 import type { Presentation } from '../../rules/rule.ts';
 import { type Listing, type Packed, type StoreContext, sortable, topicKey } from '../context.ts';
-import { KEYS, WILDCARDS_KEY } from '../keys.ts';
+import { KEYS } from '../keys.ts';
 import { type Listed, listed, listRecent } from '../recent.ts';
 import { parseBatchId } from './batch-id.ts';
+import { FiledTokens, type Generations } from './generations.ts';
 
 /**
  * A join is one attempt to add some parts to a batch, in one write. It has happened if, and only if, the batch holds
- * its token.
+ * its token, or has filed it away.
  */
 export interface JoinRef {
   batchId: string;
   token: string;
   at: number;
+  /** Which of the batch's sets of tokens it belongs in. It is missing for the first. */
+  generation?: number;
 }
 
 export interface Join extends JoinRef {
@@ -36,9 +39,8 @@ export interface JoinContents {
 export type ListedJoin = Join & { position: string };
 
 /** What is needed of a batch to find its joins. */
-interface JoinedBatch {
+interface JoinedBatch extends Generations {
   id: string;
-  joins: Set<string>;
   opener: string;
 }
 
@@ -47,8 +49,8 @@ interface JoinItem extends Key, Join, Listed {
   expires: number;
 }
 
-export function newJoin(batchId: string, at: number): JoinRef {
-  return { batchId, token: randomBytes(6).toString('base64url'), at };
+export function newJoin(batchId: string, at: number, generation = 0): JoinRef {
+  return { batchId, token: randomBytes(6).toString('base64url'), at, generation: generation || undefined };
 }
 
 /** Where a join stands in its topic's list. */
@@ -64,9 +66,11 @@ const keyOf = (join: JoinRef): Key => ({ pk: KEYS.joins + parseBatchId(join.batc
  */
 export class Joins {
   readonly #context: StoreContext;
+  readonly #filed: FiledTokens;
 
   constructor(context: StoreContext) {
     this.#context = context;
+    this.#filed = new FiledTokens(context);
   }
 
   async describe(join: Join, contents: JoinContents): Promise<void> {
@@ -83,27 +87,23 @@ export class Joins {
     return item?.parts.some(({ id }) => id === partId) ?? false;
   }
 
-  /**
-   * Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. The wildcards that
-   * are in use are read in the same request as the first join, so they cost a lone change no request of their own.
-   */
-  async contentsOf(batch: JoinedBatch): Promise<JoinContents & { wildcards: Set<string> }> {
-    const first = batch.joins.size === 1 && { pk: KEYS.joins + parseBatchId(batch.id).topicKey, sk: batch.opener };
-    const reading = this.#context.table.getAll<JoinItem | { wildcards: Set<string> }>(
-      first ? [first, WILDCARDS_KEY] : [WILDCARDS_KEY],
-    );
-    const addUp = async (): Promise<JoinContents> => {
-      const sum: JoinContents = { tallies: [] };
-      for await (const item of first ? (await reading).filter((one) => 'contents' in one) : this.#itemsOf(batch)) {
-        const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
-        sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
-        if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
-        if (item.sk === batch.opener) sum.rule = rule;
-      }
-      return sum;
-    };
-    const [read, sum] = await Promise.all([reading, addUp()]);
-    return { ...sum, wildcards: read.find((one) => 'wildcards' in one)?.wildcards ?? new Set() };
+  /** Those of the joins that have happened. `batches` has their batches, by id. */
+  async countedAmong<T extends JoinRef>(joins: T[], batches: Map<string, JoinedBatch>): Promise<T[]> {
+    const tokens = await Promise.all([...batches.values()].map((batch) => this.#filed.allOf(batch)));
+    const byBatch = new Map([...batches.keys()].map((id, at) => [id, tokens[at]]));
+    return joins.filter(({ batchId, token }) => byBatch.get(batchId)?.has(token));
+  }
+
+  /** Adds up the contents of the joins that the batch holds, and gives the rule that it opened with. */
+  async contentsOf(batch: JoinedBatch): Promise<JoinContents> {
+    const sum: JoinContents = { tallies: [] };
+    for await (const item of this.#itemsOf(batch)) {
+      const { tallies, rule, wants } = await this.#context.unpack<JoinContents>(item.contents);
+      sum.tallies = mergeKindCounts([...sum.tallies, ...tallies]);
+      if (wants) sum.wants = [...new Set([...(sum.wants ?? []), ...wants])];
+      if (item.sk === batch.opener) sum.rule = rule;
+    }
+    return sum;
   }
 
   /** The parts that a batch holds, oldest first, and the rule that it opened with. */
@@ -138,12 +138,17 @@ export class Joins {
     return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => ({ ...item, position: item.sk })) };
   }
 
-  async *#itemsOf({ id, joins, opener }: JoinedBatch): AsyncGenerator<JoinItem> {
-    // A summary or a direct push has no joins.
-    if (joins.size === 0) return;
-    const { topicKey, sequence } = parseBatchId(id);
-    const values = { pk: KEYS.joins + topicKey, start: joins.size === 1 ? opener : `${sortable(sequence)}#` };
-    const query = { where: '#pk = :pk AND begins_with(#sk, :start)', values };
-    for await (const item of this.#context.table.queryAll<JoinItem>(query)) if (joins.has(item.token)) yield item;
+  async *#itemsOf(batch: JoinedBatch): AsyncGenerator<JoinItem> {
+    const tokens = await this.#filed.allOf(batch);
+    const { topicKey, sequence } = parseBatchId(batch.id);
+    const pk = KEYS.joins + topicKey;
+    if (tokens.size <= 1) {
+      // A summary or a direct push has no joins.
+      const only = tokens.size === 1 && (await this.#context.table.getTogether<JoinItem>({ pk, sk: batch.opener }));
+      if (only) yield only;
+      return;
+    }
+    const query = { where: '#pk = :pk AND begins_with(#sk, :start)', values: { pk, start: `${sortable(sequence)}#` } };
+    for await (const item of this.#context.table.queryAll<JoinItem>(query)) if (tokens.has(item.token)) yield item;
   }
 }

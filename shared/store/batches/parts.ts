@@ -54,6 +54,8 @@ export class Parts {
   ): Promise<boolean> {
     const item = {
       ...keyOf(partId),
+      // A version that knows no generations would look for this join's token in the wrong set.
+      ...(join.generation && { v: 2 }),
       join,
       changes: await this.#context.pack(changes),
       expires: this.#context.expires(),

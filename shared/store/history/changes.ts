@@ -9,6 +9,7 @@ import { Claims } from '../batches/claims.ts';
 import { type Join, Joins, type ListedJoin } from '../batches/joins.ts';
 import { type ChangeRecord, Parts } from '../batches/parts.ts';
 import type { Listing, StoreContext } from '../context.ts';
+import { Deliveries } from './deliveries.ts';
 import { FetchedValues, type FetchResult, noTokenFor } from './fetched.ts';
 
 export interface StoredChange extends ChangeRecord {
@@ -23,13 +24,16 @@ export interface StoredChange extends ChangeRecord {
   fetchProblem?: string;
 }
 
-/**
- * What a change needs of its batch. `planned` means that the fan-out has queued the batch's first page, so any fetching
- * of its missing values is over.
- */
-type InBatch = Pick<StoredChange, 'batchId' | 'accountName'> & { planned: boolean };
+/** What a change needs of its batch. */
+type InBatch = Pick<StoredChange, 'batchId' | 'accountName'>;
 /** A join that has happened, with what is needed of its batch. */
 type CountedJoin = ListedJoin & InBatch;
+
+/** What has come of fetching a batch's missing values. If that is over without a result, there was no token. */
+interface Fetching {
+  isOver: boolean;
+  result?: FetchResult;
+}
 
 /** Where a list of changes goes on: the position of a join, and how many of that join's changes to skip. */
 export type ChangePosition = [join: string, skip: number];
@@ -43,6 +47,7 @@ export class Changes {
   readonly #joins: Joins;
   readonly #batches: Batches;
   readonly #fetched: FetchedValues;
+  readonly #deliveries: Deliveries;
 
   constructor(context: StoreContext) {
     this.#claims = new Claims(context);
@@ -50,6 +55,7 @@ export class Changes {
     this.#joins = new Joins(context);
     this.#batches = new Batches(context);
     this.#fetched = new FetchedValues(context);
+    this.#deliveries = new Deliveries(context);
   }
 
   async get(id: string): Promise<StoredChange | undefined> {
@@ -57,8 +63,8 @@ export class Changes {
     const part = partId === undefined ? undefined : (await this.#parts.getAll([partId])).get(partId);
     const change = (await part?.changes())?.find((change) => change.id === id);
     if (!part || !change) return undefined;
-    const { accountName, pages } = (await this.#batches.get(part.batchId)) ?? {};
-    return this.#completer()(change, { batchId: part.batchId, accountName, planned: Boolean(pages) });
+    const { accountName } = (await this.#batches.get(part.batchId)) ?? {};
+    return this.#completer()(change, { batchId: part.batchId, accountName });
   }
 
   /**
@@ -129,10 +135,9 @@ export class Changes {
         let at = 0;
         const skip = String(number) === from?.[0] ? from[1] : 0;
         for (const { batchId, changes } of idsOf(number).flatMap((id) => parts.get(id) ?? [])) {
-          const { accountName, pages } = batches.get(batchId) ?? {};
+          const { accountName } = batches.get(batchId) ?? {};
           for (const change of await changes()) {
-            if (at >= skip)
-              yield [await complete(change, { batchId, accountName, planned: Boolean(pages) }), [String(number), at]];
+            if (at >= skip) yield [await complete(change, { batchId, accountName }), [String(number), at]];
             at++;
           }
         }
@@ -141,13 +146,13 @@ export class Changes {
   }
 
   async *#ofParts(
-    { id: batchId, accountName, pages }: Batch,
+    { id: batchId, accountName }: Batch,
     parts: Join['parts'],
     line: 'summary' | 'headline',
     from?: ChangePosition,
   ): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer(line);
-    const inBatch = { batchId, accountName, planned: Boolean(pages) };
+    const inBatch = { batchId, accountName };
     for (let end = parts.length; end > 0; end -= PARTS_PER_STEP) {
       const ids = parts.slice(Math.max(end - PARTS_PER_STEP, 0), end).map(({ id }) => id);
       const stored = await this.#parts.getAll(ids);
@@ -166,13 +171,13 @@ export class Changes {
   #completer(
     line: 'summary' | 'headline' = 'summary',
   ): (change: ChangeRecord, batch: InBatch) => Promise<StoredChange> {
-    const byBatch = new Map<string, FetchResult | undefined>();
-    return async (change, { batchId, accountName, planned }) => {
+    const byBatch = new Map<string, Fetching>();
+    return async (change, { batchId, accountName }) => {
       const missing = missingValueOf(change);
-      if (missing && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetched.get(batchId));
-      const result = byBatch.get(batchId);
+      if (missing && !byBatch.has(batchId)) byBatch.set(batchId, await this.#fetchingOf(batchId));
+      const { result, isOver } = byBatch.get(batchId) ?? {};
       const fetched = missing && result?.values[missing];
-      const fetchProblem = missing && (planned && !result ? noTokenFor(change.topic) : result?.problems[missing]);
+      const fetchProblem = missing && (isOver && !result ? noTokenFor(change.topic) : result?.problems[missing]);
       const description = describe(change);
       const words = missing
         ? shorten(withFetchedWords(description, missing, fetched))
@@ -191,6 +196,12 @@ export class Changes {
     };
   }
 
+  /** The page is read first, since the fan-out stores it last. */
+  async #fetchingOf(batchId: string): Promise<Fetching> {
+    const isOver = (await this.#deliveries.firstPage(batchId)) !== undefined;
+    return { isOver, result: await this.#fetched.get(batchId) };
+  }
+
   async #countedJoins(
     topic: string | undefined,
     limit: number,
@@ -202,12 +213,10 @@ export class Changes {
       : this.#joins.list(topic, limit + 1, from));
     const items = read.filter(({ at }) => at >= since);
     const batches = await this.#batches.getAll(items.map(({ batchId }) => batchId));
-    const counted = items.flatMap((join) => {
-      const batch = batches.get(join.batchId);
-      return batch?.joins.has(join.token)
-        ? { ...join, accountName: batch.accountName, planned: Boolean(batch.pages) }
-        : [];
-    });
+    const counted = (await this.#joins.countedAmong(items, batches)).map((join) => ({
+      ...join,
+      accountName: batches.get(join.batchId)?.accountName,
+    }));
     return { items: counted, next: items.length < read.length ? undefined : next };
   }
 }

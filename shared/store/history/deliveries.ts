@@ -3,6 +3,7 @@ import type { KindCount } from '../../batching/kind-counts.ts';
 import { recordOf } from '../../json.ts';
 import type { Presentation } from '../../rules/rule.ts';
 import { parseBatchId } from '../batches/batch-id.ts';
+import type { Batch, Checkpoint } from '../batches/batches.ts';
 import type { Packed, StoreContext } from '../context.ts';
 import { KEYS } from '../keys.ts';
 import { nameKey, nameOf, type TopicName } from '../topics/topic-names.ts';
@@ -75,6 +76,11 @@ export function sharesOf({ groups, webhooks = [] }: Pick<Page, 'groups' | 'webho
   return [...new Set(groups.flatMap(({ devices }) => devices.map((id) => shareOf({ webhooks }, id))))];
 }
 
+/** What a page adds to its batch's checkpoint. */
+export function checkpointOf({ groups, filtered, cursor }: Page): Checkpoint {
+  return { audience: groups.reduce((sum, { devices }) => sum + devices.length, 0), filtered: filtered.length, cursor };
+}
+
 export type Share = 'pushes' | 'webhooks';
 
 export const shareOf = ({ webhooks }: Pick<Page, 'webhooks'>, deviceId: string): Share =>
@@ -121,7 +127,7 @@ export class Deliveries {
   }
 
   /**
-   * Stores a page, and returns the one to use.
+   * Stores a page, and returns the one to use. That is the very object that it was given, if it is the first.
    * - `attribute_not_exists(pk)`: if a try before a crash has stored the page already, that one stays and is returned.
    */
   async plan(batchId: string, number: number, page: Page): Promise<Page> {
@@ -132,6 +138,18 @@ export class Deliveries {
     };
     if (await this.#context.table.put(item, { when: 'attribute_not_exists(#pk)' })) return page;
     return (await this.get(batchId, number))?.page ?? page;
+  }
+
+  /** A batch's first page. Once there is one, any fetching of the batch's missing values is over. */
+  async firstPage(batchId: string): Promise<Page | undefined> {
+    const item = this.#context.unexpired(await this.#context.table.get<PageItem>(pageKey(batchId, 0)));
+    return item && this.#context.unpack<Page>(item.page);
+  }
+
+  /** The batch with its checkpoint. Most batches have one page, and the fan-out saves the write that would say so. */
+  async withCheckpoint(batch: Batch): Promise<Batch> {
+    const page = batch.closedAt !== undefined && batch.pages === undefined && (await this.firstPage(batch.id));
+    return page ? { ...batch, ...checkpointOf(page), pages: 1 } : batch;
   }
 
   async get(batchId: string, number: number): Promise<ReadPage | undefined> {

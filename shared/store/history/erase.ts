@@ -1,4 +1,5 @@
 import type { Key } from '../../aws/table.ts';
+import { devicesKey, type Hold, isShared } from '../audiences/holds.ts';
 import { Batches } from '../batches/batches.ts';
 import type { Join } from '../batches/joins.ts';
 import { type StoreContext, topicKey } from '../context.ts';
@@ -7,7 +8,7 @@ import { ITEM_KEYS, KEYS, STORED_VALUES } from '../keys.ts';
 import { Deliveries } from './deliveries.ts';
 
 /** The attributes that can point to an object in the bucket. */
-const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems'];
+const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems', 'ids'];
 const JOINS_AT_ONCE = 25;
 
 /**
@@ -44,13 +45,12 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
       await erase(`${KEYS.pages}${batchId}#${page}`);
     }
     const movedTo = new Set<string | undefined>();
-    await erase(
-      KEYS.heldPushes + batchId,
-      undefined,
-      async (held: { movedTo?: string }) => void movedTo.add(held.movedTo),
-    );
+    await erase(KEYS.heldPushes + batchId, undefined, async (hold: Hold) => {
+      movedTo.add(hold.movedTo);
+      if (isShared(hold)) await erase(devicesKey(batchId, hold.devices).pk);
+    });
     for (const summaryId of movedTo) if (summaryId) await eraseBatch(summaryId);
-    await Promise.all([KEYS.fetched, KEYS.deliveries].map((prefix) => erase(prefix + batchId)));
+    await Promise.all([KEYS.fetched, KEYS.deliveries, KEYS.joins].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);
   }
 

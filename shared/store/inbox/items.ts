@@ -4,7 +4,7 @@ import type { Rule } from '../../rules/rule.ts';
 import { Batches } from '../batches/batches.ts';
 import { type Listing, type StoreContext, topicKey } from '../context.ts';
 import { Changes, type StoredChange } from '../history/changes.ts';
-import { Rules } from '../topics/rules.ts';
+import type { RuleCache } from '../topics/rule-cache.ts';
 import { Ledgers, type Line } from './ledgers.ts';
 import { countBetween, later, minus, NONE, type Totals, totalsOf } from './totals.ts';
 import type { TopicView } from './views.ts';
@@ -42,19 +42,19 @@ function inOrder([arrivalA, topicA, numberA]: Place, [arrivalB, topicB, numberB]
   return arrivalB - arrivalA || Number(topicA > topicB) - Number(topicA < topicB) || numberB - numberA;
 }
 
-/** It remembers the rules that it has read, so each request makes one of its own. */
+/** It uses the rules as they are when it is made, so each request makes one of its own. */
 export class Items {
   readonly #ledgers: Ledgers;
   readonly #batches: Batches;
   readonly #changes: Changes;
-  readonly #rules: Rules;
-  readonly #knownRules = new Map<string, Promise<Rule>>();
+  readonly #ruleOf: (topic: string) => Promise<Rule>;
 
-  constructor(context: StoreContext) {
+  constructor(context: StoreContext, ruleOf: RuleCache) {
+    const now = context.clock.now();
     this.#ledgers = new Ledgers(context);
     this.#batches = new Batches(context);
     this.#changes = new Changes(context);
-    this.#rules = new Rules(context);
+    this.#ruleOf = (topic) => ruleOf(topic, now);
   }
 
   /**
@@ -141,11 +141,5 @@ export class Items {
       if (isAfter(first)) yield { change, totals, isUnread: isAfter(read), place };
       totals = before;
     }
-  }
-
-  #ruleOf(topic: string): Promise<Rule> {
-    const rule = this.#knownRules.get(topic) ?? this.#rules.of(topic);
-    this.#knownRules.set(topic, rule);
-    return rule;
   }
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Key } from '../../aws/table.ts';
 import { patternsOf, type Rule } from '../../rules/rule.ts';
 import type { Listing, StoreContext } from '../context.ts';
@@ -13,8 +14,18 @@ interface RuleItem extends Key {
 
 const PK = `${KEYS.rules}all`;
 const keyOf = (pattern: string): Key => ({ pk: PK, sk: pattern });
+/** The item that changes with every write of a rule. No pattern starts with this character, and it sorts first. */
+const REVISION_KEY = keyOf('!');
 
-/** Rules, by the pattern that chooses their topics. They are not cached, so a change applies to the very next batch. */
+/** The first rules in the order of their patterns, and the revision that they are no older than. */
+export interface FirstRules {
+  revision?: string;
+  rules: Map<string, Rule>;
+  /** Whether there are no others. */
+  isAll: boolean;
+}
+
+/** Rules, by the pattern that chooses their topics. They all have one partition key, so a busy reader needs a cache. */
 export class Rules {
   readonly #context: StoreContext;
 
@@ -22,14 +33,23 @@ export class Rules {
     this.#context = context;
   }
 
-  /** The rule of the most specific pattern, or an empty one. */
-  async of(topic: string): Promise<Rule> {
-    const patterns = patternsOf(topic);
-    const items = await this.#context.table.getAll<RuleItem>(patterns.map(keyOf));
-    return items.sort((a, b) => patterns.indexOf(a.sk) - patterns.indexOf(b.sk))[0]?.rule ?? {};
+  /** The rules of those of the patterns that have one. */
+  async getAll(patterns: string[]): Promise<Map<string, Rule>> {
+    return byPattern(await this.#context.table.getAll<RuleItem>(patterns.map(keyOf)));
   }
 
-  /** The rule that `of` gives, with its pattern. It is undefined if no rule applies. */
+  /** It is undefined if no rule has been written since there are revisions. */
+  async revision(): Promise<string | undefined> {
+    return (await this.#context.table.get<{ revision: string }>(REVISION_KEY))?.revision;
+  }
+
+  async first(limit: number): Promise<FirstRules> {
+    const query = { where: '#pk = :pk', values: { pk: PK }, limit };
+    const { items, next } = await this.#context.table.query<RuleItem & { revision?: string }>(query);
+    return { revision: items[0]?.revision, rules: byPattern(items.filter(({ rule }) => rule)), isAll: !next };
+  }
+
+  /** The rule of a topic's most specific pattern that has one, with that pattern. */
   async applyingTo(topic: string): Promise<StoredRule | undefined> {
     const rules = await Promise.all(patternsOf(topic).map((pattern) => this.get(pattern)));
     return rules.find((rule) => rule !== undefined);
@@ -37,15 +57,17 @@ export class Rules {
 
   async get(pattern: string): Promise<StoredRule | undefined> {
     const item = await this.#context.table.get<RuleItem>(keyOf(pattern));
-    return item && { pattern, ...item.rule };
+    return item?.rule && { pattern, ...item.rule };
   }
 
   async put(pattern: string, rule: Rule): Promise<void> {
     await this.#context.table.put({ ...keyOf(pattern), rule });
+    await this.#revise();
   }
 
   async delete(pattern: string): Promise<void> {
     await this.#context.table.delete(keyOf(pattern));
+    await this.#revise();
   }
 
   async list(limit: number, after?: string): Promise<Listing<StoredRule>> {
@@ -53,9 +75,15 @@ export class Rules {
       where: '#pk = :pk',
       values: { pk: PK },
       limit,
-      after: after === undefined ? undefined : keyOf(after),
+      after: after === undefined ? REVISION_KEY : keyOf(after),
     };
     const { items, next } = await this.#context.table.query<RuleItem>(query);
     return { items: items.map(({ sk, rule }) => ({ pattern: sk, ...rule })), next: next?.sk };
   }
+
+  async #revise(): Promise<void> {
+    await this.#context.table.put({ ...REVISION_KEY, revision: randomUUID() });
+  }
 }
+
+const byPattern = (items: RuleItem[]): Map<string, Rule> => new Map(items.map(({ sk, rule }) => [sk, rule]));

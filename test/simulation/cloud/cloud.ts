@@ -7,6 +7,7 @@ import '../../../shared/aws/gateway-sdk.ts';
 import { recordOf } from '../../../shared/json.ts';
 import { SWEEP_INTERVAL_SECONDS, SWEEP_PARCEL } from '../../../shared/messaging/durable/schema.ts';
 import { readSettings } from '../../../shared/settings/settings.ts';
+import { KEYS, WILDCARDS_KEY } from '../../../shared/store/keys.ts';
 import {
   eventSourceOf,
   FUNCTIONS,
@@ -48,15 +49,24 @@ function runtimeOf(intercept, clock, log) {
   };
 }
 
-/**
- * Idle execution environments, by what made them. SDK clients are slow to make, so they serve one run after another.
- */
+/** Idle execution environments, by what made them. They are slow to make, so they serve one run after another. */
 const environments = new Map();
+/** A function remembers what it reads of these keys. An environment that has read one then serves only its cloud. */
+const REMEMBERED = [KEYS.rules, WILDCARDS_KEY.pk];
+const poolOf = (pools, create) => pools.get(create) ?? pools.set(create, []).get(create);
+
+function isRemembered({ input }) {
+  const keys = input.RequestItems?.table.Keys ?? [input.Key ?? { pk: input.ExpressionAttributeValues?.[':pk'] }];
+  return keys.some(({ pk }) => REMEMBERED.some((prefix) => pk?.startsWith(prefix)));
+}
 
 function newEnvironment(create) {
-  const environment = { invocation: undefined };
+  const environment = { invocation: undefined, remembers: false };
   const current = () => environment.invocation;
-  const intercept = (call) => current().cloud.request(current(), call);
+  function intercept(call) {
+    environment.remembers ||= isRemembered(call);
+    return current().cloud.request(current(), call);
+  }
   const clock = { now: () => current().now(), setAlarm: (...args) => current().setAlarm(...args) };
   const log = (...args) => current().cloud.emit('log', ...args);
   return Object.assign(environment, { handler: create(runtimeOf(intercept, clock, log), current) });
@@ -75,6 +85,7 @@ export class Cloud extends EventEmitter {
   /** While this is set, the requests that it matches fail. */
   outage = undefined;
   #expected = 0;
+  #environments = new Map();
 
   constructor({
     functions = {},
@@ -118,8 +129,10 @@ export class Cloud extends EventEmitter {
   /** The function's result, or undefined if it crashed. */
   invoke(name, event) {
     const create = this.functions[name];
-    const idle = environments.get(create) ?? environments.set(create, []).get(create);
-    const environment = idle.pop() ?? newEnvironment(create);
+    const own = poolOf(this.#environments, create);
+    const common = poolOf(environments, create);
+    const environment = own.pop() ?? common.pop() ?? newEnvironment(create);
+    const release = () => (environment.remembers ? own : common).push(environment);
     const start = this.scheduler.now;
     return new Promise((resolve) => {
       const invocation = new Invocation(this, name, FUNCTIONS[name].timeoutSeconds, resolve);
@@ -130,7 +143,7 @@ export class Cloud extends EventEmitter {
         .then(() => {
           this.emit('invoked', { name, ms: this.scheduler.now - start });
           // Later, so that what it has left running does not go on as part of the next invocation.
-          this.scheduler.after(0, () => invocation.whenStill(() => idle.push(environment)));
+          this.scheduler.after(0, () => invocation.whenStill(release));
         });
     });
   }
@@ -152,10 +165,14 @@ export class Cloud extends EventEmitter {
     const { scheduler, queues } = this;
     const end = scheduler.now + mostMs;
     const sweep = () => {
+      const timers = this.timers();
       const isQueued = Object.values(queues).some(({ messages }) => messages.size > 0);
-      if (!isQueued && this.#expected === 0 && this.timers().length === 0) return;
-      assert.ok(scheduler.now <= end, `It does not come to rest: ${JSON.stringify(this.timers()[0])}`);
-      queues.wakeUps.send(JSON.stringify(SWEEP_PARCEL));
+      if (!isQueued && this.#expected === 0 && timers.length === 0) return;
+      assert.ok(scheduler.now <= end, `It does not come to rest: ${JSON.stringify(timers[0])}`);
+      // Hours of waiting would be most of a run's work, so few of the sweeps that have nothing to find are made.
+      const horizon = scheduler.now + SWEEP_INTERVAL_SECONDS * 1000;
+      if (timers.some(({ sweepAt }) => sweepAt <= horizon) || chance(0.02))
+        queues.wakeUps.send(JSON.stringify(SWEEP_PARCEL));
       scheduler.after(SWEEP_INTERVAL_SECONDS * 1000, sweep);
     };
     scheduler.after(between(1, SWEEP_INTERVAL_SECONDS) * 1000, sweep);

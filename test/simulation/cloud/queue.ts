@@ -32,7 +32,7 @@ export class MemoryQueue {
     const turn = ++message.turn;
     this.#cloud.scheduler.after(ms, () => {
       if (message.turn !== turn || !this.messages.has(id)) return;
-      if (!this.#ready.includes(message)) this.#ready.push(message);
+      if (!message.isReady) this.#ready.push(Object.assign(message, { isReady: true }));
       if (this.#running < this.#consumer.maxConcurrency) this.#poll();
     });
   }
@@ -51,7 +51,7 @@ export class MemoryQueue {
       const Records = [];
       while (Records.length < batchSize && this.#ready.length > 0) {
         const [message] = this.#ready.splice(chance(faults.reordering) ? between(0, this.#ready.length - 1) : 0, 1);
-        const { id, body } = message;
+        const { id, body } = Object.assign(message, { isReady: false });
         if (!this.messages.has(id)) continue;
         if (++message.receives > maxReceives) {
           this.messages.delete(id);

@@ -39,6 +39,9 @@ function fromWire({ S, N, BOOL, SS, NS, B, L, M }) {
 }
 
 const toItem = (wire) => mapValues(wire, fromWire);
+/** The checks only look at items, so they can share one copy of each version. */
+const copies = new WeakMap();
+const shown = (wire) => wire && (copies.get(wire) ?? copies.set(wire, toItem(wire)).get(wire));
 export const bytesOf = (item) => (item ? db.itemSize(mapValues(item, toWire)) : 0);
 
 const TREES = ['_updates', '_condition', '_keyCondition', '_filter'];
@@ -53,6 +56,7 @@ function parse(input) {
     input.ConditionExpression,
     input.KeyConditionExpression,
     input.FilterExpression,
+    ...Object.values(input.ExpressionAttributeNames ?? {}),
   ].join('|');
   if (!parsed.has(text)) {
     const problem = validations.validateExpressions(request);
@@ -85,8 +89,12 @@ export class MemoryTable extends EventEmitter {
   pickStale = (versions) => versions.at(-1);
 
   items(prefix = '') {
-    const partitions = [...this.#partitions].filter(([pk]) => pk.startsWith(prefix));
-    return partitions.flatMap(([, items]) => [...items.values()].flatMap((versions) => toItem(versions.at(-1)) ?? []));
+    const found = [];
+    for (const [pk, items] of this.#partitions) {
+      if (!pk.startsWith(prefix)) continue;
+      for (const versions of items.values()) if (versions.at(-1)) found.push(shown(versions.at(-1)));
+    }
+    return found;
   }
 
   delete({ pk, sk }) {
@@ -131,13 +139,13 @@ export class MemoryTable extends EventEmitter {
     WRITES[action]({ ...store, getTable: (_name, done) => done(null, DESCRIPTION) }, parse(input), (refusal) => {
       error = refusal;
     });
-    const after = toItem(versions.at(-1));
+    const after = shown(versions.at(-1));
     for (const name of INDEXES.flatMap(({ partitionKey }) => after?.[partitionKey] ?? [])) {
       this.#indexed.set(name, (this.#indexed.get(name) ?? new Set()).add(versions));
     }
-    this.emit('write', { pk, before: toItem(before), after });
+    this.emit('write', { pk, before: shown(before), after });
     if (error) throw Object.assign(new Error(error.body.message), { name: error.body.__type.split('#')[1] });
-    return { Attributes: toItem(versions.at(-1)) };
+    return { Attributes: input.ReturnValues && toItem(versions.at(-1)) };
   }
 
   #query(input) {

@@ -4,6 +4,7 @@ import { createSubjectKeeper } from '../../../functions/common/subjects/keeper.t
 import { createTimers } from '../../../functions/common/timers.ts';
 import { total } from '../../../shared/batching/kind-counts.ts';
 import { sample } from '../../../shared/samples/samples.ts';
+import { isSummaryId } from '../../../shared/store/batches/batch-id.ts';
 import { AccessTokens } from '../../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../../shared/store/credentials/tickets.ts';
 import { rightsOf, Users } from '../../../shared/store/credentials/users.ts';
@@ -43,13 +44,14 @@ async function logInModerator(cloud) {
   return `gpd_${(await new Tickets(cloud.store, 'deviceToken').issue(grant, 100 * 86_400)).code}`;
 }
 
-/** The owner has all topics all along, and never reads. The story starts at noon, in their tablet's quiet hours. */
-async function setUp(cloud, employees) {
+/** The owner has all topics all along, and never reads. The story starts at noon, in their tablets' quiet hours. */
+async function setUp(cloud, employees, tablets) {
   const register = (id, subject, more) =>
     untilDone(cloud, 'PUT', `/devices/${id}`, { channel: 'fcm', token: id, subject, ...more });
   await untilDone(cloud, 'PUT', '/subjects/owner', { topics: TOPICS });
   await register('phone', 'owner', { badge: true });
-  await register('tablet', 'owner', { timeZone: 'UTC', quietHours: { start: '11:00', end: '18:00' } });
+  for (const id of tablets)
+    await register(id, 'owner', { timeZone: 'UTC', quietHours: { start: '11:00', end: '18:00' } });
   for (const employee of employees) {
     await employee.setAccess(TOPICS);
     await register(`${employee.id}-1`, employee.id, oneOf({}, { timeZone: 'UTC', digest: '12:20' }));
@@ -74,13 +76,14 @@ async function checkHeard(cloud, employees) {
   });
 }
 
-/** All that was held for the tablet comes, and without a fault it comes once and well before the old hours' end. */
-function checkReleased({ sends }, changes, { isCalm, oldEnd }) {
-  const pushes = sends.filter(({ token }) => token === 'tablet');
+/** All that was held for a tablet comes. Without a fault it comes once, and early only if its hours were changed. */
+function checkReleased({ sends }, changes, { id, isCalm, oldEnd }) {
+  const pushes = sends.filter(({ token }) => token === id);
   const expected = changes.filter(({ kind }) => kind !== 'echo').length;
+  const summaries = pushes.filter(({ batchId }) => isSummaryId(batchId));
   if (isCalm)
     assert.deepEqual(
-      [total(pushes), pushes.every(({ at }) => at < oldEnd)],
+      [total(pushes), summaries.every(({ at }) => at < oldEnd === (id === 'tablet'))],
       [expected, true],
       'Held pushes were not released',
     );
@@ -93,7 +96,7 @@ export async function simulateInboxes(prepare) {
   const cloud = prepare(new Installation(options));
   const oldEnd = cloud.scheduler.now + 6 * 60 * MINUTE;
   watchWrites(cloud);
-  watchBounds(cloud, { devices: 6, faults });
+  watchBounds(cloud, { devices: 8, faults });
   // Pushes last longer than any outage.
   const rule = { ...chooseRule(), ttlSeconds: 7 * 86_400 };
   await new Rules(cloud.store).put('*', rule);
@@ -101,7 +104,9 @@ export async function simulateInboxes(prepare) {
   await new AccessTokens(cloud.store, async () => SECRET).put('page:1', 'EAAtoken');
   const moderator = await logInModerator(cloud);
   const employees = ['anna', 'ben'].map((id) => new Employee(cloud, id));
-  await play(cloud, () => setUp(cloud, employees));
+  // Three tablets share their holds, and only the first one's hours are changed.
+  const tablets = oneOf(['tablet'], ['tablet', 'spare', 'television']);
+  await play(cloud, () => setUp(cloud, employees, tablets));
 
   cloud.faults = faults;
   const { start, span } = sendBurst(
@@ -124,7 +129,7 @@ export async function simulateInboxes(prepare) {
   const changes = await changesOf(cloud);
   const ownPushes = cloud.sends.filter(({ token }) => token === 'phone');
   checkBadges(ownPushes, changes.filter(({ kind }) => kind !== 'echo').length);
-  checkReleased(cloud, changes, { isCalm, oldEnd });
+  for (const id of tablets) checkReleased(cloud, changes, { id, isCalm, oldEnd });
   // The last changes are urgent, so that no digest holds them.
   await new Rules(cloud.store).put('*', {
     ...rule,

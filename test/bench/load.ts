@@ -1,0 +1,53 @@
+// Modelled: heavy loads on keys that throttle. Each workload checks that every change reached every device.
+import { KEY_LIMITS } from './hot-keys.ts';
+import { runWorkload } from './workload.ts';
+
+const SECONDS = 8;
+const PLAIN = { maxConcurrency: 200 };
+const HIGH = { maxConcurrency: 200, highVolume: true };
+const flood = (perSecond, maxChanges, seconds = SECONDS) => ({
+  callbacks: seconds * perSecond,
+  perSecond,
+  rule: { maxChanges },
+});
+
+/** What is offered, and the least rate at which it has to be counted. */
+const WORKLOADS = {
+  'one topic with highVolume': [{ ...flood(12_000, 1000), ...HIGH }, 10_000],
+  'one topic with highVolume and a maxChanges of 10,000': [{ ...flood(12_000, 10_000), ...HIGH }, 10_000],
+  'one topic with highVolume and a maxChanges of 100': [{ ...flood(10_000, 100, 2), ...HIGH }],
+  'one topic with highVolume and a maxChanges of 1': [{ ...flood(10_000, 1, 0.3), ...HIGH }],
+  'one topic': [{ ...flood(3000, 1000), ...PLAIN }],
+  'one topic with a maxChanges of 10,000': [{ ...flood(1000, 10_000), ...PLAIN }],
+  '10,000 topics with highVolume': [{ ...flood(5000, 1000, 2), topics: 10_000, ...HIGH }],
+};
+
+function* hottestOf({ keys, refused }) {
+  for (const [unit, atMost] of Object.entries(KEY_LIMITS)) {
+    const { kind, units } = keys[unit].hottest();
+    const figure = `${unit === 'writeUnits' ? 'write' : 'read'} units in the hottest key's busiest second (${kind})`;
+    yield { figure, value: units, atMost };
+  }
+  yield { figure: 'requests that were throttled', value: refused, atMost: 0 };
+}
+
+export async function* measure() {
+  for (const [what, [options, atLeast]] of Object.entries(WORKLOADS).filter(([w]) => w.match(process.env.W ?? ''))) {
+    const result = await runWorkload({ ...options, isThrottled: true });
+    const figure = `callbacks counted a second, of ${options.perSecond} offered, for ${what}`;
+    yield { figure, value: result.countedPerSecond, atLeast };
+    yield* hottestOf(result);
+  }
+
+  const quietHours = { timeZone: 'UTC', quietHours: { start: '11:00', end: '12:10' } };
+  const held = await runWorkload({
+    ...PLAIN,
+    callbacks: 3,
+    perSecond: 0.1,
+    devices: 20_000,
+    preferences: quietHours,
+    isThrottled: true,
+  });
+  yield { figure: 'summaries for 20,000 devices in quiet hours, with 200 workers', value: held.pushes };
+  yield* hottestOf(held);
+}
