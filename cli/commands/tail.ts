@@ -3,20 +3,21 @@ import type { ApiClient } from '../../local/api-client.ts';
 import type { Change } from '../../local/trace.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
+import { clockOf, OVERLAP_MS, POLL_MS, SETTLE_EVERY_MS, SETTLED_MS } from '../common/following.ts';
 import { print, topicWithName, when, words } from '../common/output.ts';
-import { connect, type TargetOptions, targeted } from '../common/target.ts';
+import { apiOf, findTarget, type TargetOptions, targeted } from '../common/target.ts';
 import { toTopic } from '../common/topics.ts';
 
 const PAGE = 100;
 const MOST_AT_ONCE = 10_000;
 
 /** The changes that have not been seen, oldest first. It reads on until a page holds one that has been. */
-async function unseen(api: ApiClient, path: string, seen: Set<string>): Promise<Change[]> {
+async function unseen(api: ApiClient, path: string, since: number, seen: Set<string>): Promise<Change[]> {
   const fresh = new Map<string, Change>();
   for (let cursor: string | null = ''; cursor !== null && fresh.size < MOST_AT_ONCE; ) {
     const page: { data: Change[]; next: string | null } = await api.call(
       'GET',
-      `${path}?limit=${PAGE}&cursor=${cursor}`,
+      `${path}?limit=${PAGE}&since=${since}&cursor=${cursor}`,
     );
     const news = page.data.filter(({ id }) => !seen.has(id));
     for (const change of news) fresh.set(change.id, change);
@@ -32,7 +33,8 @@ export const tail = targeted('tail')
   .option('--no-follow', 'show those and stop')
   .addHelpText('after', examples('tail', 'tail page:410000000000001 --json'))
   .action(async (topic: string | undefined, options: TargetOptions & { lines: number; follow: boolean }) => {
-    const api = await connect(options);
+    const target = await findTarget(options);
+    const api = await apiOf(target);
     const path = topic ? `/topics/${encodeURIComponent(topic)}/changes` : '/changes';
     const show = (change: Change): void =>
       print(options, change, [
@@ -45,8 +47,22 @@ export const tail = targeted('tail')
       console.error(
         `No change has arrived yet${topic ? ' for this topic' : ''}. "graphpush trigger page.comment" sends one.`,
       );
-    for (const seen = new Set(data.map(({ id }) => id)); options.follow; await sleep(1000)) {
-      const changes = await unseen(api, path, seen).catch((error) => {
+    if (!options.follow) return;
+
+    const now = await clockOf(target);
+    let readUpTo = now();
+    let settleAt = 0;
+    async function readOn(seen: Set<string>): Promise<Change[]> {
+      const start = now();
+      const isSettling = start >= settleAt;
+      const changes = await unseen(api, path, readUpTo - (isSettling ? SETTLED_MS : OVERLAP_MS), seen);
+      readUpTo = start;
+      if (isSettling) settleAt = start + SETTLE_EVERY_MS;
+      return changes;
+    }
+
+    for (const seen = new Set(data.map(({ id }) => id)); ; await sleep(POLL_MS)) {
+      const changes = await readOn(seen).catch((error) => {
         if (!(error instanceof UserError)) throw error;
         console.error(error.message);
         return [];

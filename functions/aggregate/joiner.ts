@@ -38,8 +38,8 @@ interface Work {
   to: Destination;
   waiting: Set<Waiting>;
   failures: Map<string, unknown>;
-  /** Whether another worker has got to a batch first. */
-  isContended: boolean;
+  /** How often a batch has filled or closed just before it could take these parts. */
+  overtaken: number;
 }
 
 const MAX_REFUSALS = 20;
@@ -115,20 +115,17 @@ export function createJoiner(
 
   /**
    * Chooses a batch, and as many of the waiting parts as it has room for. A part is never split, so a batch can end up
-   * with more than its maximum. Workers that could each fill a batch would only keep refusing each other the next
-   * window's, so after a refusal such parts take a batch of their own.
+   * with more than its maximum. When batches fill faster than a join takes, workers would only keep overtaking each
+   * other. So overtaken parts take a batch of their own if they could fill one; the next time half will do, and so on.
    */
-  function choose({ to, waiting, isContended }: Work, window: NextBatch): { next: NextBatch; chosen: Waiting[] } {
-    const open = to.mode === 'window' ? window.open : undefined;
-    const room = open ? open.maxChanges - open.count : (to.rule.maxChanges ?? settings.maxChanges);
-    const chosen = firstToReach(waiting, room);
-    const isOwn = to.mode !== 'window' || (isContended && !open && total(chosen) >= room);
-    const own = (): NextBatch => ({
-      id: immediateBatchId(window.id),
-      accountName: window.accountName,
-      ...nextGenerationOf(),
-    });
-    return { next: isOwn ? own() : window, chosen };
+  function choose({ to, waiting, overtaken }: Work, window: NextBatch): { next: NextBatch; chosen: Waiting[] } {
+    const { open, accountName } = window;
+    const most = to.rule.maxChanges ?? settings.maxChanges;
+    const isOwn = to.mode !== 'window' || (overtaken > 0 && total([...waiting]) >= most / 2 ** (overtaken - 1));
+    return {
+      next: isOwn ? { id: immediateBatchId(window.id), accountName, ...nextGenerationOf() } : window,
+      chosen: firstToReach(waiting, open && !isOwn ? open.maxChanges - open.count : most),
+    };
   }
 
   /** Tries one join. Parts that are done, or have failed, leave `waiting`. */
@@ -165,15 +162,18 @@ export function createJoiner(
   return async (to, claimed, found) => {
     const distinct = new Map(claimed.map((part) => [part.id, { ...part, count: part.changes.length }]));
     const waiting = new Set<Waiting>([...distinct.values()].sort((a, b) => a.receivedAt - b.receivedAt));
-    const work: Work = { to, waiting, failures: new Map(), isContended: false };
+    const work: Work = { to, waiting, failures: new Map(), overtaken: 0 };
     try {
-      for (let refusals = 0, window = found; waiting.size > 0; window = undefined) {
+      for (let refusals = 0, refusedBy = '', window = found; waiting.size > 0; window = undefined) {
+        window ??= await batches.next(to.topic);
+        if (refusedBy && refusedBy !== window.id) work.overtaken++;
         const before = waiting.size;
-        await tryJoin(work, window ?? (await batches.next(to.topic)));
+        await tryJoin(work, window);
         refusals = waiting.size < before ? 0 : refusals + 1;
+        refusedBy = refusals > 0 ? window.id : '';
         if (refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
-        if (work.isContended && waiting.size > 0) await sleep(PAUSE_MS * (1 + Math.random() * refusals));
-        work.isContended ||= refusals > 0;
+        const isContended = work.overtaken > 0 || refusals > 1;
+        if (isContended && waiting.size > 0) await sleep(PAUSE_MS * (1 + Math.random() * refusals));
       }
     } catch (error) {
       for (const part of waiting) work.failures.set(part.id, error);

@@ -1,6 +1,7 @@
 import type { SendMode } from '../../shared/batching/part.ts';
 import type { Rule } from '../../shared/rules/rule.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
+import { parseBatchId } from '../../shared/store/batches/batch-id.ts';
 import type { Batch, Opening } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
 
@@ -32,7 +33,7 @@ export function openingOf(
     urgent: mode === 'urgent',
     slide: null,
   };
-  if (mode !== 'window') return { ...opening, closesAt: now, maxChanges: 1 };
+  if (parseBatchId(first.join.batchId).suffix) return { ...opening, closesAt: now, maxChanges: 1 };
   if (maxWindowSeconds === undefined) return { ...opening, closesAt: windowEnd ?? now + ms, maxChanges };
   return { ...opening, closesAt: now + ms, maxChanges, slide: { ms, until: now + maxWindowSeconds * 1000 } };
 }

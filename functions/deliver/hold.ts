@@ -9,6 +9,13 @@ import { isAboutToBeSent, MARGIN_MS, scheduleSummary } from '../common/summaries
 import type { Timers } from '../common/timers.ts';
 import type { DueDelivery } from './due-delivery.ts';
 
+/** A page, with its batch and its number. */
+export interface PageOfBatch {
+  batchId: string;
+  number: number;
+  page: Page;
+}
+
 const TOO_NEAR = 'Its quiet hours are about to end, or its digest is about to be sent';
 
 /**
@@ -19,14 +26,13 @@ export function createHoldStep(
   heldPushes: HeldPushes,
   timers: Timers,
   clock: Clock,
-): (batchId: string, page: Page, dueDeliveries: DueDelivery[]) => Promise<DueDelivery[]> {
+): (from: PageOfBatch, dueDeliveries: DueDelivery[]) => Promise<DueDelivery[]> {
   /**
    * Stores the pushes for the summary at `until`, and sets that summary's timer. Returns false if the summary is due so
    * soon that it might miss them.
    */
   async function holdForSummary(
-    batchId: string,
-    page: Page,
+    { batchId, number, page }: PageOfBatch,
     dueDeliveries: DueDelivery[],
     until: number,
   ): Promise<boolean> {
@@ -36,18 +42,15 @@ export function createHoldStep(
     await pMap(groups.values(), (alike) => {
       const { kindCounts } = alike[0] as DueDelivery;
       const kept = withOnePreview(page.rule.private ? withoutText(kindCounts) : kindCounts);
-      return heldPushes.add(
-        summaryId,
-        batchId,
-        kept,
-        alike.map(({ device }) => device.id),
-      );
+      const devices = alike.map(({ device, position }) => ({ id: device.id, position }));
+      return heldPushes.add(summaryId, { batchId, page: number }, kept, devices);
     });
     await scheduleSummary(timers, summaryId, page.topic, until);
     return clock.now() < until - MARGIN_MS;
   }
 
-  return async (batchId, page, dueDeliveries) => {
+  return async (from, dueDeliveries) => {
+    const { batchId, page } = from;
     if (page.urgent) return dueDeliveries;
     const now = clock.now();
     const readyAt = isSummaryId(batchId) ? undefined : page.closedAt;
@@ -61,7 +64,7 @@ export function createHoldStep(
 
     async function hold([until, alike]: [number | undefined, DueDelivery[]]): Promise<void> {
       if (until === undefined) return;
-      const isHeld = await holdForSummary(batchId, page, alike, until);
+      const isHeld = await holdForSummary(from, alike, until);
       for (const due of alike) {
         due.delivery = isHeld
           ? { status: 'held', summaryId: summaryIdOf(batchId, until) }

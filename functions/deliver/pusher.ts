@@ -2,22 +2,17 @@ import type { Runtime } from '../../shared/runtime.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
-import type { Page } from '../../shared/store/history/deliveries.ts';
 import type { Timers } from '../common/timers.ts';
 import { createBadgeStep } from './badges.ts';
 import type { DueDelivery } from './due-delivery.ts';
 import { createEventStep } from './events.ts';
-import { createHoldStep } from './hold.ts';
+import { createHoldStep, type PageOfBatch } from './hold.ts';
 import { goneOf } from './recipients.ts';
 import { report } from './report.ts';
 import { createSender, type SendOptions } from './sender.ts';
 
 /** The page that pushes are for, and what sending them takes. */
-export interface PushOptions extends SendOptions {
-  batchId: string;
-  number: number;
-  page: Page;
-}
+export type PushOptions = SendOptions & PageOfBatch;
 
 /** Gives each delivery its outcome as a push: it is held or sent, unless no push reaches its device. */
 export function createPusher(
@@ -35,7 +30,7 @@ export function createPusher(
     const { batchId, number, page } = options;
     const { active = [], gone = [] } = Object.groupBy(dueDeliveries, ({ device }) => device.status);
     for (const due of gone) due.delivery = goneOf(due.device);
-    const toSend = await hold(batchId, page, active);
+    const toSend = await hold(options, active);
     await addBadges(toSend);
     await addEvents(batchId, page, toSend);
     report(telemetry, await send(toSend, options), { batchId, page: number, delayMs: clock.now() - page.openedAt });

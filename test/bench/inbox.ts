@@ -3,15 +3,11 @@ import assert from 'node:assert/strict';
 import { sample } from '../../shared/samples/samples.ts';
 import { call, tokenFor } from '../simulation/inboxes/people.ts';
 import { meter } from './meter.ts';
-import { newInstallation, runWorkload } from './workload.ts';
+import { newInstallation, runWorkload, settled } from './workload.ts';
 
 /** A topic's first batch takes one write less than the others, since no line comes before it. */
 const TWO_BATCHES = { callbacks: 2, perSecond: 0.02 };
 const READS = { 'a page of 20': '/inbox?limit=20', 'an unread total': '/inbox/unread' };
-
-async function settled(cloud, promise) {
-  return (await Promise.all([promise, cloud.scheduler.run()]))[0];
-}
 
 /** The writes of two batches to so many subjects, and how many more those are than for as many devices alone. */
 async function writesFor(count) {

@@ -32,7 +32,7 @@ function* hottestOf({ keys, refused }) {
 }
 
 export async function* measure() {
-  for (const [what, [options, atLeast]] of Object.entries(WORKLOADS).filter(([w]) => w.match(process.env.W ?? ''))) {
+  for (const [what, [options, atLeast]] of Object.entries(WORKLOADS)) {
     const result = await runWorkload({ ...options, isThrottled: true });
     const figure = `callbacks counted a second, of ${options.perSecond} offered, for ${what}`;
     yield { figure, value: result.countedPerSecond, atLeast };

@@ -14,6 +14,7 @@ const BENCHES = [
   'load',
   'inbox',
   'cost',
+  'idle',
   'delay',
   'relay',
   'stream',

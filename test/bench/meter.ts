@@ -8,6 +8,8 @@ const LINE_BYTES = 250;
 const INVOCATION_BYTES = 400;
 /** What DynamoDB adds to a stored item. */
 const ITEM_BYTES = 100;
+/** These read a secret for each invocation, through their cache. */
+const READ_SECRETS = ['webhook', 'deliver', 'api'];
 const unitsOf = (bytes, size) => Math.max(Math.ceil(bytes / size), 1);
 
 /** Counts what a simulated cloud would be billed for from now on, by AWS's rounding rules, and each key's load. */
@@ -26,6 +28,8 @@ export function meter(cloud) {
     storedBytes: 0,
   };
   const keys = { writeUnits: new KeyLoads(cloud), readUnits: new KeyLoads(cloud) };
+
+  const withSecrets = new Set();
 
   function count(unit, key, units) {
     keys[unit].add(key, units);
@@ -53,7 +57,8 @@ export function meter(cloud) {
     if (service === 'execute-api') used.frames++;
     if (service === 's3') used.s3Requests++;
   });
-  cloud.on('invoked', ({ name, ms }) => {
+  cloud.on('invoked', ({ name, ms, environment }) => {
+    if (READ_SECRETS.includes(name)) withSecrets.add(environment);
     used.invocations++;
     used.gbSeconds += (FUNCTIONS[name].memoryMb / 1024) * (ms / 1000);
     used.logBytes += INVOCATION_BYTES;
@@ -64,5 +69,5 @@ export function meter(cloud) {
   cloud.on('log', (...line) => {
     used.logBytes += JSON.stringify(line).length + LINE_BYTES;
   });
-  return { used, keys };
+  return { used, keys, environmentsWithSecrets: () => withSecrets.size };
 }

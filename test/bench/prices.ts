@@ -6,7 +6,15 @@ const PRICES = {
   SQS: { sqsRequests: 0.5e-6, emptyPolls: 0.4e-6 },
   Lambda: { invocations: 0.2e-6, gbSeconds: 0.0000133334 },
   'API Gateway': { frames: 1e-6, connectionMinutes: 0.25e-6 },
-  other: { logBytes: 0.5 / 2 ** 30, s3Requests: 5e-6, secrets: 0.4, alarms: 0.1, dashboards: 3, metrics: 0.3 },
+  other: {
+    logBytes: 0.5 / 2 ** 30,
+    s3Requests: 5e-6,
+    secrets: 0.4,
+    secretCalls: 5e-6,
+    alarms: 0.1,
+    dashboards: 3,
+    metrics: 0.3,
+  },
 };
 
 /** Takes pairs of what was used and how many times. */

@@ -29,6 +29,11 @@ export async function newInstallation(rule = {}, props = {}) {
   return cloud;
 }
 
+/** Runs the cloud until it has done all that follows from a call, and gives that call's result. */
+export async function settled(cloud, promise) {
+  return (await Promise.all([promise, cloud.scheduler.run()]))[0];
+}
+
 /** Makes subjects with these topics and one device each, which is the dearest case for a badge. */
 async function addSubjects(cloud, count, topics, preferences) {
   const keeper = createSubjectKeeper(cloud.directRuntime(), cloud.store, NO_TIMERS);

@@ -1,7 +1,8 @@
 // Finds the conditional writes that the runs make, and takes their conditions away.
 import { failureOf, runsOf } from './runs.ts';
 
-const FRAME = /at (?:async )?(\w+\.\w+|#takeAddress) \(.*\/(shared\/(?:store|messaging\/durable)\/[\w/-]+\.ts)/;
+const FRAME =
+  /at (?:async )?(\w+\.\w+|#takeAddress|#releaseAddress) \(.*\/(shared\/(?:store|messaging\/durable)\/[\w/-]+\.ts)/;
 /** Added instead of deleting the condition, since DynamoDB refuses values that no expression uses. */
 const ALWAYS = ' OR attribute_exists(pk) OR attribute_not_exists(pk)';
 const writes = new Map();

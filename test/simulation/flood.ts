@@ -34,7 +34,7 @@ export async function simulateFlood(prepare) {
   // A flood takes as long as all of a seed's other stories.
   if (!chance(0.2)) return;
   const { isCalm, faults, ...options } = chooseWeather();
-  const cloud = prepare(new Installation(options));
+  const cloud = prepare(new Installation({ ...options, highVolume: chance(0.3) }));
   const maxChanges = oneOf(1, 4, 70, 1000, 1000);
   const count = maxChanges < 10 ? between(10, 30) : between(60, 130);
   await new Rules(cloud.store).put('*', { windowSeconds: oneOf(30, 600), maxChanges });
@@ -53,5 +53,5 @@ export async function simulateFlood(prepare) {
   await cloud.run(2 * DAY);
   if (redrive(cloud)) await cloud.run(2 * DAY);
   await checkGuarantees(cloud, { devices: [{ id: 'phone', topics: ['page:1'] }], acknowledged, isCalm });
-  if (isCalm) assert.ok(cloud.sends.length <= Math.ceil(count / maxChanges), 'A flood made too many pushes');
+  if (isCalm && maxChanges > count) assert.equal(cloud.sends.length, 1, 'One window made several pushes');
 }

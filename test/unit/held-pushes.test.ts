@@ -1,8 +1,9 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { total } from '../../shared/batching/kind-counts.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { StoreContext } from '../../shared/store/context.ts';
+import { Deliveries } from '../../shared/store/history/deliveries.ts';
 import { Cloud } from '../simulation/cloud/cloud.ts';
 
 /** Some start alike, and some have characters that sort low. */
@@ -12,7 +13,17 @@ const tallies = (count) => [{ field: 'f', kind: 'other', count, latest: [] }];
 
 function setUp() {
   const cloud = new Cloud();
-  return { cloud, held: new HeldPushes(new StoreContext(cloud.directRuntime())) };
+  const context = new StoreContext(cloud.directRuntime());
+  const held = new HeldPushes(context);
+  /** Holds a batch for some of the devices of a page. */
+  async function add(batchId, count, ids, { page = 0, all = IDS } = {}) {
+    await new Deliveries(context).plan(batchId, page, {
+      groups: [{ devices: all.slice(0, 3) }, { devices: all.slice(3) }],
+    });
+    const devices = ids.map((id) => ({ id, position: all.indexOf(id) }));
+    await held.add('one', { batchId, page }, tallies(count), devices);
+  }
+  return { cloud, held, add };
 }
 
 async function pagesOf(held, summaryId, limit) {
@@ -26,10 +37,10 @@ test('however holds overlap, repeat and move, each device is listed once with ea
   const move = fc.record({ id: fc.constantFrom(...IDS), from: fc.nat(1) });
   const story = [fc.array(hold, { maxLength: 12 }), fc.array(move, { maxLength: 8 }), fc.integer({ min: 1, max: 6 })];
   const property = fc.asyncProperty(...story, async (holds, moves, limit) => {
-    const { held } = setUp();
+    const { held, add } = setUp();
     const model = SUMMARIES.map(() => new Map(IDS.toSorted().map((id) => [id, new Set()])));
     for (const { batch, ids } of holds) {
-      await held.add('one', `batch-${batch}`, tallies(2 ** batch), ids);
+      await add(`batch-${batch}`, 2 ** batch, ids);
       for (const id of ids) model[0].get(id).add(2 ** batch);
     }
     for (const { id, from } of moves) {
@@ -48,13 +59,14 @@ test('however holds overlap, repeat and move, each device is listed once with ea
   await fc.assert(property, { numRuns: 300 });
 });
 
-test("a page's holds take two writes, and a summary's page reads only the holds near it", async () => {
-  const { cloud, held } = setUp();
+test("a page's holds take one write, and a summary's page reads only the holds near it", async () => {
+  const { cloud, held, add } = setUp();
   const pages = Array.from({ length: 300 }, (_, page) => [1, 2, 3, 4].map((n) => `${1000 + page}-${n}`));
   let writes = 0;
-  cloud.table.on('write', () => writes++);
-  for (const batchId of ['x', 'y']) for (const ids of pages) await held.add('one', batchId, tallies(1), ids);
-  expect(writes).toBe(2 * 2 * pages.length);
+  cloud.table.on('write', ({ pk }) => pk.startsWith('held#') && writes++);
+  for (const batchId of ['x', 'y'])
+    for (const [page, all] of pages.entries()) await add(batchId, 1, all, { page, all });
+  expect(writes).toBe(2 * pages.length);
 
   const read = [];
   cloud.table.on('read', ({ items }) => read.push(...items));
@@ -64,7 +76,7 @@ test("a page's holds take two writes, and a summary's page reads only the holds 
 });
 
 test("a position of the first release, which is a device's id, goes on after that device", async () => {
-  const { held } = setUp();
-  for (const id of ['a', 'a+', 'b']) await held.add('one', 'x', tallies(1), [id]);
+  const { held, add } = setUp();
+  for (const id of ['a', 'a+', 'b']) await add('x', 1, [id]);
   expect((await held.list('one', 5, 'a')).items.map(({ deviceId }) => deviceId)).toEqual(['a+', 'b']);
 });

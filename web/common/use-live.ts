@@ -1,5 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import { GraphPushError } from '../../client/index.ts';
+import { isAttended, onReturn } from './attention.ts';
 import { messageOf } from './request.ts';
 
 const REFRESH = 'refresh';
@@ -12,11 +13,16 @@ export interface Source<Data> {
   load(): Promise<Data>;
 }
 
-export interface LiveOptions<Data> {
+export interface Pace {
   /**
    * How often to load again. Each load costs reads on AWS, so leave it out for what changes only through this page.
    */
   everyMs?: number;
+  /** How often to load again while nobody is using the page, if that is less often. */
+  idleMs?: number;
+}
+
+export interface LiveOptions<Data> extends Pace {
   /** Ends the repeated loading, once the data can no longer change. */
   until?(data: Data): boolean;
 }
@@ -42,7 +48,7 @@ const mayPass = (error: unknown): boolean =>
   !(error instanceof GraphPushError) || error.status >= 500 || error.status === 429;
 
 /** Loads a source, and keeps it fresh while the component is on the page. A failure that may pass is tried again. */
-export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOptions<Data> = {}): Loaded<Data> {
+export function useLive<Data>(source: Source<Data>, { everyMs, idleMs, until }: LiveOptions<Data> = {}): Loaded<Data> {
   const [loaded, setLoaded] = useState<Loaded<Data>>({});
 
   useEffect(() => {
@@ -60,7 +66,7 @@ export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOpti
     async function load(): Promise<void> {
       cancel();
       const turn = newest;
-      let pauseMs = everyMs;
+      let pauseMs = isAttended() ? everyMs : (idleMs ?? everyMs);
       let result: Loaded<Data>;
       try {
         const data = await source.load();
@@ -80,10 +86,12 @@ export function useLive<Data>(source: Source<Data>, { everyMs, until }: LiveOpti
     }
 
     const stopListening = onRefresh(load);
+    const stopWaiting = idleMs ? onReturn(load) : undefined;
     load();
     return () => {
       cancel();
       stopListening();
+      stopWaiting?.();
     };
   }, [source.key, everyMs]);
 

@@ -7,10 +7,11 @@ import { signedRequest } from './session.ts';
 import { listSource, source } from './source.ts';
 
 /** What a simulated device has received. Only the local runtime has this route. */
-export type SimulatedPush = Reply<'notification'> & { channel: Exclude<Reply<'device'>['channel'], 'webhook'> } & Pick<
-    Reply<'change'>,
-    'batchId' | 'receivedAt'
-  >;
+export type SimulatedPush = Reply<'notification'> & {
+  channel: Exclude<Reply<'device'>['channel'], 'webhook'>;
+  batchId: string;
+  receivedAt: number;
+};
 
 async function send<Answer>(method: string, route: string, body?: object): Promise<Answer> {
   return (await signedRequest(method, route, body)).json();

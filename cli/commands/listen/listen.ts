@@ -1,32 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ApiClient } from '../../../local/api-client.ts';
-import { reach } from '../../../local/reach.ts';
 import { PROBE_TOPIC } from '../../../shared/probe.ts';
 import { shownUrl } from '../../../shared/push/http/reply.ts';
 import { printable } from '../../../shared/text.ts';
 import { asUserError } from '../../../shared/user-error.ts';
-import { FUNCTIONS } from '../../../shared/wiring.ts';
 import { examples } from '../../common/arguments.ts';
+import { clockOf, OVERLAP_MS, POLL_MS, SETTLE_EVERY_MS, SETTLED_MS } from '../../common/following.ts';
 import { createForwarder, type ForwardOptions, forwarding, REBUILT, receiverOf } from '../../common/forwarder.ts';
 import { callbacksOf, changesSince, type StoredCallback, TooManyChangesError } from '../../common/stored-callbacks.ts';
-import { apiOf, connect, findTarget, type Target } from '../../common/target.ts';
+import { apiOf, connect, findTarget } from '../../common/target.ts';
 import { openBookmark } from './bookmark.ts';
 
-const POLL_MS = 1000;
 const LONGEST_PAUSE_MS = 30_000;
-/** A change shows in the list a moment after the time that it is listed under, so each read overlaps the last. */
-const OVERLAP_MS = 5000;
-/** At worst that takes as long as the aggregate function may run. So now and then a read goes back that far. */
-const SETTLED_MS = (FUNCTIONS.aggregate.timeoutSeconds + 10) * 1000;
-const SETTLE_EVERY_MS = 30_000;
-
-/** A clock that is never ahead of the API's by more than a second, since `since` is compared with that one. */
-async function clockOf({ apiUrl }: Target): Promise<() => number> {
-  const response = await reach(`${apiUrl}/healthz`);
-  await response.body?.cancel();
-  const aheadMs = Math.max(Date.now() - Date.parse(response.headers.get('date') ?? '') - 1000, 0) || 0;
-  return () => Date.now() - aheadMs;
-}
 
 async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<never> {
   const { stack, dataDir, topic } = options;

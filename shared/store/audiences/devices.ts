@@ -77,6 +77,7 @@ export class Devices {
     const refreshed = await this.#change(id, changes, '#address = :address AND #status = :active', values);
     if (refreshed) return refreshed;
 
+    const earlier = await table.get<DeviceItem>(deviceKey(id));
     const waiting = (await this.#change(id, {
       ...changes,
       ...UNFINISHED,
@@ -84,6 +85,7 @@ export class Devices {
       address,
       hold: registrationId,
     })) as Device;
+    await this.#releaseAddress(earlier);
     await this.#takeAddress(address, id, registrationId, isWebhook(waiting) ? 'URL' : 'token');
     // `hold = hold`: nobody has taken the address over, or registered this id anew, in the meantime.
     const activated = await table.update<DeviceItem>(deviceKey(id), {
@@ -225,9 +227,16 @@ export class Devices {
     if (!device) return undefined;
     await table.delete(deviceKey(id));
     if (device.owner) await table.delete(ownedKey(device.owner, id));
-    if (device.hold)
-      await table.delete(addressKey(device.address), { when: '#hold = :hold', values: { hold: device.hold } });
+    await this.#releaseAddress(device);
     return device;
+  }
+
+  /**
+   * Frees the address that a device had before it was deleted or registered anew.
+   * - `hold = hold`: an address that has been taken since stays.
+   */
+  async #releaseAddress({ address = '', hold }: Partial<DeviceItem> = {}): Promise<void> {
+    if (hold) await this.#context.table.delete(addressKey(address), { when: '#hold = :hold', values: { hold } });
   }
 
   #change(id: string, changes: object, when?: string, values?: object): Promise<DeviceItem | undefined> {

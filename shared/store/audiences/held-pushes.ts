@@ -1,9 +1,19 @@
 import pMap from 'p-map';
-import type { Key } from '../../aws/table.ts';
 import type { KindCount } from '../../batching/kind-counts.ts';
 import { fingerprint } from '../../json.ts';
-import type { Listing, Packed, StoreContext } from '../context.ts';
-import { batchIdOf, devicesKey, firstIdOf, Gathering, type Hold, holdKey, lastIdOf } from './holds.ts';
+import type { Listing, StoreContext } from '../context.ts';
+import { Deliveries } from '../history/deliveries.ts';
+import {
+  batchIdOf,
+  firstIdOf,
+  Gathering,
+  type Hold,
+  hasBit,
+  holdKey,
+  lastIdOf,
+  type SharedHold,
+  toBits,
+} from './holds.ts';
 
 /** A held push is what a device would have been sent, had its schedule not held it back. */
 export interface HeldPush {
@@ -11,8 +21,6 @@ export interface HeldPush {
   kindCounts: KindCount[];
 }
 
-/** A shared hold takes two writes, so up to this many devices get one each. */
-const MAX_UNSHARED = 2;
 /** A page of a summary ends after about this many holds, even if it has few devices. */
 const MAX_HOLDS = 5000;
 const READ_AT_ONCE = 100;
@@ -24,26 +32,34 @@ const MAX_MOVES = 20;
 /** Stores held pushes until their summary is sent. A page's devices that are to hear the same share one small item. */
 export class HeldPushes {
   readonly #context: StoreContext;
+  readonly #deliveries: Deliveries;
 
   constructor(context: StoreContext) {
     this.#context = context;
+    this.#deliveries = new Deliveries(context);
   }
 
-  /** Holds the same push for all of these devices. Holding a batch for a device again adds nothing. */
-  async add(summaryId: string, batchId: string, tallies: KindCount[], deviceIds: string[]): Promise<void> {
-    const { table } = this.#context;
-    const expires = this.#context.expires();
-    if (deviceIds.length <= MAX_UNSHARED) {
-      await pMap(deviceIds, (id) => table.put({ ...holdKey(summaryId, id, batchId), tallies, expires }));
-      return;
-    }
-    const ids = deviceIds.toSorted();
-    const devices = fingerprint(ids);
-    // With the summary's id in it, a big list's object in the bucket is erased with this summary and no other.
-    await table.put({ ...devicesKey(summaryId, devices), ids: await this.#context.pack({ summaryId, ids }), expires });
-    // A version that knows no shared holds would take this for the first device's alone.
-    const hold = { v: 2, devices, last: ids.at(-1), tallies, expires };
-    await table.put({ ...holdKey(summaryId, ids[0] as string, batchId, devices), ...hold });
+  /** Holds the same push for these devices of a page. Holding a batch for a device again adds nothing. */
+  async add(
+    summaryId: string,
+    { batchId, page }: { batchId: string; page: number },
+    tallies: KindCount[],
+    devices: { id: string; position: number }[],
+  ): Promise<void> {
+    const ids = devices.map(({ id }) => id).sort();
+    const first = ids[0] ?? '';
+    const last = ids.at(-1);
+    const own = { ...holdKey(summaryId, first, batchId), tallies, expires: this.#context.expires() };
+    const shared = {
+      page,
+      positions: toBits(devices.map(({ position }) => position)),
+      devices: fingerprint(ids),
+      last,
+    };
+    // A version that knows no shared holds would take one for its first device's alone.
+    await this.#context.table.put(
+      ids.length === 1 ? own : { ...own, ...shared, ...holdKey(summaryId, first, batchId, shared.devices), v: 2 },
+    );
   }
 
   /**
@@ -63,7 +79,7 @@ export class HeldPushes {
       if (lastIdOf(hold) <= after) continue;
       const first = firstIdOf(hold);
       if (first !== previous) {
-        await this.#name(summaryId, gathering);
+        await this.#name(gathering);
         if (gathering.idsBetween(after, first).length >= (read < MAX_HOLDS ? limit : 1)) end = first;
       }
       if (end) break;
@@ -71,7 +87,7 @@ export class HeldPushes {
       previous = first;
       read++;
     }
-    await this.#name(summaryId, gathering);
+    await this.#name(gathering);
     const complete = gathering.idsBetween(after, end);
     const ids = complete.slice(0, limit);
     const last = ids.at(-1) ?? after;
@@ -92,7 +108,7 @@ export class HeldPushes {
     const gathering = new Gathering();
     for await (const hold of table.queryAll<Hold>({ where: '#pk = :pk AND #sk < :beyond', values }))
       if (lastIdOf(hold) >= deviceId) gathering.add(hold);
-    await this.#name(from, gathering);
+    await this.#name(gathering);
     const holds = gathering.holdsOf(deviceId).slice(0, MOVED_AT_ONCE);
     if (holds.length === 0) return false;
 
@@ -115,11 +131,13 @@ export class HeldPushes {
     return movedTo && moves < MAX_MOVES ? this.follow(movedTo, deviceId, batchId, moves + 1) : summaryId;
   }
 
-  /** Reads the ids of the shared holds that have been gathered since the last call. */
-  async #name(summaryId: string, gathering: Gathering): Promise<void> {
-    const sets = new Map(gathering.unnamed.splice(0).map((set) => [devicesKey(summaryId, set).pk, set]));
-    const keys = [...sets.values()].map((set) => devicesKey(summaryId, set));
-    for (const { pk, ids } of await this.#context.table.getAll<Key & { ids: Packed }>(keys))
-      gathering.name(sets.get(pk) as string, (await this.#context.unpack<{ ids: string[] }>(ids)).ids);
+  /** Reads the ids of the shared holds that have been gathered since the last call, from their pages. */
+  async #name(gathering: Gathering): Promise<void> {
+    const name = async (hold: SharedHold): Promise<void> => {
+      const { groups = [] } = (await this.#deliveries.page(batchIdOf(hold), hold.page)) ?? {};
+      const ids = groups.flatMap(({ devices }) => devices).filter((_id, at) => hasBit(hold.positions, at));
+      gathering.name(hold.devices, ids);
+    };
+    await pMap(gathering.unnamed.splice(0), name, { concurrency: 16 });
   }
 }

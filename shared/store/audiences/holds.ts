@@ -12,16 +12,20 @@ export interface OwnHold extends Key {
   expires: number;
 }
 
-/** One batch's push, held for several devices. Their ids are in an item of their own, which batches often share. */
+/** One batch's push, held for several devices of one of its pages. */
 export interface SharedHold extends OwnHold {
-  /** The fingerprint of the ids, and the last of them. The first is in the sort key. */
+  page: number;
+  /** A bit for each of the page's positions. */
+  positions: Uint8Array;
+  /** The fingerprint of the devices' ids, which is often the same from batch to batch. */
   devices: string;
+  /** The last of the ids. The first is in the sort key. */
   last: string;
 }
 
 export type Hold = OwnHold | SharedHold;
 
-export const isShared = (hold: Hold): hold is SharedHold => 'devices' in hold;
+const isShared = (hold: Hold): hold is SharedHold => 'devices' in hold;
 
 /** A space sorts before every character of a device's id, so a summary's holds are in the order of their first ids. */
 export const holdKey = (summaryId: string, ...names: [firstId: string, batchId: string, devices?: string]): Key => ({
@@ -29,10 +33,14 @@ export const holdKey = (summaryId: string, ...names: [firstId: string, batchId: 
   sk: names.join(' '),
 });
 
-export const devicesKey = (summaryId: string, devices: string): Key => ({
-  pk: `${KEYS.heldPushes}${summaryId}#${devices}`,
-  sk: 'devices',
-});
+export function toBits(positions: number[]): Uint8Array {
+  const bits = new Uint8Array((Math.max(...positions) >> 3) + 1);
+  for (const position of positions) bits[position >> 3] = (bits[position >> 3] ?? 0) | (1 << (position & 7));
+  return bits;
+}
+
+export const hasBit = (bits: Uint8Array, position: number): boolean =>
+  Boolean((bits[position >> 3] ?? 0) & (1 << (position & 7)));
 
 export const firstIdOf = ({ sk }: Hold): string => sk.split(' ')[0] ?? '';
 export const lastIdOf = (hold: Hold): string => (isShared(hold) ? hold.last : firstIdOf(hold));
@@ -51,14 +59,14 @@ export class Gathering {
   readonly #holds = new Map<string, Hold[]>();
   readonly #setsByDevice = new Map<string, string[]>();
   readonly #sums = new Map<string, KindCount[]>();
-  /** The sets of shared holds whose ids have not been given to `name` yet. */
-  readonly unnamed: string[] = [];
+  /** One hold of each shared set whose ids have not been given to `name` yet. */
+  readonly unnamed: SharedHold[] = [];
 
   add(hold: Hold): void {
     const set = isShared(hold) ? hold.devices : ` ${firstIdOf(hold)}`;
     if (this.#holds.get(set)?.push(hold)) return;
     this.#holds.set(set, [hold]);
-    if (isShared(hold)) this.unnamed.push(set);
+    if (isShared(hold)) this.unnamed.push(hold);
     else this.name(set, [firstIdOf(hold)]);
   }
 

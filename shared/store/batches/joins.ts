@@ -44,7 +44,11 @@ interface JoinedBatch extends Generations {
   opener: string;
 }
 
-interface JoinItem extends Key, Join, Listed {
+/** All of a topic's joins are under one key, so a list of more parts than this has an item of its own. */
+const MAX_INLINE_PARTS = 10;
+
+export interface JoinItem extends Key, JoinRef, Listed {
+  parts?: Join['parts'];
   contents: Packed;
   expires: number;
 }
@@ -60,6 +64,11 @@ export function positionOf({ batchId, at, token }: JoinRef): string {
 
 const keyOf = (join: JoinRef): Key => ({ pk: KEYS.joins + parseBatchId(join.batchId).topicKey, sk: positionOf(join) });
 
+export const partListKey = ({ batchId, token }: JoinRef): Key => ({
+  pk: `${KEYS.joins}${batchId}#${token}`,
+  sk: 'parts',
+});
+
 /**
  * Stores what each join adds to its batch. This is kept apart from the batch, so that the one item that every worker
  * writes stays small.
@@ -73,9 +82,18 @@ export class Joins {
     this.#filed = new FiledTokens(context);
   }
 
-  async describe(join: Join, contents: JoinContents): Promise<void> {
-    const item = { ...join, contents: await this.#context.pack(contents), expires: this.#context.expires() };
-    await this.#context.table.put({ ...keyOf(join), ...item, ...listed('joins', join.at, join.token) });
+  async describe({ parts, ...join }: Join, contents: JoinContents): Promise<void> {
+    const { table } = this.#context;
+    const expires = this.#context.expires();
+    const packed = await this.#context.pack(contents);
+    const item = { ...keyOf(join), ...join, ...listed('joins', join.at, join.token), contents: packed, expires };
+    if (parts.length <= MAX_INLINE_PARTS) await table.put({ ...item, parts });
+    else await Promise.all([table.put({ ...item, v: 2 }), table.put({ ...partListKey(join), parts, expires })]);
+  }
+
+  /** A join that never happened may have lost its list of parts. */
+  async partsIn(item: JoinItem): Promise<Join['parts']> {
+    return item.parts ?? (await this.#context.table.getTogether<Join>(partListKey(item)))?.parts ?? [];
   }
 
   /**
@@ -84,7 +102,7 @@ export class Joins {
    */
   async includes(join: JoinRef, partId: string): Promise<boolean> {
     const item = await this.#context.table.get<JoinItem>(keyOf(join));
-    return item?.parts.some(({ id }) => id === partId) ?? false;
+    return item !== undefined && (await this.partsIn(item)).some(({ id }) => id === partId);
   }
 
   /** Those of the joins that have happened. `batches` has their batches, by id. */
@@ -111,7 +129,7 @@ export class Joins {
     const items = await Array.fromAsync(this.#itemsOf(batch));
     const opener = items.find(({ sk }) => sk === batch.opener);
     const rule = opener && (await this.#context.unpack<JoinContents>(opener.contents)).rule;
-    return { parts: items.flatMap(({ parts }) => parts), rule };
+    return { parts: (await Promise.all(items.map((item) => this.partsIn(item)))).flat(), rule };
   }
 
   /** Like `list`, for all topics, back to the time `since`. */
@@ -119,7 +137,7 @@ export class Joins {
     const { items, next } = await listRecent<JoinItem>(this.#context, 'joins', limit, from, since);
     const live = items.filter((item) => this.#context.unexpired(item));
     return {
-      items: live.map((item) => ({ ...item, position: item.listKey })),
+      items: await this.#listed(live, 'listKey'),
       next: live.length === items.length ? next : undefined,
     };
   }
@@ -135,7 +153,11 @@ export class Joins {
     });
     const live = items.filter((item) => this.#context.unexpired(item));
     const more = next !== undefined && live.length === items.length;
-    return { next: more ? live.pop()?.sk : undefined, items: live.map((item) => ({ ...item, position: item.sk })) };
+    return { next: more ? live.pop()?.sk : undefined, items: await this.#listed(live, 'sk') };
+  }
+
+  #listed(items: JoinItem[], by: 'sk' | 'listKey'): Promise<ListedJoin[]> {
+    return Promise.all(items.map(async (item) => ({ ...item, parts: await this.partsIn(item), position: item[by] })));
   }
 
   async *#itemsOf(batch: JoinedBatch): AsyncGenerator<JoinItem> {

@@ -79,8 +79,10 @@ export class Changes {
   ): AsyncGenerator<[StoredChange, ChangePosition]> {
     const complete = this.#completer();
     let start = from?.[0];
+    // A topic's joins cannot be asked for by time. So a poll, which mostly finds nothing new, starts with a short read.
+    let limit = topic !== undefined && since > 0 ? 1 : readAhead;
     do {
-      const { items, next } = await this.#countedJoins(topic, readAhead, start, since);
+      const { items, next } = await this.#countedJoins(topic, limit, start, since);
       const slots = items.flatMap((join) => slotsOf(join, join.position === from?.[0] ? from[1] : 0));
       while (slots.length > 0) {
         const chunk = slots.splice(0, firstToReach(slots, readAhead + 1).length);
@@ -93,6 +95,7 @@ export class Changes {
         }
       }
       start = next;
+      limit = readAhead;
     } while (start !== undefined);
   }
 
@@ -196,9 +199,9 @@ export class Changes {
     };
   }
 
-  /** The page is read first, since the fan-out stores it last. */
+  /** The fan-out stores a batch's first page once the fetching is over, so that is read first. */
   async #fetchingOf(batchId: string): Promise<Fetching> {
-    const isOver = (await this.#deliveries.firstPage(batchId)) !== undefined;
+    const isOver = (await this.#deliveries.page(batchId, 0)) !== undefined;
     return { isOver, result: await this.#fetched.get(batchId) };
   }
 

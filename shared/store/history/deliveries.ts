@@ -140,15 +140,15 @@ export class Deliveries {
     return (await this.get(batchId, number))?.page ?? page;
   }
 
-  /** A batch's first page. Once there is one, any fetching of the batch's missing values is over. */
-  async firstPage(batchId: string): Promise<Page | undefined> {
-    const item = this.#context.unexpired(await this.#context.table.get<PageItem>(pageKey(batchId, 0)));
+  /** A page without its outcomes. */
+  async page(batchId: string, number: number): Promise<Page | undefined> {
+    const item = await this.#context.table.get<PageItem>(pageKey(batchId, number));
     return item && this.#context.unpack<Page>(item.page);
   }
 
   /** The batch with its checkpoint. Most batches have one page, and the fan-out saves the write that would say so. */
   async withCheckpoint(batch: Batch): Promise<Batch> {
-    const page = batch.closedAt !== undefined && batch.pages === undefined && (await this.firstPage(batch.id));
+    const page = batch.closedAt !== undefined && batch.pages === undefined && (await this.page(batch.id, 0));
     return page ? { ...batch, ...checkpointOf(page), pages: 1 } : batch;
   }
 

@@ -1,14 +1,14 @@
 import type { Key } from '../../aws/table.ts';
-import { devicesKey, type Hold, isShared } from '../audiences/holds.ts';
+import type { Hold } from '../audiences/holds.ts';
 import { Batches } from '../batches/batches.ts';
-import type { Join } from '../batches/joins.ts';
+import { type JoinItem, Joins, partListKey } from '../batches/joins.ts';
 import { type StoreContext, topicKey } from '../context.ts';
 import { Ledgers } from '../inbox/ledgers.ts';
 import { ITEM_KEYS, KEYS, STORED_VALUES } from '../keys.ts';
 import { Deliveries } from './deliveries.ts';
 
 /** The attributes that can point to an object in the bucket. */
-const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems', 'ids'];
+const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems'];
 const JOINS_AT_ONCE = 25;
 
 /**
@@ -45,17 +45,16 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
       await erase(`${KEYS.pages}${batchId}#${page}`);
     }
     const movedTo = new Set<string | undefined>();
-    await erase(KEYS.heldPushes + batchId, undefined, async (hold: Hold) => {
-      movedTo.add(hold.movedTo);
-      if (isShared(hold)) await erase(devicesKey(batchId, hold.devices).pk);
-    });
+    await erase(KEYS.heldPushes + batchId, undefined, async (hold: Hold) => void movedTo.add(hold.movedTo));
     for (const summaryId of movedTo) if (summaryId) await eraseBatch(summaryId);
     await Promise.all([KEYS.fetched, KEYS.deliveries, KEYS.joins].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);
   }
 
-  async function eraseJoined({ batchId, parts }: Join): Promise<void> {
-    await Promise.all([eraseBatch(batchId), ...parts.map(({ id }) => erase(KEYS.parts + id))]);
+  async function eraseJoined(join: JoinItem): Promise<void> {
+    const parts = await new Joins(context).partsIn(join);
+    await Promise.all([eraseBatch(join.batchId), ...parts.map(({ id }) => erase(KEYS.parts + id))]);
+    if (!join.parts) await erase(partListKey(join).pk);
   }
   await new Ledgers(context).clear(topic);
   const hasMoreLines = await erase(ITEM_KEYS.lines + topicKey(topic), JOINS_AT_ONCE);

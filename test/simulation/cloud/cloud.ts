@@ -141,7 +141,7 @@ export class Cloud extends EventEmitter {
         .handler(event, invocation)
         .then(resolve, () => resolve())
         .then(() => {
-          this.emit('invoked', { name, ms: this.scheduler.now - start });
+          this.emit('invoked', { name, ms: this.scheduler.now - start, environment });
           // Later, so that what it has left running does not go on as part of the next invocation.
           this.scheduler.after(0, () => invocation.whenStill(release));
         });
@@ -196,6 +196,7 @@ export class Cloud extends EventEmitter {
     if (action === 'GetObject') return { Body: { transformToByteArray: () => this.objects.get(input.Key) } };
     const queue = this.queues[input.QueueUrl.split('/')[0]];
     if (action === 'ChangeMessageVisibility') return queue.hide(input.ReceiptHandle, input.VisibilityTimeout * 1000);
+    if (action === 'GetQueueAttributes') return { Attributes: {} };
     if (action === 'SendMessage') return void queue.deadLetters.push(input.MessageBody);
     const { Successful = [], Failed } = Object.groupBy(input.Entries, () =>
       fault('failedEntry') ? 'Failed' : 'Successful',

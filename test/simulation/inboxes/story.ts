@@ -104,7 +104,7 @@ export async function simulateInboxes(prepare) {
   await new AccessTokens(cloud.store, async () => SECRET).put('page:1', 'EAAtoken');
   const moderator = await logInModerator(cloud);
   const employees = ['anna', 'ben'].map((id) => new Employee(cloud, id));
-  // Three tablets share their holds, and only the first one's hours are changed.
+  // Several tablets share their holds, and only the first one's hours are changed.
   const tablets = oneOf(['tablet'], ['tablet', 'spare', 'television']);
   await play(cloud, () => setUp(cloud, employees, tablets));
 

@@ -1,6 +1,7 @@
 import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
+import { PACES } from '../paces.ts';
 import { Card, Fact } from '../widgets/layout.tsx';
 import { DeviceLink, TopicLink } from '../widgets/links.tsx';
 import { Live, Paged } from '../widgets/live.tsx';
@@ -8,18 +9,16 @@ import { Table } from '../widgets/table.tsx';
 import { Badge, Time } from '../widgets/values.tsx';
 import { SentPushes } from './sent-pushes.tsx';
 
-const EVERY_MS = 1500;
-
 const isDone = ({ status }: Reply<'batch'>): boolean => status === 'done';
 
 /** The last steps of a trace: the batch, and what became of each push. A batch that is done is not read again. */
 export function BatchSteps({ id }: { id: string }) {
   return (
-    <Live source={api.batches.one(id)} everyMs={EVERY_MS} until={isDone}>
+    <Live source={api.batches.one(id)} {...PACES.batch} until={isDone}>
       {(batch) => (
         <>
           <BatchCard {...batch} />
-          <Paged list={api.batches.deliveries(id)} everyMs={isDone(batch) ? undefined : EVERY_MS}>
+          <Paged list={api.batches.deliveries(id)} {...(!isDone(batch) && PACES.batch)}>
             {(deliveries, { cursor }) => {
               const sent = deliveries.filter(({ status }) => status === 'sent').length;
               // A new `key` mounts SentPushes anew. So the pushes are loaded again when another device has got one, and

@@ -1,5 +1,6 @@
 import { path } from '../../common/request.ts';
 import type { Reply } from '../../common/schemas.ts';
+import type { Pace } from '../../common/use-live.ts';
 import type { ListSource } from '../source.ts';
 import { TopicLink } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
@@ -24,15 +25,14 @@ const COLUMNS: Column<Change>[] = [
   },
 ];
 
-interface ChangeListProps {
+interface ChangeListProps extends Pace {
   list: ListSource<Change>;
-  everyMs?: number;
   showsTopic?: boolean;
 }
 
-export function ChangeList({ list, everyMs, showsTopic }: ChangeListProps) {
+export function ChangeList({ list, showsTopic, ...pace }: ChangeListProps) {
   return (
-    <Paged list={list} everyMs={everyMs}>
+    <Paged list={list} {...pace}>
       {(changes) => (
         <Table
           items={changes}

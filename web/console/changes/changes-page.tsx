@@ -1,4 +1,5 @@
 import * as api from '../api.ts';
+import { PACES } from '../paces.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { ChangeList } from './change-list.tsx';
 
@@ -6,7 +7,7 @@ export function ChangesPage() {
   return (
     <>
       <Heading title="Live changes" />
-      <ChangeList list={api.changes.list} everyMs={1500} showsTopic />
+      <ChangeList list={api.changes.list} {...PACES.changes} showsTopic />
     </>
   );
 }

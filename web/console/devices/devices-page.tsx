@@ -1,5 +1,6 @@
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
+import { PACES } from '../paces.ts';
 import type { ListSource } from '../source.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { DeviceLink } from '../widgets/links.tsx';
@@ -22,7 +23,7 @@ export function DevicesPage() {
 
 export function DeviceList({ list, empty }: { list: ListSource<Reply<'device'>>; empty: string }) {
   return (
-    <Paged list={list} everyMs={5000}>
+    <Paged list={list} {...PACES.devices}>
       {(devices) => (
         <Table
           items={devices}

@@ -3,6 +3,7 @@
 import { Action } from '../../common/action.tsx';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
+import { PACES } from '../paces.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import { Table } from '../widgets/table.tsx';
@@ -13,7 +14,7 @@ export function QueuesPage() {
   return (
     <>
       <Heading title="Queues" />
-      <Live source={api.queues.status} everyMs={5000}>
+      <Live source={api.queues.status} {...PACES.queues}>
         {({ queues }) => <Queues queues={queues} />}
       </Live>
       <h2>Dead letters</h2>

@@ -3,6 +3,7 @@ import { useLive } from '../../common/use-live.ts';
 import * as api from '../api.ts';
 import { ChangeList } from '../changes/change-list.tsx';
 import { PairButton } from '../devices/pair-button.tsx';
+import { PACES } from '../paces.ts';
 import type { Settings } from '../rules/describe.ts';
 import { Card, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
@@ -48,7 +49,7 @@ export function TopicPage({ topic, settings }: { topic: string; settings: Settin
         </>
       )}
       <h2>Changes</h2>
-      <ChangeList list={api.topics.changes(topic)} everyMs={1500} />
+      <ChangeList list={api.topics.changes(topic)} {...PACES.changes} />
     </>
   );
 }

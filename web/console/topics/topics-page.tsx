@@ -1,6 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { Reply } from '../../common/schemas.ts';
 import * as api from '../api.ts';
+import { PACES } from '../paces.ts';
 import { Heading } from '../widgets/layout.tsx';
 import { TopicLink } from '../widgets/links.tsx';
 import { Live, Paged } from '../widgets/live.tsx';
@@ -19,7 +20,7 @@ export function TopicsPage() {
           <option value="168">Last week</option>
         </select>
       </Heading>
-      <Live source={api.topics.activity(hours)} everyMs={5000}>
+      <Live source={api.topics.activity(hours)} {...PACES.topics}>
         {(activity) => <Activity {...activity} />}
       </Live>
       <h2>Names</h2>

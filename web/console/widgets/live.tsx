@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { type LiveOptions, type Source, useLive } from '../../common/use-live.ts';
+import { type LiveOptions, type Pace, type Source, useLive } from '../../common/use-live.ts';
 import type { ListSource } from '../source.ts';
 import { Empty } from './layout.tsx';
 
@@ -24,18 +24,17 @@ export function Live<Data>({ source, children, ...options }: LiveProps<Data>) {
   );
 }
 
-interface PagedProps<Item> {
+interface PagedProps<Item> extends Pace {
   list: ListSource<Item>;
-  everyMs?: number;
   children(items: Item[], page: { cursor: string; hasMore: boolean }): ComponentChildren;
 }
 
 /** Shows a list of the API, a page at a time. */
-export function Paged<Item>({ list, everyMs, children }: PagedProps<Item>) {
+export function Paged<Item>({ list, children, ...pace }: PagedProps<Item>) {
   const [cursors, setCursors] = useState<string[]>([]);
   const cursor = cursors.at(-1) ?? '';
   return (
-    <Live source={list.page(cursor)} everyMs={everyMs}>
+    <Live source={list.page(cursor)} {...pace}>
       {({ data, next }) => (
         <>
           {children(data, { cursor, hasMore: next !== null })}
