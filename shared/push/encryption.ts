@@ -1,4 +1,5 @@
-import { createCipheriv, createECDH, createHmac, createSecretKey, type ECDH, randomBytes } from 'node:crypto';
+import { createCipheriv, createECDH, createSecretKey, type ECDH, hash, randomBytes } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const RECORD_SIZE = Buffer.from([0, 0, 0x10, 0]);
 const LAST_RECORD = Buffer.from([2]);
@@ -6,8 +7,13 @@ const KEY_INFO = Buffer.from('WebPush: info\0');
 const CONTENT_KEY_INFO = Buffer.from('Content-Encoding: aes128gcm\0\x01');
 const NONCE_INFO = Buffer.from('Content-Encoding: nonce\0\x01');
 const FIRST_BLOCK = Buffer.from([1]);
+const BLOCK_BYTES = 64;
+/** A salt and a private key. */
+const RANDOM_BYTES = 48;
 
 let generator: ECDH | undefined;
+let unusedRandom = Buffer.alloc(0);
+let turn: Promise<void> | undefined;
 
 /** A browser's public key and authentication secret. */
 export interface Receiver {
@@ -36,6 +42,18 @@ export function encrypt(plaintext: Buffer, receiver: Receiver, { sender, salt }:
   ]);
 }
 
+/**
+ * Like `encrypt`, but the messages of one turn of the event loop are encrypted one right after another. That keeps the
+ * curve's tables in the processor's cache, and saves a seventh of a push's CPU time.
+ */
+export async function encryptWithOthers(plaintext: Buffer, receiver: Receiver): Promise<Buffer> {
+  turn ??= nextTurn().then(() => {
+    turn = undefined;
+  });
+  await turn;
+  return encrypt(plaintext, receiver);
+}
+
 /** The key schedule of RFC 8291, section 3.4. Each HKDF output fits one block, so it is one HMAC. */
 export function deriveKeys(
   shared: Buffer,
@@ -52,11 +70,18 @@ export function deriveKeys(
 }
 
 /**
- * The key is passed as hex. Given a Buffer, Node 24 spends longer on finding out that it is no KeyObject than on the
- * HMAC.
+ * RFC 2104, for a key of at most one block. `createHmac` makes a native object for each call, and with the garbage
+ * collection of those it takes twice as long as these two hashes.
  */
 function hmac(key: Buffer, data: Buffer): Buffer {
-  return createHmac('sha256', key.toString('hex'), { encoding: 'hex' }).update(data).digest();
+  const digest = (pad: number, message: Buffer): Buffer => {
+    const input = Buffer.allocUnsafe(BLOCK_BYTES + message.length).fill(pad, 0, BLOCK_BYTES);
+    for (let at = 0; at < key.length; at++) input[at] = pad ^ (key[at] as number);
+    input.set(message, BLOCK_BYTES);
+    // As text the digest lands in Node's pool of buffers, and needs no memory of its own.
+    return Buffer.from(hash('sha256', input, 'binary'), 'binary');
+  };
+  return digest(0x5c, digest(0x36, data));
 }
 
 /**
@@ -65,12 +90,15 @@ function hmac(key: Buffer, data: Buffer): Buffer {
  */
 function fresh(): Randomness {
   generator ??= createECDH('prime256v1');
-  const random = randomBytes(48);
+  if (unusedRandom.length === 0) unusedRandom = randomBytes(64 * RANDOM_BYTES);
+  const random = unusedRandom.subarray(0, RANDOM_BYTES);
+  unusedRandom = unusedRandom.subarray(RANDOM_BYTES);
   try {
     generator.setPrivateKey(random.subarray(16));
   } catch {
     // One number in four billion is not a private key.
     generator.generateKeys();
   }
+  random.fill(0, 16);
   return { sender: generator, salt: random.subarray(0, 16) };
 }

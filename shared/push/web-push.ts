@@ -1,7 +1,7 @@
 import { asObject, asText, parseJson } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import { type Channel, type Outcome, perPush, secondsToLive, type WebPushRegistration } from './channel.ts';
-import { encrypt } from './encryption.ts';
+import { encryptWithOthers } from './encryption.ts';
 import { allowedEndpoint } from './endpoints.ts';
 import { Connections } from './http/connections.ts';
 import { codeWord, type Reply, retryAfterSeconds } from './http/reply.ts';
@@ -32,19 +32,21 @@ export function createWebPush({ keys, subject, extraOrigins, clock }: WebPushOpt
     async send({ subscription }, push, deadline) {
       const url = allowedEndpoint(subscription.endpoint, extraOrigins);
       if (!url) return { status: 'rejected', reason: 'Its endpoint is no longer on the allow-list' };
-      const payload = payloadOf(push);
+      const { origin, pathname, search } = url;
       const { p256dh, auth } = subscription.keys;
-      const reply = await connections.post(url.origin, {
-        path: url.pathname + url.search,
+      const receiver = { publicKey: Buffer.from(p256dh, 'base64url'), auth: Buffer.from(auth, 'base64url') };
+      const body = await encryptWithOthers(payloadOf(push), receiver);
+      const reply = await connections.post(origin, {
+        path: pathname + search,
         // No `Topic`: Chrome would keep only four such pushes for an offline phone, and throttle them.
         headers: {
-          authorization: authorize(url.origin),
+          authorization: authorize(origin),
           'content-encoding': 'aes128gcm',
           'content-type': 'application/octet-stream',
           ttl: String(secondsToLive(push, clock.now())),
           urgency: push.priority,
         },
-        body: encrypt(payload, { publicKey: Buffer.from(p256dh, 'base64url'), auth: Buffer.from(auth, 'base64url') }),
+        body,
         deadline,
       });
       return 'failure' in reply

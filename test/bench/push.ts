@@ -73,9 +73,9 @@ async function webPushFigure(origin) {
     ),
     'web-push': toAll(subscriptions, (subscription) => webPush.sendNotification(subscription, payload, options)),
   };
-  const cpu = await compare(contestants, { rounds: 7, warmUps: 1 });
+  const cpu = await compare(contestants, { rounds: 15, warmUps: 2 });
   options.agent.destroy();
-  return figure('Web Push', cpu, 'web-push', 0.5);
+  return figure('Web Push', cpu, 'web-push', 0.33);
 }
 
 async function apnsFigure(origin, session) {
