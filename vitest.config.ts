@@ -11,6 +11,8 @@ export default defineConfig({
       },
     ],
     globalSetup: 'test/support/global-setup.ts',
+    // Most tests wait for emulators or processes, so there is a worker for every core.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 50 } },

@@ -17,11 +17,11 @@ import {
   type Installation,
   kindOf,
   maxReceivesOf,
+  OBJECT_RETENTION_DAYS,
   OUTPUTS,
   QUEUES,
   type QueueName,
   queueNamesOf,
-  RETENTION_DAYS,
   SECRET_GROUPS,
   type SecretGroup,
   UPDATE_ORDER,
@@ -154,8 +154,7 @@ export class GraphPush extends Construct {
       blockPublicAccess: BlockPublicAccess.BLOCK_ALL,
       encryption: BucketEncryption.S3_MANAGED,
       enforceSSL: true,
-      // Objects are kept a day longer than the table's items that point to them.
-      lifecycleRules: [{ expiration: Duration.days(RETENTION_DAYS + 1) }],
+      lifecycleRules: [{ expiration: Duration.days(OBJECT_RETENTION_DAYS) }],
       removalPolicy,
       autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
     });

@@ -23,6 +23,7 @@ import { type FunctionName, MAX_CALLBACK_BYTES, QUEUES, type QueueKind, type Sec
 import { type Backend, secretSourceOf, startBackend } from './backend.ts';
 import { DataFolder } from './data-folder.ts';
 import { emulatedAws } from './endpoint.ts';
+import { keepDeletingExpired } from './expiry.ts';
 import { functionUrl } from './function-url.ts';
 import { type LocalGateway, startGateway } from './gateway/gateway.ts';
 import { listen } from './listen.ts';
@@ -136,6 +137,7 @@ async function start(options: LocalOptions, cleanup: AsyncDisposableStack): Prom
   cleanup.defer(pollers.stop);
   // Runs the timers that fell due while graphpush was stopped.
   if (folder) await pollers.sweep();
+  if (folder) cleanup.defer(keepDeletingExpired(backend, runtime));
 
   route = (event) => (isWebhook(event.rawPath) ? webhook(event) : api(event));
   upgrade = gateway?.upgrade;

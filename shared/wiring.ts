@@ -120,6 +120,9 @@ export const QUEUE_RETENTION_DAYS = 14;
  */
 export const RETENTION_DAYS = QUEUE_RETENTION_DAYS + 1;
 
+/** Objects in the bucket are kept a day longer than the table's items that point to them. */
+export const OBJECT_RETENTION_DAYS = RETENTION_DAYS + 1;
+
 /**
  * How many days an inbox shows, today included. A change's day there is the one on which its batch closed, which can be
  * a day after the change was stored.

@@ -43,7 +43,7 @@ interface Work {
 }
 
 const MAX_REFUSALS = 20;
-/** Under contention a worker waits this long between a topic's joins, so that all workers stay within one key's limit. */
+/** Under contention a worker waits this long between joins, so that all workers together keep to one key's limit. */
 const PAUSE_MS = 50;
 const IDS_LOGGED = 20;
 
@@ -53,7 +53,8 @@ const IDS_LOGGED = 20;
  * another join recorded for a part resolves that one first: either it has happened, or the worker abandons it so that
  * it never can.
  *
- * `found` is the topic's next batch, if it has just been read. The joiner never rejects. It resolves to the errors of the parts that have to be tried again, by part id.
+ * `found` is the topic's next batch, if it has just been read. The joiner never rejects. It resolves to the errors of
+ * the parts that have to be tried again, by part id.
  */
 export function createJoiner(
   options: JoinerOptions,

@@ -49,14 +49,16 @@ export function createFanout(runtime: Runtime): QueueHandler {
 
   /**
    * Plans and queues the batch's next page. The batch's checkpoint says which that is, and a page is planned only once,
-   * so a repeated or late message does no harm.
+   * so a repeated or late message does no harm. An unordered `msg` that meets contention leaves the page to an ordered
+   * one, since those take turns.
    */
-  async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler): Promise<void> {
+  async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler, msg?: Message): Promise<void> {
     if (!batch) return telemetry.warn('A batch expired before it was pushed', { batchId });
     if (isFannedOut(batch)) return;
 
     const number = batch.pages ?? 0;
-    const planned = await planPage(batch);
+    const planned = await planPage(batch, !msg?.isUnordered());
+    if (!planned) return void (await handler.sendMessage(handler.obtainMessage(NEXT_PAGE, batchId)));
     const page = await deliveries.plan(batchId, number, planned);
     const isRepeat = page !== planned;
     const checkpoint = checkpointOf(page);
@@ -76,9 +78,10 @@ export function createFanout(runtime: Runtime): QueueHandler {
    * closed it goes on. A sliding window's end may have moved, and the timer is then set again for the new end. That is
    * cheaper than moving the timer for every change.
    */
-  async function close(batchId: string, handler: Handler, { what, arg1: closer }: Message): Promise<void> {
+  async function close(batchId: string, handler: Handler, msg: Message): Promise<void> {
+    const { what, arg1: closer } = msg;
     const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
-    if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler);
+    if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler, msg);
     // This timer is an ordered one, which can be asked for. Otherwise each duplicate would set a next one.
     if (batch.closedAt === undefined && !(await handler.hasMessages(FLUSH, batchId)))
       await handler.sendMessageAtTime(closingMessage(FLUSH, batchId), batch.closesAt);

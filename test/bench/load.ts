@@ -17,6 +17,7 @@ const WORKLOADS = {
   'one topic with highVolume and a maxChanges of 10,000': [{ ...flood(12_000, 10_000), ...HIGH }, 10_000],
   'one topic with highVolume and a maxChanges of 100': [{ ...flood(10_000, 100, 2), ...HIGH }],
   'one topic with highVolume and a maxChanges of 1': [{ ...flood(10_000, 1, 0.3), ...HIGH }],
+  "the same, to a subject's inbox": [{ ...flood(10_000, 1, 0.3), ...HIGH, subjects: {} }],
   'one topic': [{ ...flood(3000, 1000), ...PLAIN }],
   'one topic with a maxChanges of 10,000': [{ ...flood(1000, 10_000), ...PLAIN }],
   '10,000 topics with highVolume': [{ ...flood(5000, 1000, 2), topics: 10_000, ...HIGH }],

@@ -216,7 +216,7 @@ describe('before a deploy', () => {
   }
 
   test.each([
-    [{ maxConcurrency: 400 }, 'ok', /maxConcurrency 400 leaves the webhook 120,/],
+    [{ maxConcurrency: 400 }, 'ok', /maxConcurrency 400 leaves the webhook 160,/],
     [{ maxConcurrency: 500 }, 'problem', /can leave the webhook none/],
     [{}, 'ok', /up to 200$/],
   ])('a stack with %j is judged by what its queues can take', async (stack, status, detail) => {

@@ -40,6 +40,21 @@ describe.each(Object.entries(looperKinds(await sharedBackend())))('a %s Looper',
       expect(await after(1)).toEqual([4]);
     });
 
+    test('is not kept for an unordered message, which passes barriers and cannot be found or removed', async () => {
+      const { looper, queue, handler, after } = setUp();
+      const send = (what) => {
+        const msg = handler.obtainMessage(what);
+        msg.setUnordered(true);
+        return handler.sendMessageDelayed(msg, what * DAY);
+      };
+      await queue.postSyncBarrier();
+      await Promise.all([send(1), handler.sendEmptyMessageDelayed(2, DAY)]);
+      await handler.removeMessages(1);
+      expect([await handler.hasMessages(1), await after(DAY - 1), await after(1)]).toEqual([false, [], [1]]);
+      await looper.quit();
+      expect([await send(0), await send(1)]).toEqual([false, false]);
+    });
+
     test('puts a past time first, and the front of the queue before that, last in first out', async () => {
       const { handler, after } = setUp();
       await handler.sendEmptyMessage(5);

@@ -23,7 +23,7 @@ const dynamodb = DynamoDBDocumentClient.from(new DynamoDBClient(backend.aws.dyna
 const DAY = 86_400_000;
 
 /** A Looper with queues of its own, whose wake-ups are noted instead of sent. */
-async function setUp(react = (_msg) => {}, options = {}) {
+async function setUp(react = (_msg) => {}, options = {}, interceptTable = undefined) {
   const name = crypto.randomUUID();
   const clock = new ManualClock();
   const ran = [];
@@ -37,7 +37,7 @@ async function setUp(react = (_msg) => {}, options = {}) {
   const loopers = new DurableLoopers({
     ...backend,
     ...queues,
-    aws: { ...backend.aws, sqs: { ...backend.aws.sqs, intercept } },
+    aws: { dynamodb: { ...backend.aws.dynamodb, intercept: interceptTable }, sqs: { ...backend.aws.sqs, intercept } },
     clock,
     logger: { warn() {} },
     prepare: (looper) => new Handler(looper, (msg) => ran.push(msg.what) && react(msg)),
@@ -203,4 +203,58 @@ test('different Loopers run in parallel', async () => {
 
 test('missing resources are named', () => {
   expect(() => new DurableLoopers({ prepare() {} })).toThrow('needs a "tableName"');
+});
+
+function unordered(handler, what) {
+  const msg = handler.obtainMessage(what);
+  msg.setUnordered(true);
+  return msg;
+}
+
+test('an unordered message within 15 minutes costs one send, and never runs early', async () => {
+  const calls = [];
+  const intercept = (call, send) => calls.push(call) && send();
+  const { name, handler, clock, ran, wakeUps, deliverWakeUps } = await setUp(undefined, {}, intercept);
+  expect(await handler.sendMessageDelayed(unordered(handler, 1), 900_000)).toBe(true);
+  expect(wakeUps).toMatchObject([{ DelaySeconds: 900, MessageGroupId: name }]);
+  clock.advance(899_500);
+  await deliverWakeUps();
+  expect([ran, wakeUps]).toMatchObject([[], [{ DelaySeconds: 1 }]]);
+  clock.advance(500);
+  await deliverWakeUps();
+  expect([ran, wakeUps, calls]).toEqual([[1], [], []]);
+});
+
+test('it runs in its Looper, beside a message that has the lease, and what it sends is ordered', async () => {
+  const blocked = Promise.withResolvers();
+  const seen = [];
+  const { handler, ran, after, wakeUps, deliverWakeUps } = await setUp(async (msg) => {
+    if (msg.what === 1) return blocked.promise;
+    seen.push([msg.isUnordered(), Looper.myLooper() === msg.getTarget().getLooper()]);
+    if (msg.what === 2) await msg.getTarget().sendEmptyMessage(3);
+  });
+  await handler.sendEmptyMessage(1);
+  const running = after();
+  await expect.poll(() => ran).toEqual([1]);
+  wakeUps.length = 0;
+  await handler.sendMessage(unordered(handler, 2));
+  await deliverWakeUps();
+  expect(ran).toEqual([1, 2]);
+  blocked.resolve();
+  expect([await running, seen]).toEqual([
+    [1, 2, 3],
+    [
+      [true, true],
+      [false, true],
+    ],
+  ]);
+});
+
+test("one that fails is left to its queue's retries, and one that never can work is a dead letter", async () => {
+  const { handler, deliverWakeUps, deadLetters } = await setUp(({ what }) => {
+    throw what === 1 ? new Error('Not now') : new UndeliverableError('Never');
+  });
+  for (const what of [1, 2]) await handler.sendMessage(unordered(handler, what));
+  expect((await deliverWakeUps()).batchItemFailures).toEqual([{ itemIdentifier: expect.stringContaining('"what":1') }]);
+  expect(await deadLetters()).toMatchObject([{ reason: expect.stringContaining('Never') }]);
 });

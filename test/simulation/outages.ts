@@ -26,7 +26,9 @@ function loseTimerReplies(cloud) {
   let timers = 0;
   cloud.request = async (invocation, call) => {
     const reply = await request(invocation, call);
-    if (call.input.Item?.sk.startsWith('entry#') && timers++ % 2 === 0) throw new Error('injected: a lost reply');
+    const isTimer =
+      call.input.Item?.sk.startsWith('entry#') || call.input.Entries?.[0].MessageBody.includes('unordered');
+    if (isTimer && timers++ % 2 === 0) throw new Error('injected: a lost reply');
     return reply;
   };
 }
@@ -55,6 +57,23 @@ export const OUTAGES = {
     cloud.later(0, () => comment(cloud));
     await cloud.run(10 * MINUTE);
     assert.equal(cloud.sends.length, 1);
+  },
+
+  async "the part that opened a batch becomes a dead letter before it has set the batch's timer"(prepare) {
+    const cloud = await install(prepare, { windowSeconds: 5 }, { changes: 2, awsOutageMs: 60 * MINUTE });
+    cloud.outage = (name, { input }) => name === 'aggregate' && input.QueueUrl === 'wakeUps';
+    cloud.later(0, () => comment(cloud));
+    await cloud.run();
+    assert.deepEqual([cloud.sends.length, cloud.queues.changes.deadLetters.length], [0, 1]);
+    cloud.outage = undefined;
+    cloud.later(0, () => comment(cloud));
+    await cloud.run();
+    cloud.queues.changes.redrive();
+    await cloud.run();
+    assert.deepEqual(
+      cloud.sends.map(({ count }) => count),
+      [2],
+    );
   },
 
   async 'a window keeps sliding while replies are lost'(prepare) {

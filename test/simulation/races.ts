@@ -11,6 +11,7 @@ import { AccessTokens } from '../../shared/store/credentials/access-tokens.ts';
 import { Tickets } from '../../shared/store/credentials/tickets.ts';
 import { Users } from '../../shared/store/credentials/users.ts';
 import { BACK_END_OUTAGES, BACK_END_RACES } from './back-ends/races.ts';
+import { BATCH_RACES } from './batch-races.ts';
 import { Cloud } from './cloud/cloud.ts';
 import { INBOX_RACES } from './inboxes/races.ts';
 import { OUTAGES } from './outages.ts';
@@ -103,6 +104,13 @@ const RACES = {
     await devices.register('third', fcm('token'));
     assert.equal((await devices.get('second')).status, 'gone');
   },
+  async 'a device changes its token, and is deleted'({ devices, table }) {
+    await devices.register('phone', fcm('old'));
+    await devices.register('phone', fcm('new'));
+    assert.equal(table.items('address#').length, 1);
+    await devices.delete('phone');
+    assert.deepEqual(table.items(), []);
+  },
   async 'two users want one id'({ devices }) {
     assert.deepEqual(
       [await devices.reserve('id', 'a', fcm('a')), await devices.reserve('id', 'b', fcm('b'))],
@@ -183,9 +191,8 @@ function storesOf(cloud) {
 const onStores = (race) => (prepare) => race(storesOf(prepare(new Cloud())));
 
 export const STAGED = [
-  ...Object.entries({ ...RACES, ...INBOX_RACES, ...STREAM_RACES, ...BACK_END_RACES }).map(([name, race]) => [
-    name,
-    onStores(race),
-  ]),
+  ...Object.entries({ ...RACES, ...BATCH_RACES, ...INBOX_RACES, ...STREAM_RACES, ...BACK_END_RACES }).map(
+    ([name, race]) => [name, onStores(race)],
+  ),
   ...Object.entries({ ...OUTAGES, ...BACK_END_OUTAGES }),
 ].map(([name, story]) => ({ name: `the staged race "${name}"`, story }));

@@ -30,6 +30,6 @@ test.each([
   const timers = { of: () => ({ hasMessages: async () => true }) };
   const hold = createHoldStep({ add: async () => clock.advance(ms) }, timers, clock);
   const target = { device: { id: 'phone', quietHours: { start: '22:00', end: '07:00' } }, kindCounts: [], attempts: 0 };
-  await hold(`${'0'.repeat(24)}-1`, { rule: {} }, [target]);
+  await hold({ batchId: `${'0'.repeat(24)}-1`, number: 0, page: { rule: {} } }, [target]);
   expect(target.delivery.status).toBe(status);
 });

@@ -153,7 +153,8 @@ export class Batches {
    * Adds a join's changes to the count, and opens the batch or moves its end if need be. Undefined if the join is
    * refused.
    * - `attribute_not_exists(closedAt)`: the fan-out has not yet read what the batch holds.
-   * - `count < maxChanges`: a full batch takes no more while its flush is on the way.
+   * - `count < maxChanges`: a full batch takes no more while its flush is on the way. A batch that has been erased
+   *   comes back only through a join that can open it.
    * - `NOT contains(joins, token)`: the SDK's resend of this very write counts nothing twice.
    * - `NOT contains(abandoned, token)`: no other worker has taken these parts elsewhere.
    * - `generation <= latest`: the join's generation still takes tokens, and a join that starts one does not go back.
@@ -174,7 +175,7 @@ export class Batches {
       remove: startsGeneration && droppedBy(generation) >= 0 ? ['#droppedJoins', '#droppedAbandoned'] : [],
       when: [
         'attribute_not_exists(#closedAt)',
-        '(attribute_not_exists(#count) OR #count < #maxChanges)',
+        opening ? '(attribute_not_exists(#count) OR #count < #maxChanges)' : '#count < #maxChanges',
         'NOT contains(#joins, :token)',
         'NOT contains(#abandoned, :token)',
         NOT_BEYOND,
