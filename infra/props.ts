@@ -55,9 +55,8 @@ export interface GraphPushProps {
    */
   readonly maxConcurrency?: number;
   /**
-   * For more than 1,000 callbacks a second, or a few hundred with a `maxChanges` above 1000. Lambda then gathers
-   * callbacks for a second, which on a quiet queue can become 20 s. Up to 80 invocations aggregate at once, instead of
-   * 20.
+   * For more than 3,000 callbacks a second, or to lower the cost of a steady stream. Lambda then gathers callbacks for
+   * a second, which on a quiet queue can become 20 s. Up to 40 invocations aggregate at once, instead of 20.
    * @default false
    */
   readonly highVolume?: boolean;
