@@ -33,7 +33,6 @@ interface Access {
   operates?: boolean;
 }
 
-// The fan-out function runs the Loopers, so it is the one that ends or limits a user's access and erases their data.
 const HISTORY: ItemKind[] = ['parts', 'joins', 'batches', 'pages', 'deliveries', 'fetched'];
 const PEOPLE: ItemKind[] = ['devices', 'addresses', 'subscribers', 'owners', 'users', 'accessTokens'];
 const INBOXES: ItemKind[] = ['subjects', 'readers', 'lines'];
@@ -49,6 +48,7 @@ const ACCESS: Record<FunctionName, Access> = {
     getsObjects: [STORED_PARCELS],
     putsObjects: [STORED_VALUES],
   },
+  // It runs the Loopers, so it is the one that ends or limits a user's access and erases their data.
   fanout: {
     secrets: ['meta'],
     sends: ['deliveries', 'webhooks'],

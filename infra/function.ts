@@ -6,6 +6,7 @@ import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
+import { capitalized } from '../shared/text.ts';
 import { type FUNCTION_NAMES, FUNCTIONS, type FunctionName } from '../shared/wiring.ts';
 
 /** A stack's functions. It has `stream` only if the stream is on, and `relay` only if there are relay URLs. */
@@ -52,10 +53,6 @@ export function createFunction(parent: Construct, name: FunctionName, options: F
 export function updateInOrder(functions: LambdaFunction[]): void {
   const resources = functions.map(({ node }) => node.defaultChild as CfnResource);
   for (const [at, resource] of resources.slice(1).entries()) resource.node.addDependency(resources[at] as CfnResource);
-}
-
-export function capitalized(name: string): string {
-  return name.charAt(0).toUpperCase() + name.slice(1);
 }
 
 function bundleOf(name: FunctionName): string {

@@ -8,6 +8,7 @@ import { Construct } from 'constructs';
 import { recordOf } from '../shared/json.ts';
 import { RECENT_INDEX } from '../shared/store/keys.ts';
 import type { Metric as MetricName } from '../shared/telemetry.ts';
+import { capitalized } from '../shared/text.ts';
 import { UserError } from '../shared/user-error.ts';
 import {
   eventSourceOf,
@@ -27,7 +28,7 @@ import {
   UPDATE_ORDER,
 } from '../shared/wiring.ts';
 import { grantAccess } from './access.ts';
-import { capitalized, createFunction, entriesOf, type Functions, updateInOrder } from './function.ts';
+import { createFunction, entriesOf, type Functions, updateInOrder } from './function.ts';
 import { Loopers } from './loopers.ts';
 import { Monitoring, pipelineMetric } from './monitoring.ts';
 import { checkProps, type GraphPushProps } from './props.ts';

@@ -15,9 +15,10 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { CHANNEL_NAMES } from '../shared/push/channel.ts';
 import { METRICS_NAMESPACE, type Metric as MetricName } from '../shared/telemetry.ts';
+import { capitalized } from '../shared/text.ts';
 import { type ByQueue, entriesOfQueues, kindOf, type QueueKind } from '../shared/wiring.ts';
 import { letAlarmsPublish } from './alarm-topic.ts';
-import { capitalized, entriesOf, type Functions } from './function.ts';
+import { entriesOf, type Functions } from './function.ts';
 import type { MessageQueue } from './queue.ts';
 import type { StreamApi } from './stream-api.ts';
 

@@ -62,7 +62,7 @@ export interface GraphPushProps {
   readonly highVolume?: boolean;
   /**
    * The memory of every function, in MB: 512 to 10240. Some new accounts allow no more than 512.
-   * @default 1024, and 512 for the fan-out, the API and the stream
+   * @default 1024, and 512 for the fan-out, the API, the stream and the relay
    */
   readonly memoryMb?: number;
   /**

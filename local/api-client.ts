@@ -13,6 +13,11 @@ export class RefusalError extends UserError {
   }
 }
 
+/** For `catch`: turns a 404 into undefined, and throws any other error again. */
+export function unlessMissing(error: unknown): undefined {
+  if (!(error instanceof RefusalError && error.status === 404)) throw error;
+}
+
 /** Calls a graphpush API, local or deployed. Paths start after `/v1`. */
 export class ApiClient {
   readonly #url: string;

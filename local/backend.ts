@@ -39,7 +39,7 @@ const PREFIX = 'graphpush';
 export async function startBackend(
   dataDir: string | undefined,
   cleanup: AsyncDisposableStack,
-  env: Environment = {},
+  env: Environment,
 ): Promise<Backend> {
   const common = readEndpoint(env);
   const own = readServiceEndpoints(env);

@@ -1,19 +1,13 @@
 // Describes batches, deliveries and relays in words, for "graphpush trace" and the test kit.
-import type * as z from 'zod';
-import type * as responses from '../functions/api/schemas/responses.ts';
-
-export type Change = z.output<typeof responses.change>;
-export type Batch = z.output<typeof responses.batch>;
-export type Delivery = z.output<typeof responses.delivery>;
-export type RelayAttempt = z.output<typeof responses.relayAttempt>;
-export type Unreadable = z.output<typeof responses.unreadable>;
+import { counted } from '../shared/text.ts';
+import type { Batch, Delivery, RelayAttempt } from './replies.ts';
 
 function inSeconds(time: number, now: number): string {
   return `in ${Math.max(Math.ceil((time - now) / 1000), 0)} s`;
 }
 
 export function describeBatch({ status, count, closesAt, deliveries, filtered }: Batch, now: number): string {
-  const changes = `${count} ${count === 1 ? 'change' : 'changes'}`;
+  const changes = counted(count, 'change');
   if (status === 'open') return `the batch is open with ${changes}, and closes ${inSeconds(closesAt, now)}`;
   const outcomes = Object.entries({ ...deliveries, filtered }).flatMap(([name, devices]) =>
     devices > 0 ? `${devices} ${name}` : [],

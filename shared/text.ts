@@ -38,6 +38,17 @@ export function capitalized(text: string): string {
   return text.replace(/^\p{Ll}/u, (letter) => letter.toUpperCase());
 }
 
+/** Such as "1 change" or "2 changes". */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** Such as "a, b and 3 more". */
+export function someOf(names: string[], most: number): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}
+
+/** Escapes JSON text as Meta does. */
+export const escapeBeyondAscii = (json: string): string => json.replace(/[\u007f-\uffff]/g, unicodeEscape);
+
 /** Spells out control and direction characters, so that text cannot steer a terminal or break a line. */
 export function printable(text: string): string {
   return text.toWellFormed().replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu, unicodeEscape);

@@ -6,7 +6,7 @@ export type FunctionName = (typeof FUNCTION_NAMES)[number] | 'stream' | 'relay';
 
 /**
  * A deploy updates each function before those that send to it, since the first release dead-letters a message that it
- * does not know. The one exception is the deliver function's retry timer, which goes back to the fan-out.
+ * does not know. The exception is the deliver function's timers, which go back to the fan-out.
  */
 export const UPDATE_ORDER: FunctionName[] = ['deliver', 'fanout', 'aggregate', 'relay', 'webhook', 'api', 'stream'];
 
@@ -17,7 +17,7 @@ export type SecretGroup = (typeof SECRET_GROUPS)[number];
 export const QUEUE_NAMES = ['changes', 'wakeUps', 'deliveries'] as const;
 type UsualQueue = (typeof QUEUE_NAMES)[number];
 /**
- * The others keep a server of the user's from holding anything up. `webhooks` takes the webhooks' share of each page
+ * The optional queues keep a user's slow server from delaying pushes. `webhooks` takes the webhooks' share of each page
  * off `deliveries`, and each receiver of the relay has a queue, numbered from 1.
  */
 export type QueueName = UsualQueue | 'webhooks' | `relay${number}`;

@@ -1,10 +1,10 @@
-import type * as z from 'zod';
-import type * as responses from '../../functions/api/schemas/responses.ts';
+import type { Device, Subscription } from '../../local/replies.ts';
 import { isWildcard, QUIET_KINDS } from '../../shared/callbacks/change.ts';
 import type { Filter } from '../../shared/rules/filter.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
+import { devicePath, statusOf } from '../common/devices.ts';
 import { group } from '../common/group.ts';
 import { print, table, when } from '../common/output.ts';
 import { changesFrom, describeSchedule, orNull, type ScheduleOptions, withScheduleFlags } from '../common/schedules.ts';
@@ -12,19 +12,8 @@ import { connect, type TargetOptions, targeted } from '../common/target.ts';
 import { doubtAboutFields, spellingAmong, toSubscribable } from '../common/topics.ts';
 import { addWebhook, rotateSecret } from './webhooks.ts';
 
-type Device = z.output<typeof responses.device>;
-type Subscription = z.output<typeof responses.subscription>;
-
-const pathOf = (id: string, topic?: string): string =>
-  `/devices/${encodeURIComponent(id)}${topic ? `/subscriptions/${encodeURIComponent(topic)}` : ''}`;
-
 function rowsOf(devices: Device[]): string[] {
-  const rows = devices.map(({ id, channel, status, reason, registeredAt }) => [
-    id,
-    channel,
-    when(registeredAt),
-    reason ? `${status}: ${reason}` : status,
-  ]);
+  const rows = devices.map((device) => [device.id, device.channel, when(device.registeredAt), statusOf(device)]);
   return table(
     ['ID', 'CHANNEL', 'REGISTERED', 'STATUS'],
     rows,
@@ -60,8 +49,8 @@ const show = targeted('show')
   .argument('<id>')
   .action(async (id: string, options: TargetOptions) => {
     const api = await connect(options);
-    const device = await api.call<Device>('GET', pathOf(id));
-    const subscriptions = await api.list<Subscription>(`${pathOf(id)}/subscriptions`);
+    const device = await api.call<Device>('GET', devicePath(id));
+    const subscriptions = await api.list<Subscription>(`${devicePath(id)}/subscriptions`);
     const rows = subscriptions.map(({ topic, kinds, fields, areas }) => [
       topic,
       `${kinds ?? 'all but the quiet ones'}${areas ? `; its user's tasks cover only ${areas.join(' and ')}` : ''}`,
@@ -97,7 +86,7 @@ const set = withScheduleFlags(targeted('set'))
   .action(async (id: string, options: SetOptions) => {
     const { locale, preview, badge } = options;
     const changes = changesFrom(options, { locale: orNull(locale), preview, badge });
-    const device = await (await connect(options)).call<Device>('PATCH', pathOf(id), changes);
+    const device = await (await connect(options)).call<Device>('PATCH', devicePath(id), changes);
     print(options, device, describe(device));
   });
 
@@ -108,7 +97,10 @@ const subscribe = targeted('subscribe')
   .option('--kinds <list>', 'only these kinds, or * for the quiet ones too', toList)
   .option('--fields <list>', 'only these fields', toList)
   .action(async (id: string, topic: string, { kinds, fields, ...options }: TargetOptions & Filter) => {
-    const subscription = await (await connect(options)).call<Subscription>('PUT', pathOf(id, topic), { kinds, fields });
+    const subscription = await (await connect(options)).call<Subscription>('PUT', devicePath(id, topic), {
+      kinds,
+      fields,
+    });
     const quiet = `That leaves out the quiet kinds (${QUIET_KINDS.join(', ')}), which --kinds '*' adds.`;
     print(options, subscription, [`${id} is subscribed to ${topic}.`, ...(isWildcard(topic) && !kinds ? [quiet] : [])]);
     const doubt = doubtAboutFields(topic, subscription.fields);
@@ -120,14 +112,14 @@ const remove = targeted('remove')
   .arguments('<id> [topic]')
   .action(async (id: string, typed: string | undefined, options: TargetOptions) => {
     const api = await connect(options);
-    const topics = (await api.list<Subscription>(`${pathOf(id)}/subscriptions`)).map(({ topic }) => topic);
+    const topics = (await api.list<Subscription>(`${devicePath(id)}/subscriptions`)).map(({ topic }) => topic);
     const topic = typed === undefined ? undefined : spellingAmong(topics, typed);
     if (typed !== undefined && !topic) {
       throw new UserError(
         printable(`${id} is not subscribed to ${typed}. "graphpush devices show ${id}" lists its topics.`),
       );
     }
-    await api.call('DELETE', pathOf(id, topic));
+    await api.call('DELETE', devicePath(id, topic));
     print(options, { id, topic }, [topic ? `${id} is not subscribed to ${topic} any more.` : `${id} is deleted.`]);
   });
 

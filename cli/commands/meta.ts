@@ -2,6 +2,7 @@ import { text } from 'node:stream/consumers';
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../local/api-client.ts';
+import type { MetaSubscription as Subscription } from '../../local/replies.ts';
 import { isTopic } from '../../shared/callbacks/change.ts';
 import { hasAppFields } from '../../shared/store/topics/meta-subscriptions.ts';
 import { printable } from '../../shared/text.ts';
@@ -13,8 +14,6 @@ import { askSecretly, confirm } from '../common/prompt.ts';
 import { apiOf, connect, findTarget, type TargetOptions, targeted } from '../common/target.ts';
 import { toTarget, toTopic } from '../common/topics.ts';
 import { findingsOf, type TokenReport } from './doctor/meta.ts';
-
-type Subscription = z.output<typeof responses.metaSubscription>;
 
 interface ChangeOptions extends TargetOptions {
   fields?: string[];

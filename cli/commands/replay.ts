@@ -1,13 +1,21 @@
 import type { ApiClient } from '../../local/api-client.ts';
-import type { Change } from '../../local/trace.ts';
+import type { Change } from '../../local/replies.ts';
 import { isCallbackId } from '../../shared/batching/part.ts';
 import { tidy } from '../../shared/input/reading.ts';
 import { patternsOf } from '../../shared/rules/rule.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
+import { counted } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { RETENTION_DAYS } from '../../shared/wiring.ts';
 import { examples, toTime } from '../common/arguments.ts';
-import { createForwarder, describeCallback, type ForwardOptions, forwarding, REBUILT } from '../common/forwarder.ts';
+import {
+  createForwarder,
+  describeCallback,
+  type ForwardOptions,
+  forwarding,
+  REBUILT,
+  receiverOf,
+} from '../common/forwarder.ts';
 import { print, when } from '../common/output.ts';
 import { callbacksOf, changesSince, type StoredCallback } from '../common/stored-callbacks.ts';
 import { apiOf, findTarget } from '../common/target.ts';
@@ -49,7 +57,7 @@ async function run(ids: string[], options: ReplayOptions): Promise<void> {
     throw new UserError('Say which callbacks: by their ids, or with --topic, --since or --until.');
   if ((since ?? 0) > (until ?? Number.POSITIVE_INFINITY)) throw new UserError('--since is later than --until.');
   const target = await findTarget(options);
-  const forward = dryRun ? undefined : await createForwarder(options, target);
+  const forward = dryRun ? undefined : await createForwarder(receiverOf(options, target), options, target);
   const tally = { all: 0, refused: 0, rebuilt: 0 };
 
   for await (const callback of chosen(await apiOf(target), ids, options)) {
@@ -69,7 +77,7 @@ async function run(ids: string[], options: ReplayOptions): Promise<void> {
   }
 
   if (tally.all === 0) throw new UserError(`No stored callback matches. They are kept for ${RETENTION_DAYS} days.`);
-  const count = tally.all === 1 ? '1 callback' : `${tally.all} callbacks`;
+  const count = counted(tally.all, 'callback');
   const refused = tally.refused > 0 ? `, and ${tally.refused} did not get a 200` : '';
   console.error(`${dryRun ? 'Would send' : 'Sent'} ${count}${refused}.${tally.rebuilt > 0 ? `\n${REBUILT}` : ''}`);
   if (tally.refused > 0) process.exitCode = 1;

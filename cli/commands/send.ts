@@ -1,4 +1,4 @@
-import { unicodeEscape } from '../../shared/text.ts';
+import { escapeBeyondAscii } from '../../shared/text.ts';
 import { examples } from '../common/arguments.ts';
 import { readJsonFile } from '../common/json-file.ts';
 import { findRepeats, postAll, posting, type ReceiverOptions } from '../common/receiver.ts';
@@ -9,6 +9,6 @@ export const send = posting('send')
   .addHelpText('after', examples('send payload.json', 'send payload.json --url http://localhost:3000/webhook'))
   .action(async (file: string, options: ReceiverOptions) => {
     // The text is escaped as Meta escapes it. It is not parsed and written again, since that would round big ids.
-    const body = (await readJsonFile(file)).replace(/[\u007f-\uffff]/g, unicodeEscape);
+    const body = escapeBeyondAscii(await readJsonFile(file));
     await postAll(options, 1, () => body, await findRepeats(options, body));
   });

@@ -1,9 +1,12 @@
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../local/api-client.ts';
-import { printable } from '../../shared/text.ts';
+import { unlessMissing } from '../../local/api-client.ts';
+import type { Device } from '../../local/replies.ts';
+import { counted, printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, toList } from '../common/arguments.ts';
+import { statusOf } from '../common/devices.ts';
 import { group } from '../common/group.ts';
 import { commandLine, print, table, when } from '../common/output.ts';
 import { changesFrom, describeSchedule, orNull, type ScheduleOptions, withScheduleFlags } from '../common/schedules.ts';
@@ -11,17 +14,12 @@ import { connect, type TargetOptions, targeted } from '../common/target.ts';
 import { toTopic } from '../common/topics.ts';
 
 type Subject = z.output<typeof responses.subject>;
-type Device = z.output<typeof responses.device>;
 
 const pathOf = (id: string): string => `/subjects/${encodeURIComponent(id)}`;
 const devicesPathOf = (id: string): string => `/devices?subject=${encodeURIComponent(id)}`;
 
-async function find(api: ApiClient, id: string): Promise<Subject | undefined> {
-  const response = await api.request('GET', pathOf(id));
-  if (response.ok) return (await response.json()) as Subject;
-  // `call` puts any other refusal into words.
-  return response.status === 404 ? undefined : api.call<Subject>('GET', pathOf(id));
-}
+const find = (api: ApiClient, id: string): Promise<Subject | undefined> =>
+  api.call<Subject>('GET', pathOf(id)).catch(unlessMissing);
 
 function describe(subject: Subject): string[] {
   const { id, topics, kinds } = subject;
@@ -51,11 +49,7 @@ const show = targeted('show')
     const api = await connect(options);
     const subject = await api.call<Subject>('GET', pathOf(id));
     const devices = await api.list<Device>(devicesPathOf(id));
-    const rows = devices.map(({ id, channel, status, reason }) => [
-      id,
-      channel,
-      reason ? `${status}: ${reason}` : status,
-    ]);
+    const rows = devices.map((device) => [device.id, device.channel, statusOf(device)]);
     const hint = `It has no devices. "${commandLine('pair', [], ['--inbox', '--subject', id])}" adds a browser.`;
     print(options, { ...subject, devices }, [
       ...describe(subject),
@@ -123,9 +117,7 @@ const remove = targeted('remove')
           `There is no subject ${id}, but any tokens that name it have ended. "graphpush subjects" lists them.`,
         ),
       );
-    print(options, { id }, [
-      `${id} is deleted, with ${devices.length} ${devices.length === 1 ? 'device' : 'devices'}.`,
-    ]);
+    print(options, { id }, [`${id} is deleted, with ${counted(devices.length, 'device')}.`]);
   });
 
 export const subjects = group('subjects', list, show, set, grant, revoke, remove)

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ApiClient } from '../../local/api-client.ts';
-import type { Change } from '../../local/trace.ts';
+import type { Change } from '../../local/replies.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
 import { clockOf, OVERLAP_MS, POLL_MS, SETTLE_EVERY_MS, SETTLED_MS } from '../common/following.ts';

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
+import type { Topic } from '../../local/replies.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples, numberFrom } from '../common/arguments.ts';
 import { group } from '../common/group.ts';
@@ -7,7 +8,6 @@ import { print, table, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
 import { toTopic } from '../common/topics.ts';
 
-type Topic = z.output<typeof responses.topic>;
 type Activity = z.output<typeof responses.activity>;
 
 const list = targeted('list')

@@ -1,14 +1,6 @@
-import { type ApiClient, RefusalError } from '../../local/api-client.ts';
-import {
-  type Batch,
-  type Change,
-  type Delivery,
-  describeAttempt,
-  describeBatch,
-  describeDelivery,
-  type RelayAttempt,
-  type Unreadable,
-} from '../../local/trace.ts';
+import { type ApiClient, unlessMissing } from '../../local/api-client.ts';
+import type { Batch, Change, Delivery, RelayAttempt, Unreadable } from '../../local/replies.ts';
+import { describeAttempt, describeBatch, describeDelivery } from '../../local/trace.ts';
 import { isCallbackId } from '../../shared/batching/part.ts';
 import { tidy } from '../../shared/input/reading.ts';
 import { isBatchId } from '../../shared/store/batches/batch-id.ts';
@@ -52,10 +44,7 @@ function outcomeLines({ batch, deliveries }: Outcome, unfetched: string[] = [], 
 
 /** Newest first. A stack that an earlier version deployed has no such list. */
 async function relaysOf(api: ApiClient, callbackId: string): Promise<RelayAttempt[]> {
-  return api.list<RelayAttempt>(`/callbacks/${callbackId}/relays`).catch((error) => {
-    if (error instanceof RefusalError && error.status === 404) return [];
-    throw error;
-  });
+  return (await api.list<RelayAttempt>(`/callbacks/${callbackId}/relays`).catch(unlessMissing)) ?? [];
 }
 
 function relayLines(relays: RelayAttempt[]): string[] {

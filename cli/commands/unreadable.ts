@@ -1,4 +1,4 @@
-import type { Unreadable } from '../../local/trace.ts';
+import type { Unreadable } from '../../local/replies.ts';
 import { printable } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { examples } from '../common/arguments.ts';

@@ -1,12 +1,13 @@
 // The commands of "graphpush devices" for a device that is a back end's webhook.
+
 import type * as z from 'zod';
 import type * as responses from '../../functions/api/schemas/responses.ts';
 import { DEFAULT_OVERLAP_SECONDS, MAX_OVERLAP_SECONDS } from '../../shared/push/webhook.ts';
 import { numberFrom, toUrl } from '../common/arguments.ts';
+import { devicePath } from '../common/devices.ts';
 import { commandLine, print, when } from '../common/output.ts';
 import { connect, type TargetOptions, targeted } from '../common/target.ts';
 
-const pathOf = (id: string): string => `/devices/${encodeURIComponent(id)}`;
 const SHOWN_ONCE = 'Your back end verifies each request with it. It is not shown again.';
 
 export const addWebhook = targeted('add-webhook')
@@ -15,7 +16,7 @@ export const addWebhook = targeted('add-webhook')
   .argument('<url>', 'where to post them', toUrl)
   .action(async (id: string, url: string, options: TargetOptions) => {
     const api = await connect(options);
-    const device = await api.call<z.output<typeof responses.registered>>('PUT', pathOf(id), {
+    const device = await api.call<z.output<typeof responses.registered>>('PUT', devicePath(id), {
       channel: 'webhook',
       url,
     });
@@ -40,7 +41,7 @@ export const rotateSecret = targeted('rotate-secret')
   )
   .action(async (id: string, { overlapSeconds, ...options }: TargetOptions & { overlapSeconds: number }) => {
     const api = await connect(options);
-    const rotated = await api.call<z.output<typeof responses.rotated>>('POST', `${pathOf(id)}/secret`, {
+    const rotated = await api.call<z.output<typeof responses.rotated>>('POST', `${devicePath(id)}/secret`, {
       overlapSeconds,
     });
     print(options, rotated, [

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { postCallback } from '../../local/post-callback.ts';
 import { asNoAnswer, NoAnswerError } from '../../local/reach.ts';
 import { SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
+import { counted } from '../../shared/text.ts';
 import { UserError } from '../../shared/user-error.ts';
 import { answerTo, complaintOf } from './answer.ts';
 import { toUrl } from './arguments.ts';
@@ -45,17 +46,17 @@ export function receiverOf({ forwardTo, url = forwardTo }: ForwardOptions, { cal
 /** Describes a callback in a line. */
 export function describeCallback({ id, changes, bytes }: StoredCallback): string {
   const topics = [...new Set(changes.map(({ topic }) => topic))];
-  const what = changes.length === 1 ? '1 change' : `${changes.length} changes`;
+  const what = counted(changes.length, 'change');
   if (bytes === 'original') return `${id}  unreadable, with its original bytes`;
   return `${id}  ${what} of ${topics.slice(0, 3).join(', ')}${topics.length > 3 ? ' and others' : ''}`;
 }
 
 /** Posts a callback, prints the answer, and resolves to whether that was a 200. It throws if it cannot connect. */
 export async function createForwarder(
+  url: string,
   options: ForwardOptions,
   target: Target,
 ): Promise<(callback: StoredCallback) => Promise<boolean>> {
-  const url = receiverOf(options, target);
   const appSecret = await signingSecret(async () => target);
 
   return async (callback) => {

@@ -4,9 +4,10 @@ import { toParts } from '../../shared/batching/part.ts';
 import { changesOf } from '../../shared/batching/part-changes.ts';
 import { DASHBOARD_TOPIC, splitCallback } from '../../shared/callbacks/callback.ts';
 import type { Change } from '../../shared/callbacks/change.ts';
+import { chunksOf } from '../../shared/chunks.ts';
 import { asObject, asText, parseJson } from '../../shared/json.ts';
 import { readSecrets, SECRET_VARIABLES } from '../../shared/settings/secrets.ts';
-import { cutText, printable } from '../../shared/text.ts';
+import { counted, cutText, printable } from '../../shared/text.ts';
 import { asUserError, UserError } from '../../shared/user-error.ts';
 import { answerTo, complaintOf } from './answer.ts';
 import { toUrl } from './arguments.ts';
@@ -69,9 +70,9 @@ export async function findRepeats(options: ReceiverOptions, body: string): Promi
   const ids = options.url ? [] : readCallback(body).changes.map(({ id }) => id);
   const repeats: string[] = [];
   try {
-    while (ids.length > 0) {
+    for (const chunk of chunksOf(ids, IDS_AT_ONCE)) {
       const api = await connect(options);
-      repeats.push(...(await api.call<{ ids: string[] }>('POST', '/repeats', { ids: ids.splice(0, IDS_AT_ONCE) })).ids);
+      repeats.push(...(await api.call<{ ids: string[] }>('POST', '/repeats', { ids: chunk })).ids);
     }
   } catch (error) {
     asUserError(error);
@@ -80,7 +81,7 @@ export async function findRepeats(options: ReceiverOptions, body: string): Promi
 }
 
 function summaryOf(changes: number, repeats: number, topics: string[], url: string): string[] {
-  const what = `${changes} ${changes === 1 ? 'change' : 'changes'}${changes > 0 ? ` of ${topics.join(', ')}` : ''}`;
+  const what = `${counted(changes, 'change')}${changes > 0 ? ` of ${topics.join(', ')}` : ''}`;
   if (repeats === 0) return [`Sent ${what} to ${url}`];
   const advice = 'A change counts once. To send a new one, give it another id and time, or use "graphpush trigger".';
   if (repeats === changes) return [`Nothing is new, so nothing is pushed: ${url} already has the ${what}.`, advice];

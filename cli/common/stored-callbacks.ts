@@ -1,6 +1,7 @@
 // Reads callbacks back from a graphpush, for the commands that send them to a receiver.
+
 import type { ApiClient } from '../../local/api-client.ts';
-import type { Change } from '../../local/trace.ts';
+import type { Change } from '../../local/replies.ts';
 import { isWildcard } from '../../shared/callbacks/change.ts';
 import { rebuildBodies } from '../../shared/callbacks/rebuild.ts';
 import { patternsOf } from '../../shared/rules/rule.ts';

@@ -11,7 +11,7 @@ import {
   WHOLE_PART,
 } from '../../shared/message-codes.ts';
 import type { Message } from '../../shared/messaging/message.ts';
-import { createReceiver, type QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
+import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
 import { Claims } from '../../shared/store/batches/claims.ts';
@@ -21,7 +21,7 @@ import { Parts } from '../../shared/store/batches/parts.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { Unreadable } from '../../shared/store/history/unreadable.ts';
 import { createRuleCache } from '../../shared/store/topics/rule-cache.ts';
-import { createQueues, reportingTo } from '../common/queues.ts';
+import { receiveFrom } from '../common/queues.ts';
 import { createTimers } from '../common/timers.ts';
 import { createClaimer } from './claimer.ts';
 import { createFlushScheduler } from './flushes.ts';
@@ -125,12 +125,7 @@ export function createAggregate(runtime: Runtime): QueueHandler {
     }
   }
 
-  return createReceiver({
-    ...resources.queues.changes,
-    queues: createQueues(runtime),
-    ...reportingTo(telemetry),
-    handleMessage,
-  });
+  return receiveFrom(runtime, [resources.queues.changes], () => handleMessage);
 }
 
 function isPart(value: unknown): value is Part {

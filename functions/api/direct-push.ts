@@ -1,4 +1,4 @@
-import { WELCOME_FIELD } from '../../shared/rules/filter.ts';
+import { DIRECT_FIELD } from '../../shared/rules/filter.ts';
 import type { Template } from '../../shared/rules/rule.ts';
 import { immediateBatchId, toBatchId } from '../../shared/store/batches/batch-id.ts';
 import { Batches } from '../../shared/store/batches/batches.ts';
@@ -36,7 +36,7 @@ export function createDirectPusher({ runtime, context }: ApiParts): (push: Direc
       urgent: true,
       openedAt: now,
       closedAt: now,
-      groups: [{ tallies: [{ field: WELCOME_FIELD, kind: 'other', count: 1, latest: [] }], devices: [deviceId] }],
+      groups: [{ tallies: [{ field: DIRECT_FIELD, kind: 'other', count: 1, latest: [] }], devices: [deviceId] }],
       filtered: [],
       webhooks: isWebhook ? [deviceId] : undefined,
     });

@@ -25,8 +25,8 @@ export interface Route<Params extends Shape = Shape, Query extends Shape = Shape
   params?: Params;
   query?: Query;
   body?: z.ZodType<Body>;
-  /** Set for a list that is not answered as `{ data, next }`. Every list refuses the filters that it does not know. */
-  isList?: boolean;
+  /** Refuses query parameters that it does not know. A route that answers `{ data, next }` does so by default. */
+  hasStrictQuery?: boolean;
   /** The JSON's schema, or the media type of a `Response` that the route makes. Without it the answer is a 204. */
   response?: z.ZodType<Result> | string;
   /** Set for a route that a browser opens: it answers with a redirect, and a refusal is an HTML page. */
@@ -46,12 +46,13 @@ export function mount(app: Hono, routes: Route[], authorize: (c: Context, access
     const query = z.object(spec.query);
     const isPage =
       typeof spec.response === 'string' && spec.response.startsWith('text/html') && /^\/\w+$/.test(spec.path);
-    const isList = spec.isList ?? (spec.response instanceof z.ZodObject && 'next' in spec.response.shape);
+    const hasStrictQuery =
+      spec.hasStrictQuery ?? (spec.response instanceof z.ZodObject && 'next' in spec.response.shape);
     app.on(spec.method, spec.path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
       // A page finds its scripts and the API by relative addresses, which a stray slash would lead astray.
       if (isPage && new URL(c.req.url).pathname.endsWith('/')) return c.redirect(`..${spec.path}`, 308);
       const caller = await authorize(c, spec.access);
-      if (isList) checkFilters(c.req.queries(), Object.keys(query.shape));
+      if (hasStrictQuery) checkFilters(c.req.queries(), Object.keys(query.shape));
       const input = { params: check(params, c.req.param(), 'path'), query: check(query, c.req.query(), 'query') };
       const result = await spec.handle({
         ...input,

@@ -33,8 +33,8 @@ export type Rescheduler = <T>(
 ) => Promise<T>;
 
 /**
- * The move is asked for twice. The request that is made before the write runs a little later, so it makes up for a
- * crash, and for a push that was being held under the old schedule at that moment.
+ * Sets the `MOVE_HELD` timer twice. One is set before the write and runs a minute later, in case of a crash or of a push
+ * that was being held at that moment. The other is set after the write and runs at once.
  */
 export function createRescheduler(timers: Timers, clock: Clock): Rescheduler {
   return async (before, changes, write) => {

@@ -22,7 +22,7 @@ export interface Timers {
   /** The Handler that a batch's timers go to. */
   of(batchId: string): Handler;
   /** The Handler for a user's id, or for a subscription's target. */
-  ofMeta(subject: string): Handler;
+  ofMeta(name: string): Handler;
   /** The Handler for a subject's owner, or for a device's id. */
   ofAudience(name: string): Handler;
   /** Sets a timer that delivers a page again at that time. Calls with the same values share one timer. */
@@ -75,7 +75,7 @@ export function createTimers(runtime: Runtime, callbacks?: Record<LooperKind, Ti
     readReceipts: (batchId, page, at) => sendMerged(batchId, Message.obtain(null, READ_RECEIPTS, page, 0, batchId), at),
     fallBack: ({ batchId, page, id }, at) =>
       sendMerged(batchId, Message.obtain(null, FALL_BACK, { batchId, page, id }), at),
-    ofMeta: (subject) => loopers.open(`meta/${fingerprint(subject)}`),
+    ofMeta: (name) => loopers.open(`meta/${fingerprint(name)}`),
     ofAudience: (name) => loopers.open(`audience/${fingerprint(name)}`),
     forget: (topic) => (ofKey(topicKey(topic)).getLooper() as DurableLooper).forget(),
     lambdaHandler: loopers.lambdaHandler,

@@ -1,6 +1,6 @@
 import { type KindCount, total } from '../../shared/batching/kind-counts.ts';
 import { MAX_EVENT_BYTES } from '../../shared/push/webhook.ts';
-import { WELCOME_FIELD } from '../../shared/rules/filter.ts';
+import { DIRECT_FIELD } from '../../shared/rules/filter.ts';
 import { isWebhook } from '../../shared/store/audiences/device.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { Changes, type StoredChange } from '../../shared/store/history/changes.ts';
@@ -24,7 +24,7 @@ function present(change: StoredChange, isPrivate = false): BatchChange {
 }
 
 function draftOf(batchId: string, { topic, closedAt }: Page, kindCounts: KindCount[]): Draft {
-  const isTest = kindCounts[0]?.field === WELCOME_FIELD && kindCounts[0].latest.length === 0;
+  const isTest = kindCounts[0]?.field === DIRECT_FIELD && kindCounts[0].latest.length === 0;
   const data = { batchId, topic, count: isTest ? 0 : total(kindCounts), changes: [], truncated: false };
   const event: BatchEvent = { type: 'batch', timestamp: new Date(closedAt).toISOString(), data };
   return { kindCounts, event, roomBytes: MAX_EVENT_BYTES - bytesOf(event) };

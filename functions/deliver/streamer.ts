@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import { perPush } from '../../shared/push/channel.ts';
 import { payloadOf } from '../../shared/push/web-push.ts';
-import { WELCOME_FIELD } from '../../shared/rules/filter.ts';
+import { DIRECT_FIELD } from '../../shared/rules/filter.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { isUntried } from '../../shared/store/history/deliveries.ts';
@@ -83,7 +83,7 @@ export function createStreamer(runtime: Runtime, context: StoreContext): Streame
     mayOffer: ({ device, delivery, kindCounts }, pushFor) =>
       streams.mayReach(device) &&
       isUntried(delivery) &&
-      kindCounts[0]?.field !== WELCOME_FIELD &&
+      kindCounts[0]?.field !== DIRECT_FIELD &&
       pushFor(kindCounts, device).expiresAt >= clock.now() + LEAST_LIFE_MS,
     async offer({ topic, ...page }, dueDeliveries, pushFor) {
       const offer = { ...page, id: randomUUID() };

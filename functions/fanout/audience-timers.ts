@@ -3,10 +3,8 @@ import { MOVE_HELD, malformed, SYNC_SUBJECT, unknown } from '../../shared/messag
 import { heldUntil, pendingTimes, scheduleOf } from '../../shared/rules/schedule.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
-import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { ownSummaryId, summaryIdOf } from '../../shared/store/batches/batch-id.ts';
 import { type StoreContext, topicKey } from '../../shared/store/context.ts';
-import { inheritedTopics } from '../../shared/store/inbox/subjects.ts';
 import type { SubjectKeeper } from '../common/subjects/keeper.ts';
 import { isAboutToBeSent, scheduleSummary } from '../common/summaries.ts';
 import type { TimerCallback, Timers } from '../common/timers.ts';
@@ -15,7 +13,6 @@ import type { TimerCallback, Timers } from '../common/timers.ts';
 export function createAudienceTimers(context: StoreContext, timers: Timers, keeper: SubjectKeeper): TimerCallback {
   const { clock } = context;
   const devices = new Devices(context);
-  const subscriptions = new Subscriptions(context);
   const heldPushes = new HeldPushes(context);
 
   /** Moves what is held of one topic. It stops once the old summary is so near that both might have a push. */
@@ -35,8 +32,7 @@ export function createAudienceTimers(context: StoreContext, timers: Timers, keep
     const now = clock.now();
     if (!device || pendingTimes(schedule, now).includes(from)) return;
     const to = heldUntil(schedule, now, isOverdue ? undefined : now) ?? now;
-    const inherited = inheritedTopics(await keeper.devices.subjectOf(device));
-    const { items } = await subscriptions.ofDevice(deviceId, inherited, Number.POSITIVE_INFINITY);
+    const { items } = await keeper.devices.subscriptionsOf(device);
     await pMap(items, ({ topic }) => moveTopic(deviceId, topic, from, to), { concurrency: 16 });
   }
 

@@ -82,7 +82,7 @@ export function createFanout(runtime: Runtime): QueueHandler {
     const { what, arg1: closer } = msg;
     const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
     if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler, msg);
-    // This timer is an ordered one, which can be asked for. Otherwise each duplicate would set a next one.
+    // The new timer is ordered, so that it can be found. Without this check, each duplicate would set one more.
     if (batch.closedAt === undefined && !(await handler.hasMessages(FLUSH, batchId)))
       await handler.sendMessageAtTime(closingMessage(FLUSH, batchId), batch.closesAt);
   }

@@ -94,7 +94,7 @@ export function createMetaTimers(
     else await deletions.rewrite(msg.getData().getString('code', ''), { doneAt: clock.now() });
   }
 
-  const steps: Record<number, (subject: string, handler: Handler, msg: Message) => Promise<unknown>> = {
+  const steps: Record<number, (name: string, handler: Handler, msg: Message) => Promise<unknown>> = {
     [CHECK_SUBSCRIPTION]: checkSubscription,
     [CHECK_USER]: checkUser,
     [REVOKE]: (userId, _handler, msg) => access.end(userId, msg.arg1),

@@ -33,7 +33,10 @@ export function createRelay(
   const attempts = new RelayAttempts(new StoreContext(runtime));
   const urlsById = new Map(settings.relayUrls.map((url) => [receiverIdOf(url), url]));
 
-  /** A new URL in the receiver's place is its URL, mended. One that has only moved up was sent the callback itself. */
+  /**
+   * The URL to post to. If the callback's receiver is no longer set, a new URL at its position is taken for its
+   * correction. A URL that has only moved there from another position already has a copy of its own.
+   */
   function urlOf({ receiver, receivers }: RelayedCallback, position: number): string | undefined {
     const inItsPlace = settings.relayUrls[position];
     const isNew = inItsPlace !== undefined && !receivers.includes(receiverIdOf(inItsPlace));

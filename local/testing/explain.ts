@@ -1,8 +1,9 @@
 import { patternsOf } from '../../shared/rules/rule.ts';
 import type { Fields } from '../../shared/telemetry.ts';
 import type { ApiClient } from '../api-client.ts';
+import type { Batch, Change, Delivery, Unreadable } from '../replies.ts';
 import type { ReceivedPush } from '../simulated/device.ts';
-import { type Batch, type Change, type Delivery, describeBatch, describeDelivery, type Unreadable } from '../trace.ts';
+import { describeBatch, describeDelivery } from '../trace.ts';
 
 const SHOWN = 5;
 

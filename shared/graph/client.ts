@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import pMap from 'p-map';
+import { chunksOf } from '../chunks.ts';
 import { asArray, asObject, asText, isObject, type JsonObject } from '../json.ts';
 import { type Clock, systemClock } from '../messaging/clock.ts';
 import { fromBatchReply, isThrottled, MAX_BATCH_READS, parseBody, type ReadResult, toBatchForm } from './batch.ts';
@@ -98,8 +99,7 @@ export class GraphClient {
       results[at] = badSegment();
       return [];
     });
-    const chunks = Map.groupBy(sendable, (_read, at) => Math.floor(at / MAX_BATCH_READS));
-    await pMap(chunks.values(), async (chunk) => {
+    await pMap(chunksOf(sendable, MAX_BATCH_READS), async (chunk) => {
       const replies = await this.#batch(chunk.map(({ url }) => url));
       for (const [index, { at }] of chunk.entries()) results[at] = replies[index] as ReadResult;
     });

@@ -1,8 +1,10 @@
 // A user's own back end, which is sent each batch as the Standard Webhooks specification says.
+
 import { createHmac, randomBytes } from 'node:crypto';
 import { fingerprint } from '../json.ts';
 import type { Clock } from '../messaging/clock.ts';
 import { type Channel, type Outcome, perPush, type Signing, type WebhookDestination } from './channel.ts';
+import { parseWebUrl } from './endpoints.ts';
 import { Connections } from './http/connections.ts';
 import { Http1Connection } from './http/http1.ts';
 import { mayBePublic, publicLookup } from './http/public-addresses.ts';
@@ -22,15 +24,15 @@ export const MAX_OVERLAP_SECONDS = 30 * 86_400;
 /** The least that the specification advises. */
 const TIMEOUT_MS = 15_000;
 const SECRET_PREFIX = 'whsec_';
-/** Beside the 5xx. A 404 is among them, since hosts and tunnels give it while a back end is being deployed. */
+/** These are tried again, as the 5xx are. Hosts and tunnels give a 404 while a back end is being deployed. */
 const PASSING_STATUSES = [404, 408, 409, 425, 429];
 
 export const newSecret = (): string => SECRET_PREFIX + randomBytes(32).toString('base64');
 
 /** Parses a webhook's URL, unless its spelling alone shows that it is not allowed. */
 export function allowedWebhook(text: string, extraOrigins: string[]): URL | undefined {
-  const url = URL.parse(text);
-  if (!url || url.username || url.password || !/^https?:$/.test(url.protocol)) return undefined;
+  const url = parseWebUrl(text);
+  if (!url) return undefined;
   return extraOrigins.includes(url.origin) || (url.protocol === 'https:' && mayBePublic(url)) ? url : undefined;
 }
 

@@ -24,15 +24,15 @@ export function matches(
   return wanted && (!fields || fields.includes('*') || fields.includes(field));
 }
 
-/** The field of the push that welcomes a newly paired device. It passes every filter. */
-export const WELCOME_FIELD = 'pairing';
+/** The field of a direct push: the first after pairing, or a test. It passes every filter. */
+export const DIRECT_FIELD = 'pairing';
 
 /**
  * Narrows what was chosen for a device earlier to what any of its subscriptions still covers. If that is everything,
  * the very same array is returned, so that devices can still share one rendered push.
  */
 export function stillMatching<T extends { kind: Kind; field: string }>(filters: LimitedFilter[], chosen: T[]): T[] {
-  const wanted = chosen.filter((one) => filters.some((filter) => one.field === WELCOME_FIELD || matches(filter, one)));
+  const wanted = chosen.filter((one) => filters.some((filter) => one.field === DIRECT_FIELD || matches(filter, one)));
   return wanted.length === chosen.length ? chosen : wanted;
 }
 

@@ -1,3 +1,5 @@
+import { someOf } from '../text.ts';
+
 interface Privacy {
   pattern: string;
   private?: boolean;
@@ -20,10 +22,9 @@ export function privacyWarnings(rule: Privacy, others: Privacy[]): string[] {
   }
   const open = others.filter((other) => !other.private && covers(rule.pattern, other.pattern));
   if (open.length === 0) return [];
-  const named = open.slice(0, NAMED).map(({ pattern }) => pattern);
-  const rest = open.length > NAMED ? ` and ${open.length - NAMED} more` : '';
+  const patterns = open.map(({ pattern }) => pattern);
   return [
-    `Pushes of ${named.join(', ')}${rest} will still show what people wrote, because a narrower rule that is not private applies there.`,
+    `Pushes of ${someOf(patterns, NAMED)} will still show what people wrote, because a narrower rule that is not private applies there.`,
   ];
 }
 

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { cleanOf } from '../input/reading.ts';
 import { readId } from '../input/topic.ts';
-import { unicodeEscape } from '../text.ts';
+import { escapeBeyondAscii } from '../text.ts';
 import { MESSENGER_SAMPLES } from './messenger.ts';
 import { OTHER_SAMPLES } from './others.ts';
 import { PAGE_SAMPLES } from './page.ts';
@@ -68,7 +68,5 @@ export function sample(name: SampleName, options: SampleOptions = {}): Sample {
 
 /** Writes JSON as Meta does, with slashes and everything beyond ASCII escaped. */
 export function toMetaJson(value: unknown): string {
-  return JSON.stringify(value)
-    .replaceAll('/', '\\/')
-    .replace(/[\u007f-\uffff]/g, unicodeEscape);
+  return escapeBeyondAscii(JSON.stringify(value).replaceAll('/', '\\/'));
 }

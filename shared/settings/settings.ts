@@ -53,7 +53,7 @@ export const SETTING_VARIABLES: Record<keyof Settings, string> = {
 export const MAX_WINDOW_SECONDS = 86_400;
 export const MAX_BATCH_CHANGES = 10_000;
 /** Each receiver's address and queues are in every function's environment, for which Lambda allows 4 KB. */
-export const MAX_RELAY_URLS = 4;
+const MAX_RELAY_URLS = 4;
 
 /** Reads and checks the settings. An error calls a setting by `nameOf`, which defaults to its variable. */
 export function readSettings(

@@ -22,7 +22,7 @@ export interface Rendered extends Pick<Push, 'title' | 'body' | 'link' | 'latest
   note?: string;
 }
 
-export interface Subject {
+export interface BatchContents {
   batchId: string;
   topic: string;
   /** The topic's name. */
@@ -34,7 +34,7 @@ const UNSAFE_SCHEMES = new Set(['javascript:', 'data:', 'vbscript:', 'file:', 'b
 
 /** What a template of this purpose is given. */
 export function variablesOf(
-  { batchId, topic, name, kindCounts }: Subject,
+  { batchId, topic, name, kindCounts }: BatchContents,
   { locale, timeZone = 'UTC', preview }: Reader,
   purpose: Purpose,
 ): { default: Text } & Record<string, unknown> {
@@ -76,7 +76,7 @@ export function toLink(text: string): string | undefined {
  * Makes a rule's texts. A template that fails, or gives nothing, falls back to the default. One that has failed is not
  * run again by the same renderer, since each try may cost its whole time limit.
  */
-export function createRenderer(rule: Presentation): (subject: Subject, reader: Reader) => Rendered {
+export function createRenderer(rule: Presentation): (subject: BatchContents, reader: Reader) => Rendered {
   const failures = new Map<string, string>();
 
   return (whole, reader) => {

@@ -28,6 +28,18 @@ test('trigger, tail and trace follow a change to each device, and pass no escape
   }
 });
 
+test.each([[true], [false]])("tail's poll reads no earlier change, with a topic: %s", async (hasTopic) => {
+  const page = newPage();
+  await pipeline.send(sample('page.comment', page));
+  await pipeline.advance(120_000);
+  const since = pipeline.now() - 70_000;
+  pipeline.calls.length = 0;
+  const path = hasTopic ? `/topics/${page.topic}/changes` : '/changes';
+  expect(await pipeline.api.list(`${path}?since=${since}`)).toEqual([]);
+  const reads = pipeline.calls.filter(({ caller, service }) => caller === 'api' && service === 'dynamodb');
+  expect(reads.map(({ input }) => input.IndexName ?? input.Limit)).toEqual(hasTopic ? [3] : Array(4).fill('recent'));
+});
+
 test('topics names a topic, and it and tail show the name', async () => {
   const busy = newPage();
   const idle = newPage();

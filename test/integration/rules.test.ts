@@ -1,5 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { sample } from '../../local/testing/index.ts';
+import { StoreContext } from '../../shared/store/context.ts';
+import { Rules } from '../../shared/store/topics/rules.ts';
 import { counts, loseReply, newPage, sharedPipeline, WINDOW_MS } from '../support/pipeline.ts';
 
 const pipeline = await sharedPipeline();
@@ -195,4 +197,24 @@ test.each([
     status: 400,
     detail: expect.stringContaining(problem),
   });
+});
+
+test('a warm aggregator reads one item for the rules of any number of topics, and sees each change of a rule', async () => {
+  // More rules than are read in one go, and all before the one that counts.
+  const store = new Rules(new StoreContext(pipeline.local.runtime));
+  const others = Array.from({ length: 201 }, (_, n) => `instagram:${n}`);
+  await Promise.all(others.map((pattern) => store.put(pattern, {})));
+  onTestFinished(() => Promise.all(others.map((pattern) => store.delete(pattern))));
+  const { page, setRule, send, device } = await ruled({ windowSeconds: 0, templates: { default: { title: 'One' } } });
+  await send('comment');
+  pipeline.calls.length = 0;
+  await send('comment');
+  expect(pipeline.calls.filter(({ input }) => JSON.stringify(input).includes('rules#'))).toMatchObject([
+    { action: 'GetItem' },
+  ]);
+  await setRule({ windowSeconds: 0, templates: { default: { title: 'Two' } } });
+  await send('comment');
+  await api.call('DELETE', `/rules/${page.topic}`);
+  await send('comment');
+  expect(device.inbox.map(({ title }) => title)).toEqual(['One', 'One', 'Two']);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ruleSchema } from '../../functions/api/schemas/rules.ts';
-import { SAMPLE_SUBJECT } from '../../functions/api/schemas/templates.ts';
+import { SAMPLE_BATCH } from '../../functions/api/schemas/templates.ts';
 import { templateFor } from '../../shared/templates/locales.ts';
 import { createRenderer } from '../../shared/templates/render.ts';
 
@@ -68,11 +68,11 @@ describe('saving a template', () => {
 describe('a rule that was stored before these checks', () => {
   test('goes on as it did', () => {
     const rule = ruleOf('{{ counts.comments }} comments, last from {{ latest[0].name }}');
-    expect(createRenderer(rule)(SAMPLE_SUBJECT, {}).body).toBe('comments, last from');
+    expect(createRenderer(rule)(SAMPLE_BATCH, {}).body).toBe('comments, last from');
   });
 
   test.each(DOUBLING)('gets the default text for %s', (template) => {
-    expect(createRenderer(ruleOf(template))(SAMPLE_SUBJECT, {})).toMatchObject({
+    expect(createRenderer(ruleOf(template))(SAMPLE_BATCH, {})).toMatchObject({
       body: '12 comments and 3 messages',
       note: expect.stringContaining('ran over its limits'),
     });

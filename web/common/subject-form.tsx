@@ -41,7 +41,7 @@ function bodyOf(draft: Draft): Bodies['subjectPreferences'] {
 
 interface SubjectFormProps {
   preferences: SubjectPreferences;
-  /** It is offered if the subject has none. With it, times are chosen with the browser's own picker. */
+  /** The time zone to offer if the subject has none. If it is given, times use the browser's own picker. */
   localZone?: string;
   save(changes: Bodies['subjectPreferences']): Promise<SubjectPreferences>;
 }

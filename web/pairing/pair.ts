@@ -33,7 +33,7 @@ export async function redeem(code: string, device?: Bodies['redemption']['device
   const { deviceId, secret, inbox } = await redeemCode({ code, device });
   const codes = [...(earlier?.codes ?? [localStorage.getItem(OLD_KEY) ?? '']), code];
   await savePairing({ deviceId, secret, inbox, codes });
-  // The browser has just forgotten the device that it was, which may also have ended long ago.
+  // The browser has a new device now, so its earlier one is deleted. That fails harmlessly if its pairing has ended.
   if (earlier && earlier.deviceId !== deviceId)
     await clientFor(earlier)
       .unregister(earlier.deviceId)

@@ -6,7 +6,7 @@ const SECRET = `Check that ${SECRET_VARIABLES.appSecrets} is the secret that the
 export const WHOLE_URL = 'Give the whole callback URL, with its path.';
 
 /** What a status says by itself, whatever was sent. */
-export function causeOf(answer: Answer): string | undefined {
+function causeOf(answer: Answer): string | undefined {
   const { status, location, body } = answer;
   if (status > 200 && status < 300) return 'Answer exactly 200: Meta retries anything else.';
   if (status >= 300 && status < 400)

@@ -1,8 +1,7 @@
 import { Option } from 'commander';
-import type * as z from 'zod';
-import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
 import { postCallback } from '../../../local/post-callback.ts';
+import type { Status } from '../../../local/replies.ts';
 import { NO_RELAY } from '../../../shared/relay.ts';
 import { SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
 import { asUserError, UserError } from '../../../shared/user-error.ts';
@@ -22,8 +21,6 @@ interface DoctorOptions extends TargetOptions {
   devices: number;
   account?: boolean;
 }
-
-type Status = z.output<typeof responses.status>;
 
 const LONG_QUEUE = 1000;
 

@@ -1,14 +1,15 @@
 // What Meta says of the app's subscriptions and tokens.
+
 import type * as z from 'zod';
 import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
+import type { MetaSubscription as Subscription } from '../../../local/replies.ts';
 import { isTopic, objectOf } from '../../../shared/callbacks/change.ts';
 import { isClean } from '../../../shared/input/reading.ts';
 import { readTopic } from '../../../shared/input/topic.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { shellWord, when } from '../../common/output.ts';
 
-type Subscription = z.output<typeof responses.metaSubscription>;
 export type TokenReport = z.output<typeof responses.metaToken>;
 
 /** Meta sends callbacks of these objects only if both the app and the account are subscribed. */

@@ -1,12 +1,13 @@
 // One signed callback, followed through all the functions and then erased.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ApiClient } from '../../../local/api-client.ts';
+import { unlessMissing } from '../../../local/api-client.ts';
 import { postCallback } from '../../../local/post-callback.ts';
-import type { Batch, Change } from '../../../local/trace.ts';
+import type { Batch, Change } from '../../../local/replies.ts';
 import { PROBE_BODY, PROBE_CHANGE_ID, PROBE_TOPIC } from '../../../shared/probe.ts';
 import { NO_RELAY } from '../../../shared/relay.ts';
 import { SECRET_VARIABLES } from '../../../shared/settings/secrets.ts';
-import { UserError } from '../../../shared/user-error.ts';
 import { type Finding, ok, problem, toProblem } from '../../common/findings.ts';
 import type { Target } from '../../common/target.ts';
 
@@ -16,18 +17,9 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 /** Where the callback is waiting, and the function that has to move it on. */
 type Stop = { where: string; next: 'aggregate' | 'fanout' | 'deliver' };
 
-/** Reads a resource of the API, and gives undefined if it does not exist yet. */
-async function read<T>(api: ApiClient, path: string): Promise<T | undefined> {
-  const response = await api.request('GET', path);
-  if (response.ok) return (await response.json()) as T;
-  await response.body?.cancel();
-  if (response.status !== 404)
-    throw new UserError(`The API answers ${response.status} for ${path}. Its log has the cause.`);
-}
-
 async function stopOf(api: ApiClient): Promise<Stop | undefined> {
-  const change = await read<Change>(api, `/changes/${PROBE_CHANGE_ID}`);
-  const batch = change && (await read<Batch>(api, `/batches/${change.batchId}`));
+  const change = await api.call<Change>('GET', `/changes/${PROBE_CHANGE_ID}`).catch(unlessMissing);
+  const batch = change && (await api.call<Batch>('GET', `/batches/${change.batchId}`).catch(unlessMissing));
   if (!batch) return { where: 'was acknowledged, but reached no batch', next: 'aggregate' };
   if (batch.status === 'done') return undefined;
   if (batch.deliveries.pending === 0) return { where: 'reached a batch, which was not fanned out', next: 'fanout' };

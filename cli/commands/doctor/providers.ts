@@ -1,7 +1,7 @@
 // Whether the push services take the credentials. Nothing here can reach a device.
-import type * as z from 'zod';
-import type * as responses from '../../../functions/api/schemas/responses.ts';
+
 import type { ApiClient } from '../../../local/api-client.ts';
+import type { Status } from '../../../local/replies.ts';
 import { systemClock as clock } from '../../../shared/messaging/clock.ts';
 import { createApns } from '../../../shared/push/apns.ts';
 import type { Channel, Destination } from '../../../shared/push/channel.ts';
@@ -10,8 +10,6 @@ import { isVapidKeys } from '../../../shared/push/vapid.ts';
 import { APNS_VARIABLE, FCM_VARIABLE } from '../../../shared/settings/push-credentials.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import type { Target } from '../../common/target.ts';
-
-type Status = z.output<typeof responses.status>;
 
 /** A token that no device has, so that the check reaches nobody. */
 const token = '0'.repeat(64);

@@ -1,21 +1,21 @@
 // Finds what version 0.1 stored as it was typed, and what therefore never matches or means something else.
+
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import type * as z from 'zod';
 import type * as responses from '../../../functions/api/schemas/responses.ts';
 import type { ApiClient } from '../../../local/api-client.ts';
+import type { Device, Subscription, Topic } from '../../../local/replies.ts';
 import { cleanFields } from '../../../shared/input/fields.ts';
 import type { Reading } from '../../../shared/input/reading.ts';
 import { readTimeZone } from '../../../shared/input/time-zone.ts';
 import { doubtAbout, readPattern, readSubscribable, readTopic } from '../../../shared/input/topic.ts';
+import { devicePath } from '../../common/devices.ts';
 import { type Finding, note, ok, problem } from '../../common/findings.ts';
 import { commandLine } from '../../common/output.ts';
 import { doubtAboutFields } from '../../common/topics.ts';
 
-type Device = z.output<typeof responses.device>;
 type Rule = z.output<typeof responses.rule>;
-type Subscription = z.output<typeof responses.subscription>;
-type Topic = z.output<typeof responses.topic>;
 
 const SHOWN = 20;
 
@@ -88,7 +88,7 @@ function checkSubscription(id: string, { topic, kinds, fields }: Subscription, a
 }
 
 async function checkDevice(api: ApiClient, { id, timeZone }: Device): Promise<Finding[]> {
-  const response = await api.request('GET', `/devices/${encodeURIComponent(id)}/subscriptions?limit=1000`);
+  const response = await api.request('GET', `${devicePath(id)}/subscriptions?limit=1000`);
   // A device that has been deleted since it was listed has nothing to check.
   if (response.status === 404) return [];
   if (!response.ok) return [note(`the subscriptions of ${id} could not be read (${response.status})`)];

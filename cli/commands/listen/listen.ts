@@ -17,7 +17,7 @@ async function run(options: ForwardOptions & { fromNow?: boolean }): Promise<nev
   const { stack, dataDir, topic } = options;
   const target = await findTarget(options);
   const url = receiverOf(options, target);
-  const forward = await createForwarder(options, target);
+  const forward = await createForwarder(url, options, target);
   const now = await clockOf(target);
   const bookmark = openBookmark(dataDir, [stack && target.apiUrl, shownUrl(url), topic]);
   const earlier = options.fromNow ? undefined : bookmark.read();

@@ -58,7 +58,7 @@ export function inboxRoutes({ runtime, context, keeper, streams }: ApiParts): Ro
       summary: "Count the subject's unread changes, in all and by topic",
       access: 'inbox',
       query: topicFilter,
-      isList: true,
+      hasStrictQuery: true,
       response: responses.unread,
       handle: ({ query, caller }) => unreadOf(subjectOf(caller.scope, query.topic)),
     }),
@@ -69,7 +69,7 @@ export function inboxRoutes({ runtime, context, keeper, streams }: ApiParts): Ro
       access: 'inbox',
       body: readSchema,
       // A filter in the query would be ignored, and everything would be marked.
-      isList: true,
+      hasStrictQuery: true,
       response: responses.unread,
       async handle({ body, caller: { scope } }) {
         const unread = await markRead(scope, body);

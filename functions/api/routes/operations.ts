@@ -2,14 +2,12 @@ import * as z from 'zod';
 import { DeadLetters } from '../../../shared/messaging/sqs/dead-letters.ts';
 import { shownUrl } from '../../../shared/push/http/reply.ts';
 import { SAMPLE_NAMES, sample } from '../../../shared/samples/samples.ts';
-import { Unreadable } from '../../../shared/store/history/unreadable.ts';
 import { entriesOfQueues } from '../../../shared/wiring.ts';
 import { createIntake } from '../../common/intake.ts';
-import { between, found, keyPosition, listBody, paging } from '../input.ts';
+import { between, listBody } from '../input.ts';
 import type { ApiParts } from '../parts.ts';
 import { type Route, route } from '../route.ts';
 import * as responses from '../schemas/responses.ts';
-import { anyId, missing } from './changes.ts';
 
 export const testEventSchema = z.strictObject({
   name: z.enum(SAMPLE_NAMES).default('page.comment'),
@@ -23,14 +21,12 @@ export const testEventSchema = z.strictObject({
   text: z.string().max(2000).optional(),
 });
 
-/** The routes for operators: the queues' depths, dead letters, unreadable callbacks and test events. */
+/** The routes for operators: the queues' depths, dead letters and test events. */
 export function operationRoutes({ runtime, context }: ApiParts, simulated: string[]): Route[] {
-  const unreadable = new Unreadable(context);
   const intake = createIntake(runtime);
   const queues = new Map(
     entriesOfQueues(runtime.resources.queues).map(([name, urls]) => [name, new DeadLetters(urls, runtime.aws.sqs)]),
   );
-  const bodyOf = async (id: string): Promise<Buffer> => found(await unreadable.body(id), missing('callback'));
   const { windowSeconds, maxChanges, fcmOrigin, apnsOrigin } = runtime.settings;
   const relayUrls = runtime.settings.relayUrls.length > 0 ? runtime.settings.relayUrls.map(shownUrl) : undefined;
 
@@ -69,46 +65,6 @@ export function operationRoutes({ runtime, context }: ApiParts, simulated: strin
       body: z.strictObject({ queue: z.enum([...queues.keys()]) }),
       response: z.object({ moved: z.int() }),
       handle: async ({ body }) => ({ moved: (await queues.get(body.queue)?.redrive(200)) ?? 0 }),
-    }),
-    route({
-      method: 'GET',
-      path: '/v1/unreadable',
-      summary: 'List signed callbacks that could not be read',
-      access: 'key',
-      query: paging(keyPosition),
-      response: responses.listOf(responses.unreadable),
-      handle: async ({ query }) => listBody(await unreadable.list(query.limit, query.cursor)),
-    }),
-    route({
-      method: 'GET',
-      path: '/v1/unreadable/{id}/body',
-      summary: 'The bytes of an unreadable callback',
-      access: 'key',
-      params: anyId,
-      response: 'application/octet-stream',
-      handle: async ({ params, c }) =>
-        c.body(new Uint8Array(await bodyOf(params.id)), 200, { 'content-type': 'application/octet-stream' }),
-    }),
-    route({
-      method: 'POST',
-      path: '/v1/unreadable/{id}/replay',
-      summary: 'Read a kept callback again, as after an upgrade. It leaves the list if all of it can now be read',
-      access: 'key',
-      params: anyId,
-      response: responses.intake,
-      async handle({ params: { id } }) {
-        const result = await intake(await bodyOf(id));
-        if (result.unreadable === 0) await unreadable.delete(id);
-        return result;
-      },
-    }),
-    route({
-      method: 'DELETE',
-      path: '/v1/unreadable/{id}',
-      summary: 'Forget an unreadable callback',
-      access: 'key',
-      params: anyId,
-      handle: ({ params }) => unreadable.delete(params.id),
     }),
     route({
       method: 'POST',

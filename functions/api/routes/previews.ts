@@ -3,14 +3,14 @@ import { idOf, objectOf } from '../../../shared/callbacks/change.ts';
 import { SAMPLE_IDS } from '../../../shared/samples/samples.ts';
 import { Batches } from '../../../shared/store/batches/batches.ts';
 import { nameOf, TopicNames } from '../../../shared/store/topics/topic-names.ts';
-import { createRenderer, type Subject } from '../../../shared/templates/render.ts';
+import { type BatchContents, createRenderer } from '../../../shared/templates/render.ts';
 import type { ApiParts } from '../parts.ts';
 import { sampleCountsOf, sampleNameOf } from '../preview-samples.ts';
 import { type Route, route } from '../route.ts';
 import { previewQuery } from '../schemas/previews.ts';
 import * as responses from '../schemas/responses.ts';
 import { ruleSchema } from '../schemas/rules.ts';
-import { SAMPLE_SUBJECT } from '../schemas/templates.ts';
+import { SAMPLE_BATCH } from '../schemas/templates.ts';
 
 const SAMPLE_ID_OF = new Map(Object.entries(SAMPLE_IDS));
 
@@ -19,7 +19,7 @@ export function previewRoutes({ context }: ApiParts): Route[] {
   const batches = new Batches(context);
 
   /** A rule for one topic is shown with that topic's real name, and a rule for an object with a made-up account. */
-  async function accountOf(pattern: string): Promise<Pick<Subject, 'topic' | 'name'>> {
+  async function accountOf(pattern: string): Promise<Pick<BatchContents, 'topic' | 'name'>> {
     if (idOf(pattern) === '*') {
       const object = objectOf(pattern);
       return { topic: `${object}:${SAMPLE_ID_OF.get(object) ?? 1}`, name: sampleNameOf(object) };
@@ -27,11 +27,11 @@ export function previewRoutes({ context }: ApiParts): Route[] {
     return { topic: pattern, name: nameOf(await names.get(pattern)) ?? (await batches.next(pattern)).accountName };
   }
 
-  async function subjectOf(pattern: string | undefined): Promise<Subject> {
-    if (pattern === undefined) return SAMPLE_SUBJECT;
+  async function subjectOf(pattern: string | undefined): Promise<BatchContents> {
+    if (pattern === undefined) return SAMPLE_BATCH;
     const account = await accountOf(pattern === '*' ? 'page:*' : pattern);
     const kindCounts = sampleCountsOf(account.topic, context.clock.now());
-    return { batchId: SAMPLE_SUBJECT.batchId, ...account, kindCounts };
+    return { batchId: SAMPLE_BATCH.batchId, ...account, kindCounts };
   }
 
   return [

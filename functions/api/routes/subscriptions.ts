@@ -83,8 +83,7 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
       query: paging(keyPosition),
       response: responses.listOf(responses.subscription),
       async handle({ params: { id }, query, caller }) {
-        const inherited = inheritedTopics(await keeper.devices.subjectOf(await existing(id, caller)));
-        return listBody(await subscriptions.ofDevice(id, inherited, query.limit, query.cursor));
+        return listBody(await keeper.devices.subscriptionsOf(await existing(id, caller), query.limit, query.cursor));
       },
     }),
     route({

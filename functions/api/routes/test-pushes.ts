@@ -1,8 +1,6 @@
 import { isWildcard } from '../../../shared/callbacks/change.ts';
 import { isWebhook } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
-import { Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
-import { inheritedTopics } from '../../../shared/store/inbox/subjects.ts';
 import { Problem } from '../../common/http.ts';
 import { createDirectPusher } from '../direct-push.ts';
 import { found } from '../input.ts';
@@ -16,7 +14,6 @@ const TEST = { title: 'Test push', body: 'Pushes from graphpush reach this devic
 
 export function testPushRoutes(parts: ApiParts): Route[] {
   const devices = new Devices(parts.context);
-  const subscriptions = new Subscriptions(parts.context);
   const push = createDirectPusher(parts);
 
   return [
@@ -29,9 +26,8 @@ export function testPushRoutes(parts: ApiParts): Route[] {
       response: responses.directPush,
       async handle({ params: { id: deviceId } }) {
         const device = found(await devices.get(deviceId), NO_DEVICE);
-        const inherited = inheritedTopics(await parts.keeper.devices.subjectOf(device));
         // Every push names a topic, and an app may rely on that being one of its own.
-        const { items } = await subscriptions.ofDevice(deviceId, inherited, Number.POSITIVE_INFINITY);
+        const { items } = await parts.keeper.devices.subscriptionsOf(device);
         const subscription = items.find(({ topic }) => !isWildcard(topic)) ?? items[0];
         if (!subscription) throw new Problem(409, 'This device gets no pushes. Subscribe it to a topic first.');
         return {

@@ -49,7 +49,7 @@ export function topicRoutes({ context }: ApiParts): Route[] {
       access: 'key',
       query: { hours: z.coerce.number().int().min(1).max(360).default(24) },
       response: responses.activity,
-      isList: true,
+      hasStrictQuery: true,
       async handle({ query }) {
         const { items, next } = await batches.list(ACTIVITY_BATCHES);
         const until = context.clock.now();

@@ -7,7 +7,7 @@ import {
   unknownNameIn,
 } from '../../../shared/templates/liquid/liquid.ts';
 import { BY_FIELD } from '../../../shared/templates/liquid/variables.ts';
-import { type Subject, variablesOf } from '../../../shared/templates/render.ts';
+import { type BatchContents, variablesOf } from '../../../shared/templates/render.ts';
 
 /** A ref with every member. No real change has them all, but a template may use any one of them. */
 const SAMPLE_REF: Required<Ref> = {
@@ -24,7 +24,7 @@ const SAMPLE_REF: Required<Ref> = {
 };
 
 /** What a template is tried on when it is saved. */
-export const SAMPLE_SUBJECT: Subject = {
+export const SAMPLE_BATCH: BatchContents = {
   batchId: `${'0'.repeat(24)}-1`,
   topic: 'page:410000000000001',
   name: 'Harbour Pottery',
@@ -46,12 +46,12 @@ export const SAMPLE_SUBJECT: Subject = {
 
 /** Runs a template on the sample, and throws if it does not work. */
 export function renderSample(source: string, purpose: Purpose): string {
-  return renderLiquid(source, variablesOf(SAMPLE_SUBJECT, { locale: 'en' }, purpose), purpose);
+  return renderLiquid(source, variablesOf(SAMPLE_BATCH, { locale: 'en' }, purpose), purpose);
 }
 
 /** A Liquid template that works on the sample. `check` says what is wrong with its result, if anything. */
 export function template(purpose: Purpose, check = (_text: string): string | undefined => undefined): z.ZodString {
-  const known = { ...variablesOf(SAMPLE_SUBJECT, {}, purpose), fields: BY_FIELD };
+  const known = { ...variablesOf(SAMPLE_BATCH, {}, purpose), fields: BY_FIELD };
   function problemWith(source: string): string | undefined {
     try {
       const unknown = unknownNameIn(source, known);

@@ -1,9 +1,11 @@
 // Which Pages and Instagram accounts Meta lets a user reach.
+
 import { areasOf } from '../../../shared/callbacks/areas.ts';
 import type { GraphClient } from '../../../shared/graph/client.ts';
 import { asGraphError } from '../../../shared/graph/graph-error.ts';
 import { asObject, asText, type JsonObject } from '../../../shared/json.ts';
 import { type AccountAccess, userTopic } from '../../../shared/store/credentials/users.ts';
+import { someOf } from '../../../shared/text.ts';
 import { toName } from '../../../shared/wording/wording.ts';
 import type { MetaApp } from './app.ts';
 import { type Names, namesIn } from './names.ts';
@@ -48,9 +50,8 @@ export async function accountsOf(app: MetaApp, userId: string, accessToken: stri
   }
   if (pages.length === 0) accounts.notices.push(NO_PAGE);
   for (const [why, alike] of Map.groupBy(leftOut, (page) => page.why)) {
-    const names = alike.slice(0, PAGES_NAMED).map(({ name }) => name);
-    const rest = alike.length > PAGES_NAMED ? ` and ${alike.length - PAGES_NAMED} more` : '';
-    accounts.notices.push(`Left out: ${names.join(', ')}${rest}. ${why}`);
+    const names = alike.map(({ name }) => name);
+    accounts.notices.push(`Left out: ${someOf(names, PAGES_NAMED)}. ${why}`);
   }
   return accounts;
 }

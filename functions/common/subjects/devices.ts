@@ -1,8 +1,13 @@
 import pMap from 'p-map';
 import type { Device } from '../../../shared/store/audiences/device.ts';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
-import { holderOf, type Stamp, Subscriptions } from '../../../shared/store/audiences/subscriptions.ts';
-import type { StoreContext } from '../../../shared/store/context.ts';
+import {
+  holderOf,
+  type Stamp,
+  type Subscription,
+  Subscriptions,
+} from '../../../shared/store/audiences/subscriptions.ts';
+import type { Listing, StoreContext } from '../../../shared/store/context.ts';
 import { exists, inheritedTopics, type Subject, Subjects } from '../../../shared/store/inbox/subjects.ts';
 import type { Streams } from '../streams.ts';
 import { createRescheduler } from '../summaries.ts';
@@ -14,6 +19,8 @@ import type { Timers } from '../timers.ts';
  */
 export interface SubjectDevices {
   subjectOf(device: Device): Promise<Subject | undefined>;
+  /** Lists all that a device hears, by itself and through its subject. */
+  subscriptionsOf(device: Device, limit?: number, after?: string): Promise<Listing<Subscription>>;
   /**
    * Ends what the device has and its subject no longer does, and then gives it what is new. A device from before the
    * subject's deletion is removed.
@@ -66,6 +73,8 @@ export function createSubjectDevices(context: StoreContext, timers: Timers, stre
 
   return {
     subjectOf,
+    subscriptionsOf: async (device, limit = Number.POSITIVE_INFINITY, after) =>
+      subscriptions.ofDevice(device.id, inheritedTopics(await subjectOf(device)), limit, after),
     remove,
     async disown(device) {
       await pMap(await unsync(device), (topic) => subscriptions.delete(device.id, topic), { concurrency: 16 });

@@ -31,7 +31,7 @@ export interface SubjectKeeper {
   sync(owner: string): Promise<void>;
 }
 
-/** A lost topic takes four requests to let go of. Nobody waits for that, so a request leaves the rest to its timer. */
+/** How many lost topics one call cleans up. Each takes four requests, so an API call leaves the rest to its timer. */
 const LOST_PER_STEP = 100;
 
 const each = <T, R>(items: T[], step: (item: T) => Promise<R>): Promise<R[]> => pMap(items, step, { concurrency: 16 });

@@ -19,7 +19,7 @@ export function givenToken(c: Context): string {
 /**
  * The request's token, if it comes with a valid `appsecret_proof`. An app with "Require App Secret" demands the same.
  */
-export function provenToken(world: World, c: Context): string {
+function provenToken(world: World, c: Context): string {
   const token = givenToken(c);
   // Another app's token needs that app's secret.
   const isOurs = token.includes('|') || world.claimsOf(token).appId === SIMULATED_APP_ID;

@@ -20,9 +20,9 @@ const SWEEP_AHEAD_MS = 2.5 * SWEEP_INTERVAL_SECONDS * 1000;
 const SWEEP_CHUNK = 200;
 
 /**
- * Sends a wake-up for every message, delayed by SQS until the message is due. The sweep is a query each minute for
- * messages that still need one: those that were too far off for SQS's delay, and those whose wake-up was lost. So no
- * wake-up ever has to be passed along a chain of delays.
+ * Sends a wake-up for every stored message, delayed by SQS until the message is due. The sweep is a query each minute
+ * for messages that still need one: those that were too far off for SQS's delay, and those whose wake-up was lost. So
+ * no wake-up ever has to be passed along a chain of delays.
  */
 export class WakeUps {
   readonly #queues: Queues;

@@ -9,6 +9,7 @@ import {
 } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
 import type { AwsOptions } from '../../aws/client.ts';
+import { chunksOf } from '../../chunks.ts';
 import { createSqsClient } from './client.ts';
 import { MAX_BATCH_MESSAGES } from './queues.ts';
 
@@ -85,8 +86,8 @@ export class DeadLetters {
       ReceiptHandle,
       VisibilityTimeout: PUT_BACK_SECONDS,
     }));
-    while (entries.length > 0) {
-      const input = { QueueUrl: this.#urls.deadLetterQueueUrl, Entries: entries.splice(0, MAX_BATCH_MESSAGES) };
+    for (const Entries of chunksOf(entries, MAX_BATCH_MESSAGES)) {
+      const input = { QueueUrl: this.#urls.deadLetterQueueUrl, Entries };
       await this.#client.send(new ChangeMessageVisibilityBatchCommand(input));
     }
   }

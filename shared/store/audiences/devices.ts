@@ -159,9 +159,8 @@ export class Devices {
     return this.#change(id, preferences, 'attribute_exists(#pk)');
   }
 
-  /** Undefined if there is no such device. */
-  setPairing(id: string, pairing: Pairing): Promise<Device | undefined> {
-    return this.#change(id, { pairing }, 'attribute_exists(#pk)');
+  async setPairing(id: string, pairing: Pairing): Promise<void> {
+    await this.#change(id, { pairing }, 'attribute_exists(#pk)');
   }
 
   /** - `pairing.secret = secret`: a pairing that has been replaced or ended stays so. */
@@ -207,17 +206,16 @@ export class Devices {
   }
 
   /**
-   * Marks a device as gone, because its push service found it unreachable at `since`. Returns whether it was marked.
+   * Marks a device as gone, because its push service found it unreachable at `since`.
    * - `address = address`: a device that has changed its token since the send stays active.
    * - `registeredAt <= since`: so does one that has registered again.
    */
-  async retire({ id, registration }: Device, reason: string, since: number): Promise<boolean> {
-    const retired = await this.#context.table.update(deviceKey(id), {
+  async retire({ id, registration }: Device, reason: string, since: number): Promise<void> {
+    await this.#context.table.update(deviceKey(id), {
       set: ['#status = :gone', '#reason = :reason'],
       when: '#address = :address AND #registeredAt <= :since',
       values: { gone: 'gone', reason, since, address: fingerprint(addressOf(registration)) },
     });
-    return retired !== undefined;
   }
 
   /** Resolves to the device as it last was. */

@@ -64,7 +64,8 @@ export class HeldPushes {
 
   /**
    * Lists the summary's devices in the order of their ids, each with its held pushes added up into one. A page may be
-   * short or empty. Its position has its last device, and the first id of the earliest hold that reaches beyond that.
+   * short or empty. A position is two ids: the last device listed, and the first device of the earliest hold that also
+   * has later ones.
    */
   async list(summaryId: string, limit: number, position = ''): Promise<Listing<HeldPush>> {
     const [after = '', from = `${after}!`] = position.split(' ');
@@ -79,7 +80,7 @@ export class HeldPushes {
       if (lastIdOf(hold) <= after) continue;
       const first = firstIdOf(hold);
       if (first !== previous) {
-        await this.#name(gathering);
+        await this.#readDeviceIds(gathering);
         if (gathering.idsBetween(after, first).length >= (read < MAX_HOLDS ? limit : 1)) end = first;
       }
       if (end) break;
@@ -87,7 +88,7 @@ export class HeldPushes {
       previous = first;
       read++;
     }
-    await this.#name(gathering);
+    await this.#readDeviceIds(gathering);
     const complete = gathering.idsBetween(after, end);
     const ids = complete.slice(0, limit);
     const last = ids.at(-1) ?? after;
@@ -108,7 +109,7 @@ export class HeldPushes {
     const gathering = new Gathering();
     for await (const hold of table.queryAll<Hold>({ where: '#pk = :pk AND #sk < :beyond', values }))
       if (lastIdOf(hold) >= deviceId) gathering.add(hold);
-    await this.#name(gathering);
+    await this.#readDeviceIds(gathering);
     const holds = gathering.holdsOf(deviceId).slice(0, MOVED_AT_ONCE);
     if (holds.length === 0) return false;
 
@@ -132,12 +133,12 @@ export class HeldPushes {
   }
 
   /** Reads the ids of the shared holds that have been gathered since the last call, from their pages. */
-  async #name(gathering: Gathering): Promise<void> {
-    const name = async (hold: SharedHold): Promise<void> => {
+  async #readDeviceIds(gathering: Gathering): Promise<void> {
+    const read = async (hold: SharedHold): Promise<void> => {
       const { groups = [] } = (await this.#deliveries.page(batchIdOf(hold), hold.page)) ?? {};
       const ids = groups.flatMap(({ devices }) => devices).filter((_id, at) => hasBit(hold.positions, at));
-      gathering.name(hold.devices, ids);
+      gathering.setDeviceIds(hold.devices, ids);
     };
-    await pMap(gathering.unnamed.splice(0), name, { concurrency: 16 });
+    await pMap(gathering.withoutIds.splice(0), read, { concurrency: 16 });
   }
 }

@@ -59,18 +59,18 @@ export class Gathering {
   readonly #holds = new Map<string, Hold[]>();
   readonly #setsByDevice = new Map<string, string[]>();
   readonly #sums = new Map<string, KindCount[]>();
-  /** One hold of each shared set whose ids have not been given to `name` yet. */
-  readonly unnamed: SharedHold[] = [];
+  /** One hold of each shared set whose ids have not been given to `setDeviceIds` yet. */
+  readonly withoutIds: SharedHold[] = [];
 
   add(hold: Hold): void {
     const set = isShared(hold) ? hold.devices : ` ${firstIdOf(hold)}`;
     if (this.#holds.get(set)?.push(hold)) return;
     this.#holds.set(set, [hold]);
-    if (isShared(hold)) this.unnamed.push(hold);
-    else this.name(set, [firstIdOf(hold)]);
+    if (isShared(hold)) this.withoutIds.push(hold);
+    else this.setDeviceIds(set, [firstIdOf(hold)]);
   }
 
-  name(set: string, deviceIds: string[]): void {
+  setDeviceIds(set: string, deviceIds: string[]): void {
     for (const id of deviceIds) if (!this.#setsByDevice.get(id)?.push(set)) this.#setsByDevice.set(id, [set]);
   }
 

@@ -44,7 +44,7 @@ export function nextGenerationOf(item: Generations = {}): NextGeneration {
 }
 
 /** The tokens that are still in the item. */
-export function keptTokensOf(item: Generations): Set<string> {
+function keptTokensOf(item: Generations): Set<string> {
   const { generation = 0 } = item;
   const sets = Array.from({ length: GENERATIONS_KEPT }, (_, age) => item[setsOf(generation - age).joins] ?? []);
   return new Set(sets.flatMap((set) => [...set]));
@@ -68,7 +68,7 @@ export class FiledTokens {
     await this.#context.table.put({ ...filedTokensKey(batchId, generation), tokens, expires: this.#context.expires() });
   }
 
-  /** Whether a join has happened, by a batch that was read before this call. */
+  /** Whether the batch has counted a join. The token is among the filed ones if its generation has left the item. */
   async holds(
     batch: Generations & { id: string },
     { token, generation = 0 }: { token: string; generation?: number },

@@ -137,7 +137,7 @@ export class Deliveries {
       expires: this.#context.expires(),
     };
     if (await this.#context.table.put(item, { when: 'attribute_not_exists(#pk)' })) return page;
-    return (await this.get(batchId, number))?.page ?? page;
+    return (await this.page(batchId, number)) ?? page;
   }
 
   /** A page without its outcomes. */

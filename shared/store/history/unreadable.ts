@@ -21,6 +21,7 @@ interface BodyItem extends Key {
 
 const LIST = `${KEYS.unreadable}list`;
 const keyOf = (id: string): Key => ({ pk: KEYS.unreadable + id, sk: 'body' });
+const listKey = (receivedAt: number, id: string): Key => ({ pk: LIST, sk: `${sortable(receivedAt)}#${id}` });
 
 /** Signed callbacks that could not be read, in whole or in part. The same body is kept once. */
 export class Unreadable {
@@ -41,7 +42,7 @@ export class Unreadable {
     });
     const first = kept?.receivedAt ?? receivedAt;
     const summary = { id, receivedAt: first, reason, bytes: Buffer.byteLength(body, 'base64'), callbackId };
-    await table.put({ pk: LIST, sk: `${sortable(first)}#${id}`, summary, expires });
+    await table.put({ ...listKey(first, id), summary, expires });
     return id;
   }
 
@@ -53,10 +54,7 @@ export class Unreadable {
     const { table } = this.#context;
     const item = this.#context.unexpired(await table.get<BodyItem>(keyOf(id)));
     if (!item) return undefined;
-    const listed = await table.get<{ summary: UnreadableSummary }>({
-      pk: LIST,
-      sk: `${sortable(item.receivedAt)}#${id}`,
-    });
+    const listed = await table.get<{ summary: UnreadableSummary }>(listKey(item.receivedAt, id));
     return listed?.summary;
   }
 
@@ -69,7 +67,7 @@ export class Unreadable {
     const { table } = this.#context;
     const item = await table.get<BodyItem>(keyOf(id));
     if (!item) return;
-    await table.delete({ pk: LIST, sk: `${sortable(item.receivedAt)}#${id}` });
+    await table.delete(listKey(item.receivedAt, id));
     await table.delete(keyOf(id));
   }
 

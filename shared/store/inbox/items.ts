@@ -42,7 +42,7 @@ function inOrder([arrivalA, topicA, numberA]: Place, [arrivalB, topicB, numberB]
   return arrivalB - arrivalA || Number(topicA > topicB) - Number(topicA < topicB) || numberB - numberA;
 }
 
-/** It uses the rules as they are when it is made, so each request makes one of its own. */
+/** Reads an inbox's items. It applies the rules as they were when it was made, so make one for each request. */
 export class Items {
   readonly #ledgers: Ledgers;
   readonly #batches: Batches;

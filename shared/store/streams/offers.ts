@@ -14,7 +14,7 @@ export interface Offer {
 }
 
 /** One device's part in an offer. */
-interface Part {
+interface Offered {
   offer: Offer;
   /** The device's position in the page, and how many devices the offer has. */
   position: number;
@@ -24,9 +24,9 @@ interface Part {
 type Recipient = Pick<Admission, 'deviceId' | 'holder'>;
 
 /** An acknowledgement that is later than this changes nothing. */
-const PART_SECONDS = 3600;
+const OFFERED_SECONDS = 3600;
 
-const partKey = (batchId: string, { deviceId, holder }: Recipient): Key => ({
+const offeredKey = (batchId: string, { deviceId, holder }: Recipient): Key => ({
   pk: ITEM_KEYS.offers + fingerprint([batchId, deviceId, holder]),
   sk: 'part',
 });
@@ -49,9 +49,9 @@ export class Offers {
   }
 
   /** It has to be stored before the device is sent the batch. */
-  async add(recipient: Recipient, part: Part): Promise<void> {
-    const expires = this.#context.nowSeconds() + PART_SECONDS;
-    await this.#context.table.put({ ...partKey(part.offer.batchId, recipient), ...part, expires });
+  async add(recipient: Recipient, part: Offered): Promise<void> {
+    const expires = this.#context.nowSeconds() + OFFERED_SECONDS;
+    await this.#context.table.put({ ...offeredKey(part.offer.batchId, recipient), ...part, expires });
   }
 
   /**
@@ -60,7 +60,9 @@ export class Offers {
    */
   async acknowledge(batchId: string, recipient: Recipient): Promise<Offer | undefined> {
     const { table } = this.#context;
-    const part = this.#context.unexpired(await table.get<Part & { expires: number }>(partKey(batchId, recipient)));
+    const part = this.#context.unexpired(
+      await table.get<Offered & { expires: number }>(offeredKey(batchId, recipient)),
+    );
     if (!part) return undefined;
     const acks = await table.update<{ positions: Set<number> }>(acksKey(part.offer), {
       add: ['#positions :positions'],

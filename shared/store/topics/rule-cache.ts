@@ -5,7 +5,7 @@ import { type FirstRules, Rules } from './rules.ts';
 
 /** Up to this many rules are read in one go. A topic's rule among any others is read when it is first needed. */
 const READ_AT_ONCE = 200;
-/** How long a rule can go unseen whose writer stopped before the revision, or is a version without revisions. */
+/** The rules are read anew after this long, in case a crashed writer or an earlier version left the revision as it was. */
 const MAX_AGE_MS = 5 * 60_000;
 const MAX_PATTERNS = 100_000;
 

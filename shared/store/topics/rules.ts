@@ -38,7 +38,7 @@ export class Rules {
     return byPattern(await this.#context.table.getAll<RuleItem>(patterns.map(keyOf)));
   }
 
-  /** It is undefined if no rule has been written since there are revisions. */
+  /** It changes with every write of a rule, and is undefined if only earlier versions have written any. */
   async revision(): Promise<string | undefined> {
     return (await this.#context.table.get<{ revision: string }>(REVISION_KEY))?.revision;
   }

@@ -15,7 +15,7 @@ import { cleanFields } from '../../input/fields.ts';
 import { isObject } from '../../json.ts';
 
 /** In a sample of the variables, this stands for a value that may have any members. */
-export const ANYTHING = Symbol('anything');
+const ANYTHING = Symbol('anything');
 
 /** This stands for an object whose members are Meta's fields. Meta adds fields, but spells all in small letters. */
 export const BY_FIELD = Symbol('by field');

@@ -8,6 +8,7 @@ import { refresh } from '../../common/use-live.ts';
 import * as api from '../api.ts';
 import { DEVICE_NAMES } from '../devices/simulated-panel.tsx';
 import { numberIn, wholeNumberProblems } from '../typed-text.ts';
+import { Cancel } from '../widgets/dialog-button.tsx';
 
 interface Draft {
   name: NonNullable<Bodies['testEvent']['name']>;
@@ -70,9 +71,7 @@ export function TestEventForm({ status, close }: { status: Reply<'status'>; clos
       )}
       <div class="row">
         <Submit>Send</Submit>
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
+        <Cancel close={close} />
       </div>
     </Form>
   );

@@ -7,7 +7,7 @@ import { useForm } from '../../common/use-form.ts';
 import { refresh } from '../../common/use-live.ts';
 import * as api from '../api.ts';
 import { wordsIn } from '../typed-text.ts';
-import { DialogButton } from '../widgets/dialog-button.tsx';
+import { Cancel, DialogButton } from '../widgets/dialog-button.tsx';
 import { PairingLink } from './pairing-link.tsx';
 
 const LIFETIMES: Record<string, string> = { 120: '2 minutes', 600: '10 minutes', 3600: '1 hour' };
@@ -57,9 +57,7 @@ function Pairing({ topic = '', subject, close }: PairProps & { close(): void }) 
       <SelectField {...bind('ttlSeconds')} choices={LIFETIMES} />
       <div class="row">
         <Submit>Make the link</Submit>
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
+        <Cancel close={close} />
       </div>
     </Form>
   );

@@ -5,6 +5,7 @@ import { SinglePage } from '../../common/single-page.tsx';
 import { useDraft } from '../../common/use-draft.ts';
 import { useForm } from '../../common/use-form.ts';
 import { signInWithKey } from '../session.ts';
+import { Failure } from '../widgets/layout.tsx';
 
 /** `problem` is why the link that was opened did not work. */
 export function SignIn({ problem, onSignedIn }: { problem?: string; onSignedIn(): Promise<void> }) {
@@ -20,11 +21,7 @@ export function SignIn({ problem, onSignedIn }: { problem?: string; onSignedIn()
 
   return (
     <SinglePage title="Sign in to graphpush">
-      {problem && (
-        <p class="error" role="alert">
-          {problem}
-        </p>
-      )}
+      <Failure text={problem} />
       <p class="soft">Open the link that "graphpush console" prints, or give the API key.</p>
       <Form state={form}>
         <TextField {...bind('key')} type="password" required />

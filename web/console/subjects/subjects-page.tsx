@@ -7,7 +7,7 @@ import { useDraft } from '../../common/use-draft.ts';
 import { useForm } from '../../common/use-form.ts';
 import * as api from '../api.ts';
 import { wordsIn } from '../typed-text.ts';
-import { DialogButton } from '../widgets/dialog-button.tsx';
+import { Cancel, DialogButton } from '../widgets/dialog-button.tsx';
 import { Heading } from '../widgets/layout.tsx';
 import { SubjectLink } from '../widgets/links.tsx';
 import { Paged } from '../widgets/live.tsx';
@@ -68,9 +68,7 @@ function NewSubjectForm({ close }: { close(): void }) {
       <TextField {...bind('topics')} placeholder="page:410000000000001" hint="Put commas between several." />
       <div class="row">
         <Submit>Make the subject</Submit>
-        <button type="button" onClick={close}>
-          Cancel
-        </button>
+        <Cancel close={close} />
       </div>
     </Form>
   );

@@ -5,7 +5,7 @@ import { ChangeList } from '../changes/change-list.tsx';
 import { PairButton } from '../devices/pair-button.tsx';
 import { PACES } from '../paces.ts';
 import type { Settings } from '../rules/describe.ts';
-import { Card, Heading } from '../widgets/layout.tsx';
+import { Card, Failure, Heading } from '../widgets/layout.tsx';
 import { Live } from '../widgets/live.tsx';
 import { NameForm } from './name-form.tsx';
 import { SubscriberList } from './subscriber-list.tsx';
@@ -27,11 +27,7 @@ export function TopicPage({ topic, settings }: { topic: string; settings: Settin
       <Heading title={topic} shown={heading || <TopicId topic={topic} />}>
         <PairButton topic={topic} />
       </Heading>
-      {error && (
-        <p class="error" role="alert">
-          {error}
-        </p>
-      )}
+      <Failure text={error} />
       {named && (
         <>
           <div class="cards">

@@ -35,3 +35,11 @@ export function DialogButton({ text, title, primary, keepsDraft, children }: Dia
     </>
   );
 }
+
+export function Cancel({ close }: { close(): void }) {
+  return (
+    <button type="button" onClick={close}>
+      Cancel
+    </button>
+  );
+}

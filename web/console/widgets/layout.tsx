@@ -58,3 +58,12 @@ export function Fact({ name, children }: { name: string; children: ComponentChil
     </>
   );
 }
+
+/** What has gone wrong, if anything has. */
+export function Failure({ text }: { text?: string }) {
+  return text ? (
+    <p class="error" role="alert">
+      {text}
+    </p>
+  ) : null;
+}

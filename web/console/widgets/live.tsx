@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import { type LiveOptions, type Pace, type Source, useLive } from '../../common/use-live.ts';
 import type { ListSource } from '../source.ts';
-import { Empty } from './layout.tsx';
+import { Empty, Failure } from './layout.tsx';
 
 interface LiveProps<Data> extends LiveOptions<Data> {
   source: Source<Data>;
@@ -14,11 +14,7 @@ export function Live<Data>({ source, children, ...options }: LiveProps<Data>) {
   const { data, error } = useLive(source, options);
   return (
     <>
-      {error && (
-        <p class="error" role="alert">
-          {error}
-        </p>
-      )}
+      <Failure text={error} />
       {data === undefined ? !error && <Empty>Loading…</Empty> : children(data)}
     </>
   );
