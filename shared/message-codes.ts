@@ -9,7 +9,7 @@ export const PARTS = 1;
 export const UNREADABLE = 2;
 /**
  * On a topic's Looper, delayed until the window ends: close the batch. `obj` is the batch's id, and `arg1` tells this
- * message from others that close it.
+ * message from others that close it. `arg2` is 1 if it was sent unordered and with no time to wait.
  */
 export const FLUSH = 3;
 /** On a topic's Looper: the batch has filled early, or has no window. Otherwise it is like `FLUSH`. */

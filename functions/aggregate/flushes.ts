@@ -18,7 +18,9 @@ export function createFlushScheduler(timers: Timers, clock: Clock): (batch: Batc
     const isNeeded = isFull(batch) || batch.opener === positionOf(join) || clock.now() > batch.closesAt + OVERDUE_MS;
     if (!isNeeded) return;
     const msg = closingMessage(isFull(batch) ? FULL : FLUSH, batch.id);
+    const at = isFull(batch) ? clock.now() : batch.closesAt;
+    msg.arg2 = Number(at <= clock.now());
     msg.setUnordered(true);
-    await timers.of(batch.id).sendMessageAtTime(msg, isFull(batch) ? clock.now() : batch.closesAt);
+    await timers.of(batch.id).sendMessageAtTime(msg, at);
   };
 }

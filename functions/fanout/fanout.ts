@@ -14,10 +14,11 @@ import { Message } from '../../shared/messaging/message.ts';
 import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { isBatchId, isSummaryId } from '../../shared/store/batches/batch-id.ts';
-import { type Batch, Batches, isFannedOut } from '../../shared/store/batches/batches.ts';
+import { type Batch, Batches, isFannedOut, isFull } from '../../shared/store/batches/batches.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { checkpointOf, Deliveries, sharesOf } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
+import { Ledgers } from '../../shared/store/inbox/ledgers.ts';
 import { isOffer } from '../../shared/store/streams/offers.ts';
 import { createMetaApp } from '../common/meta-sync/app.ts';
 import { createDeliverer, pageMessage } from '../common/queues.ts';
@@ -43,6 +44,7 @@ export function createFanout(runtime: Runtime): QueueHandler {
   const context = new StoreContext(runtime);
   const batches = new Batches(context);
   const deliveries = new Deliveries(context);
+  const ledgers = new Ledgers(context);
   const app = createMetaApp(runtime, context);
   const planPage = createPlanner(context, createFetcher(app, new FetchedValues(context), runtime));
   const deliver = createDeliverer(runtime);
@@ -65,7 +67,8 @@ export function createFanout(runtime: Runtime): QueueHandler {
     const hasClosed = number === 0 && !isSummaryId(batchId);
     for (const share of sharesOf(page))
       await deliver(batchId, pageMessage(batchId, number, share), isRepeat ? REPEAT_DELAY_SECONDS : 0);
-    if (!hasClosed || page.cursor !== undefined) await batches.checkpoint(batchId, number, checkpoint);
+    // The first release's timers have no numbers, so only a checkpoint keeps a second one from going on.
+    if (!batch.closer || !hasClosed || page.cursor !== undefined) await batches.checkpoint(batchId, number, checkpoint);
     if (page.cursor !== undefined) await handler.sendMessage(handler.obtainMessage(NEXT_PAGE, batchId));
 
     if (hasClosed && !isRepeat) telemetry.metric('BatchSize', batch.count);
@@ -79,11 +82,17 @@ export function createFanout(runtime: Runtime): QueueHandler {
    * cheaper than moving the timer for every change.
    */
   async function close(batchId: string, handler: Handler, msg: Message): Promise<void> {
-    const { what, arg1: closer } = msg;
+    const { what, arg1: closer, arg2 } = msg;
+    // Batches without a window can close in any number at once, and a ledger takes one at a time. So they take turns.
+    if (arg2 === 1 && (await ledgers.existsFor(batchId)))
+      return void (await handler.sendMessage(closingMessage(what, batchId)));
     const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
-    if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler, msg);
+    if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler);
+    if (batch.closedAt !== undefined) return;
+    // A full batch's own message is late, and may be waiting for its turn or be a dead letter.
+    if (isFull(batch)) return void (await handler.sendMessage(closingMessage(FULL, batchId)));
     // The new timer is ordered, so that it can be found. Without this check, each duplicate would set one more.
-    if (batch.closedAt === undefined && !(await handler.hasMessages(FLUSH, batchId)))
+    if (!(await handler.hasMessages(FLUSH, batchId)))
       await handler.sendMessageAtTime(closingMessage(FLUSH, batchId), batch.closesAt);
   }
 

@@ -29,6 +29,8 @@ interface Update extends Expressions {
   remove?: string[];
   /** Takes members out of sets. */
   discard?: string[];
+  /** The format that the item has from now on, if it is not the usual one. */
+  format?: number;
   /** The attributes that some `#name` stand for instead. */
   names?: Record<string, string>;
 }
@@ -92,8 +94,13 @@ export class Table {
 
   /** The item as it is afterwards, or undefined if the condition failed. */
   async update<T>(key: Key, update: Update): Promise<T | undefined> {
-    const { set = [], add = [], remove = [], discard = [], when, names, values } = update;
-    const clauses = { SET: [...set, '#v = if_not_exists(#v, :v)'], ADD: add, REMOVE: remove, DELETE: discard };
+    const { set = [], add = [], remove = [], discard = [], when, format, names, values } = update;
+    const clauses = {
+      SET: [...set, format ? '#v = :v' : '#v = if_not_exists(#v, :v)'],
+      ADD: add,
+      REMOVE: remove,
+      DELETE: discard,
+    };
     const expression = Object.entries(clauses)
       .filter(([, actions]) => actions.length > 0)
       .map(([verb, actions]) => `${verb} ${actions.join(', ')}`)
@@ -104,7 +111,7 @@ export class Table {
       UpdateExpression: expression,
       ConditionExpression: when,
       ReturnValues: 'ALL_NEW',
-      ...placeholders([expression, when], { ...values, v: USUAL_FORMAT }, names),
+      ...placeholders([expression, when], { ...values, v: format ?? USUAL_FORMAT }, names),
     });
     const item = (await unlessRefused(updating))?.Attributes;
     return item && readable<T>(item);

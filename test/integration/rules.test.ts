@@ -202,10 +202,11 @@ test.each([
 test('a warm aggregator reads one item for the rules of any number of topics, and sees each change of a rule', async () => {
   // More rules than are read in one go, and all before the one that counts.
   const store = new Rules(new StoreContext(pipeline.local.runtime));
-  const others = Array.from({ length: 201 }, (_, n) => `instagram:${n}`);
+  const others = Array.from({ length: 1001 }, (_, n) => `instagram:${n}`);
   await Promise.all(others.map((pattern) => store.put(pattern, {})));
   onTestFinished(() => Promise.all(others.map((pattern) => store.delete(pattern))));
   const { page, setRule, send, device } = await ruled({ windowSeconds: 0, templates: { default: { title: 'One' } } });
+  await pipeline.advance(10 * MINUTE);
   await send('comment');
   pipeline.calls.length = 0;
   await send('comment');

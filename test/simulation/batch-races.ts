@@ -75,6 +75,15 @@ export const BATCH_RACES = {
     assert.equal(await write(), undefined);
     await checkCount(stores, 81);
   },
+  async "the first release's join lands after the first tokens were filed away"(stores) {
+    const { join } = await prepareJoin(stores.batches);
+    await joinMany(stores.batches, 64);
+    const [{ pk, sk, v }] = stores.table.items('batches#');
+    const values = { one: 1, tokens: new Set([join.token]) };
+    await stores.context.table.update({ pk, sk }, { add: ['#count :one', '#joins :tokens'], values });
+    assert.deepEqual([v, await stores.batches.abandon(join)], [2, false]);
+    await checkCount(stores, 65);
+  },
   async 'a batch is erased while a join is on its way'({ batches }) {
     await joinMany(batches, 1);
     const write = await prepareJoin(batches);

@@ -1,8 +1,11 @@
 // Staged races of the whole pipeline, in which a timer that sets itself again gets every chance to become two.
 import assert from 'node:assert/strict';
+import { total } from '../../shared/batching/kind-counts.ts';
 import { sample } from '../../shared/samples/samples.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { Ledgers } from '../../shared/store/inbox/ledgers.ts';
+import { Readers } from '../../shared/store/inbox/readers.ts';
 import { Rules } from '../../shared/store/topics/rules.ts';
 import { watchBounds } from './bounds.ts';
 import { Installation } from './installation.ts';
@@ -74,6 +77,17 @@ export const OUTAGES = {
       cloud.sends.map(({ count }) => count),
       [2],
     );
+  },
+
+  async 'a topic with an inbox fills batches faster than its ledger takes them'(prepare) {
+    const cloud = await install(prepare, { maxChanges: 2 }, { changes: 120 });
+    await new Readers(cloud.store).add('page:1', 'app:anna', 1);
+    let refused = 0;
+    cloud.table.on('write', ({ before, after }) => after?.totals && before === after && refused++);
+    for (let n = 0; n < 120; n++) cloud.later(n * 10, () => comment(cloud));
+    await cloud.run(10 * MINUTE);
+    assert.deepEqual([total(cloud.sends), (await new Ledgers(cloud.store).get('page:1')).totals[0]], [120, 120]);
+    assert.ok(refused <= 2, `The ledger refused ${refused} batches`);
   },
 
   async 'a window keeps sliding while replies are lost'(prepare) {

@@ -59,20 +59,31 @@ test('however holds overlap, repeat and move, each device is listed once with ea
   await fc.assert(property, { numRuns: 300 });
 });
 
-test("a page's holds take one write, and a summary's page reads only the holds near it", async () => {
+test("a page's holds take two writes, and a summary's page or a move reads only the holds near it", async () => {
   const { cloud, held, add } = setUp();
   const pages = Array.from({ length: 300 }, (_, page) => [1, 2, 3, 4].map((n) => `${1000 + page}-${n}`));
   let writes = 0;
   cloud.table.on('write', ({ pk }) => pk.startsWith('held#') && writes++);
   for (const batchId of ['x', 'y'])
     for (const [page, all] of pages.entries()) await add(batchId, 1, all, { page, all });
-  expect(writes).toBe(2 * pages.length);
+  expect(writes).toBe(2 * 2 * pages.length);
 
   const read = [];
   cloud.table.on('read', ({ items }) => read.push(...items));
   const listed = await pagesOf(held, 'one', 150);
   expect(listed.flat()).toEqual(pages.flat().map((id) => [id, 2]));
   expect(read.length).toBeLessThan(2 * 3 * pages.length);
+
+  read.length = 0;
+  expect(await held.move('1299-2', 'one', 'two', async () => {})).toBe(true);
+  expect(read.filter((item) => item?.tallies)).toHaveLength(2);
+});
+
+test("a hold whose page is gone does not keep the same devices' other holds from them", async () => {
+  const { cloud, held, add } = setUp();
+  for (const batchId of ['x', 'y', 'z']) await add(batchId, 1, ['a', 'b']);
+  for (const batchId of ['x', 'z']) cloud.table.delete({ pk: `page#${batchId}#0`, sk: 'page' });
+  expect((await pagesOf(held, 'one', 5)).flat().map(([id]) => id)).toEqual(['a', 'b']);
 });
 
 test("a position of the first release, which is a device's id, goes on after that device", async () => {

@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import type { Key } from '../../aws/table.ts';
 import type { KindCount } from '../../batching/kind-counts.ts';
 import { fingerprint } from '../../json.ts';
 import type { Listing, StoreContext } from '../context.ts';
@@ -11,6 +12,7 @@ import {
   hasBit,
   holdKey,
   lastIdOf,
+  rangeKey,
   type SharedHold,
   toBits,
 } from './holds.ts';
@@ -46,20 +48,21 @@ export class HeldPushes {
     tallies: KindCount[],
     devices: { id: string; position: number }[],
   ): Promise<void> {
+    const { table } = this.#context;
+    const expires = this.#context.expires();
     const ids = devices.map(({ id }) => id).sort();
     const first = ids[0] ?? '';
-    const last = ids.at(-1);
-    const own = { ...holdKey(summaryId, first, batchId), tallies, expires: this.#context.expires() };
+    const last = ids.at(-1) ?? '';
+    if (ids.length === 1) return void (await table.put({ ...holdKey(summaryId, first, batchId), tallies, expires }));
     const shared = {
       page,
       positions: toBits(devices.map(({ position }) => position)),
       devices: fingerprint(ids),
       last,
     };
-    // A version that knows no shared holds would take one for its first device's alone.
-    await this.#context.table.put(
-      ids.length === 1 ? own : { ...own, ...shared, ...holdKey(summaryId, first, batchId, shared.devices), v: 2 },
-    );
+    await table.put({ ...rangeKey(summaryId, first, last), expires });
+    // A version that knows no shared holds would take this one for its first device's alone.
+    await table.put({ ...holdKey(summaryId, first, batchId, shared.devices), v: 2, ...shared, tallies, expires });
   }
 
   /**
@@ -105,12 +108,7 @@ export class HeldPushes {
    */
   async move(deviceId: string, from: string, to: string, schedule: () => Promise<void>): Promise<boolean> {
     const { table } = this.#context;
-    const values = { pk: holdKey(from, '', '').pk, beyond: `${deviceId}!` };
-    const gathering = new Gathering();
-    for await (const hold of table.queryAll<Hold>({ where: '#pk = :pk AND #sk < :beyond', values }))
-      if (lastIdOf(hold) >= deviceId) gathering.add(hold);
-    await this.#readDeviceIds(gathering);
-    const holds = gathering.holdsOf(deviceId).slice(0, MOVED_AT_ONCE);
+    const holds = (await this.#holdsOf(from, deviceId)).slice(0, MOVED_AT_ONCE);
     if (holds.length === 0) return false;
 
     function putAll(summaryId: string, change: object = {}): Promise<unknown> {
@@ -132,12 +130,32 @@ export class HeldPushes {
     return movedTo && moves < MAX_MOVES ? this.follow(movedTo, deviceId, batchId, moves + 1) : summaryId;
   }
 
-  /** Reads the ids of the shared holds that have been gathered since the last call, from their pages. */
+  /** A device's holds lie under its own id, and under the first id of each range that it is in. */
+  async #holdsOf(summaryId: string, deviceId: string): Promise<Hold[]> {
+    const { table } = this.#context;
+    const firstIds = new Set([deviceId]);
+    const ranges = { where: '#pk = :pk AND #sk < :beyond', values: { ...rangeKey(summaryId), beyond: `${deviceId}!` } };
+    for await (const { sk } of table.queryAll<Key>(ranges)) {
+      const [first = '', last = ''] = sk.split(' ');
+      if (last >= deviceId) firstIds.add(first);
+    }
+    const gathering = new Gathering();
+    for (const first of firstIds) {
+      const query = { where: '#pk = :pk AND begins_with(#sk, :sk)', values: { ...holdKey(summaryId, first, '') } };
+      for await (const hold of table.queryAll<Hold>(query)) gathering.add(hold);
+    }
+    await this.#readDeviceIds(gathering);
+    return gathering.holdsOf(deviceId);
+  }
+
+  /** Reads the ids of the shared holds that have been gathered since the last call, from any page that is still kept. */
   async #readDeviceIds(gathering: Gathering): Promise<void> {
-    const read = async (hold: SharedHold): Promise<void> => {
-      const { groups = [] } = (await this.#deliveries.page(batchIdOf(hold), hold.page)) ?? {};
-      const ids = groups.flatMap(({ devices }) => devices).filter((_id, at) => hasBit(hold.positions, at));
-      gathering.setDeviceIds(hold.devices, ids);
+    const read = async (alike: SharedHold[]): Promise<void> => {
+      for (const hold of alike.toReversed()) {
+        const page = await this.#deliveries.page(batchIdOf(hold), hold.page);
+        const ids = page?.groups.flatMap(({ devices }) => devices).filter((_id, at) => hasBit(hold.positions, at));
+        if (ids) return gathering.setDeviceIds(hold.devices, ids);
+      }
     };
     await pMap(gathering.withoutIds.splice(0), read, { concurrency: 16 });
   }

@@ -33,6 +33,12 @@ export const holdKey = (summaryId: string, ...names: [firstId: string, batchId: 
   sk: names.join(' '),
 });
 
+/** Says that a summary has shared holds from one id to another, so that a device's can be found without reading all. */
+export const rangeKey = (summaryId: string, ...ids: [first: string, last: string] | []): Key => ({
+  pk: `${KEYS.heldPushes}${summaryId}#ranges`,
+  sk: ids.join(' '),
+});
+
 export function toBits(positions: number[]): Uint8Array {
   const bits = new Uint8Array((Math.max(...positions) >> 3) + 1);
   for (const position of positions) bits[position >> 3] = (bits[position >> 3] ?? 0) | (1 << (position & 7));
@@ -59,14 +65,15 @@ export class Gathering {
   readonly #holds = new Map<string, Hold[]>();
   readonly #setsByDevice = new Map<string, string[]>();
   readonly #sums = new Map<string, KindCount[]>();
-  /** One hold of each shared set whose ids have not been given to `setDeviceIds` yet. */
-  readonly withoutIds: SharedHold[] = [];
+  /** The holds of each shared set whose ids have not been given to `setDeviceIds` yet. */
+  readonly withoutIds: SharedHold[][] = [];
 
   add(hold: Hold): void {
     const set = isShared(hold) ? hold.devices : ` ${firstIdOf(hold)}`;
     if (this.#holds.get(set)?.push(hold)) return;
-    this.#holds.set(set, [hold]);
-    if (isShared(hold)) this.withoutIds.push(hold);
+    const holds = [hold];
+    this.#holds.set(set, holds);
+    if (isShared(hold)) this.withoutIds.push(holds as SharedHold[]);
     else this.setDeviceIds(set, [firstIdOf(hold)]);
   }
 

@@ -180,6 +180,8 @@ export class Batches {
         'NOT contains(#abandoned, :token)',
         NOT_BEYOND,
       ].join(' AND '),
+      // A version that knows no generations would overlook their tokens.
+      format: startsGeneration ? 2 : undefined,
       names: { ...setsOf(generation), droppedJoins: dropped.joins, droppedAbandoned: dropped.abandoned },
       values: {
         ...opening,
@@ -219,14 +221,17 @@ export class Batches {
 
   /**
    * Closes a batch; doing so twice is harmless, and the first `closer` stays. Undefined if the batch has expired or,
-   * with `ifDue`, its window has not ended.
+   * with `ifDue`, its window has not ended or it is full.
    * - `closesAt <= now`: a join that has just moved a sliding window keeps it open.
+   * - `count < maxChanges`: a batch that has filled is left to the message that says so.
    */
   close(id: string, closer: number, { ifDue = false } = {}): Promise<Batch | undefined> {
     const values = { closedAt: this.#context.clock.now(), closer };
     return this.#update(id, {
       set: unlessSet(values),
-      when: ifDue ? '#closesAt <= :closedAt OR attribute_exists(#closedAt)' : 'attribute_exists(#count)',
+      when: ifDue
+        ? '(#closesAt <= :closedAt AND #count < #maxChanges) OR attribute_exists(#closedAt)'
+        : 'attribute_exists(#count)',
       values,
     });
   }

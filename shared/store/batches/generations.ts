@@ -43,11 +43,14 @@ export function nextGenerationOf(item: Generations = {}): NextGeneration {
   return { generation: generation + 1, isNew: true, dropped: item[setsOf(droppedBy(generation + 1)).joins] };
 }
 
-/** The tokens that are still in the item. */
+/**
+ * The tokens that are still in the item. During a deploy, a worker that knows no generations can add to the first set
+ * after it was filed away, so that one always counts.
+ */
 function keptTokensOf(item: Generations): Set<string> {
   const { generation = 0 } = item;
   const sets = Array.from({ length: GENERATIONS_KEPT }, (_, age) => item[setsOf(generation - age).joins] ?? []);
-  return new Set(sets.flatMap((set) => [...set]));
+  return new Set([...sets, item.joins ?? []].flatMap((set) => [...set]));
 }
 
 const filedTokensKey = (batchId: string, generation = 0): Key => ({
@@ -73,7 +76,8 @@ export class FiledTokens {
     batch: Generations & { id: string },
     { token, generation = 0 }: { token: string; generation?: number },
   ): Promise<boolean> {
-    if (generation > droppedBy(batch.generation ?? 0)) return batch[setsOf(generation).joins]?.has(token) ?? false;
+    if (batch[setsOf(generation).joins]?.has(token)) return true;
+    if (generation > droppedBy(batch.generation ?? 0)) return false;
     return (await this.#context.table.get<FiledItem>(filedTokensKey(batch.id, generation)))?.tokens.has(token) ?? false;
   }
 

@@ -1,5 +1,6 @@
 import type { Key } from '../../aws/table.ts';
-import type { Hold } from '../audiences/holds.ts';
+import { type Hold, rangeKey } from '../audiences/holds.ts';
+import { isSummaryId } from '../batches/batch-id.ts';
 import { Batches } from '../batches/batches.ts';
 import { type JoinItem, Joins, partListKey } from '../batches/joins.ts';
 import { type StoreContext, topicKey } from '../context.ts';
@@ -46,6 +47,7 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
     }
     const movedTo = new Set<string | undefined>();
     await erase(KEYS.heldPushes + batchId, undefined, async (hold: Hold) => void movedTo.add(hold.movedTo));
+    if (isSummaryId(batchId)) await erase(rangeKey(batchId).pk);
     for (const summaryId of movedTo) if (summaryId) await eraseBatch(summaryId);
     await Promise.all([KEYS.fetched, KEYS.deliveries, KEYS.joins].map((prefix) => erase(prefix + batchId)));
     await batches.delete(batchId);

@@ -1,5 +1,6 @@
 import type { Key } from '../../aws/table.ts';
 import { INBOX_DAYS } from '../../wiring.ts';
+import { parseBatchId } from '../batches/batch-id.ts';
 import type { Batch } from '../batches/batches.ts';
 import { type StoreContext, sortable, topicKey } from '../context.ts';
 import { ITEM_KEYS, KEYS, LEDGER_SORT_KEY } from '../keys.ts';
@@ -59,6 +60,12 @@ export class Ledgers {
 
   get(topic: string): Promise<Ledger | undefined> {
     return this.#context.table.get<Ledger>(ledgerKey(topic));
+  }
+
+  /** Whether a batch's topic has a ledger. */
+  async existsFor(batchId: string): Promise<boolean> {
+    const pk = KEYS.subscribers + parseBatchId(batchId).topicKey;
+    return (await this.#context.table.getTogether({ pk, sk: LEDGER_SORT_KEY })) !== undefined;
   }
 
   async getAll(topics: string[]): Promise<Map<string, Ledger>> {

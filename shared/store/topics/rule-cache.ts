@@ -4,14 +4,17 @@ import type { StoreContext } from '../context.ts';
 import { type FirstRules, Rules } from './rules.ts';
 
 /** Up to this many rules are read in one go. A topic's rule among any others is read when it is first needed. */
-const READ_AT_ONCE = 200;
-/** The rules are read anew after this long, in case a crashed writer or an earlier version left the revision as it was. */
+const READ_AT_ONCE = 1000;
+/** That read is made no more often than this. While rules keep changing, each is read when it is needed. */
+const MIN_AGE_MS = 10_000;
+/** It is made again after this long, in case a crashed writer or an earlier version left the revision as it was. */
 const MAX_AGE_MS = 5 * 60_000;
 const MAX_PATTERNS = 100_000;
 
 interface Known extends Omit<FirstRules, 'rules'> {
   rules: Map<string, Rule | undefined>;
   readAt: number;
+  until: number;
 }
 
 /** Gives the rule of a topic's most specific pattern, or an empty one, as it is at a time or later. */
@@ -26,12 +29,19 @@ export function createRuleCache(context: StoreContext): RuleCache {
   const rules = new Rules(context);
   let known: Known | undefined;
 
-  const knownAsOf = sharedRead(async (): Promise<Known> => {
-    const kept = known;
-    const readAt = clock.now();
-    const isUsable = kept && readAt - kept.readAt < MAX_AGE_MS && kept.rules.size < MAX_PATTERNS;
-    if (isUsable && (await rules.revision()) === kept.revision) return kept;
-    known = { ...(await rules.first(READ_AT_ONCE)), readAt };
+  async function refreshed(kept: Known | undefined): Promise<Known> {
+    const now = clock.now();
+    if (kept && now < kept.until && kept.rules.size < MAX_PATTERNS) {
+      const revision = await rules.revision();
+      if (revision === kept.revision) return kept;
+      const until = kept.readAt + MIN_AGE_MS;
+      if (now < until) return { ...kept, revision, rules: new Map(), isAll: false, until };
+    }
+    return { ...(await rules.first(READ_AT_ONCE)), readAt: now, until: now + MAX_AGE_MS };
+  }
+
+  const knownAsOf = sharedRead(async () => {
+    known = await refreshed(known);
     return known;
   }, clock);
 
