@@ -45,6 +45,8 @@ interface Work {
 const MAX_REFUSALS = 20;
 /** Under contention a worker waits this long between joins, so that all workers together keep to one key's limit. */
 const PAUSE_MS = 50;
+/** The same after a join that filled a batch. Closing each such batch can take five writes on its topic's Looper. */
+const PAUSE_AFTER_FULL_MS = 200;
 const IDS_LOGGED = 20;
 
 /**
@@ -174,7 +176,8 @@ export function createJoiner(
         refusedBy = refusals > 0 ? window.id : '';
         if (refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
         const isContended = work.overtaken > 0 || refusals > 1;
-        if (isContended && waiting.size > 0) await sleep(PAUSE_MS * (1 + Math.random() * refusals));
+        const pauseMs = refusals > 0 ? PAUSE_MS * (1 + Math.random() * refusals) : PAUSE_AFTER_FULL_MS;
+        if (isContended && waiting.size > 0) await sleep(pauseMs);
       }
     } catch (error) {
       for (const part of waiting) work.failures.set(part.id, error);

@@ -51,16 +51,14 @@ export function createFanout(runtime: Runtime): QueueHandler {
 
   /**
    * Plans and queues the batch's next page. The batch's checkpoint says which that is, and a page is planned only once,
-   * so a repeated or late message does no harm. An unordered `msg` that meets contention leaves the page to an ordered
-   * one, since those take turns.
+   * so a repeated or late message does no harm.
    */
-  async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler, msg?: Message): Promise<void> {
+  async function fanOutPage(batchId: string, batch: Batch | undefined, handler: Handler): Promise<void> {
     if (!batch) return telemetry.warn('A batch expired before it was pushed', { batchId });
     if (isFannedOut(batch)) return;
 
     const number = batch.pages ?? 0;
-    const planned = await planPage(batch, !msg?.isUnordered());
-    if (!planned) return void (await handler.sendMessage(handler.obtainMessage(NEXT_PAGE, batchId)));
+    const planned = await planPage(batch);
     const page = await deliveries.plan(batchId, number, planned);
     const isRepeat = page !== planned;
     const checkpoint = checkpointOf(page);

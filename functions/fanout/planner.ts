@@ -17,14 +17,11 @@ import { PAGE_SIZE } from '../../shared/wiring.ts';
 
 type Audience = Pick<Page, 'rule' | 'groups' | 'cursor' | 'accountName' | 'hasSubjects' | 'webhooks'>;
 
-/**
- * Works out a batch's next page: which devices are to get a push, and about which changes. It gives no page if other
- * batches are racing for the topic's ledger, unless the caller `isInTurn` and so is the only one that keeps trying.
- */
+/** Works out a batch's next page: which devices are to get a push, and about which changes. */
 export function createPlanner(
   context: StoreContext,
   fetchValues: (batch: Batch, missingValues: MissingValue[]) => Promise<Fetched>,
-): (batch: Batch, isInTurn: boolean) => Promise<Page | undefined> {
+): (batch: Batch) => Promise<Page> {
   const joins = new Joins(context);
   const subscriptions = new Subscriptions(context);
   const listeners = new Listeners(context);
@@ -33,7 +30,7 @@ export function createPlanner(
   const batches = new Batches(context);
   const ledgers = new Ledgers(context);
 
-  async function subscribersOf(batch: Batch, isInTurn: boolean): Promise<Audience | undefined> {
+  async function subscribersOf(batch: Batch): Promise<Audience> {
     const { topic, closedAt = 0, cursor } = batch;
     const [{ rule = {}, wants: missingValues, ...contents }, { items, next, hasLedger, hasSubjects }] =
       await Promise.all([joins.contentsOf(batch), listeners.pageOf(topic, closedAt, PAGE_SIZE, cursor)]);
@@ -42,7 +39,7 @@ export function createPlanner(
       : contents.tallies;
     // This comes before any page is queued, so a push never leads to an inbox that lacks its changes.
     const totals = kindCounts.map(totalsOf).reduce(plus, NONE);
-    if (hasLedger && !(await ledgers.append(batch, totals, isInTurn ? undefined : 1))) return undefined;
+    if (hasLedger) await ledgers.append(batch, totals);
     const groups = groupsOf(
       items,
       ({ interests }) => interests.map(({ kinds, fields, areas }) => [kinds, fields, areas]),
@@ -79,11 +76,9 @@ export function createPlanner(
     };
   }
 
-  return async (batch, isInTurn) => {
+  return async (batch) => {
     const { topic, urgent, openedAt, closedAt = openedAt } = batch;
-    const found = await (isSummaryId(batch.id) ? heldAudienceOf(batch) : subscribersOf(batch, isInTurn));
-    if (!found) return undefined;
-    const { groups, ...audience } = found;
+    const { groups, ...audience } = await (isSummaryId(batch.id) ? heldAudienceOf(batch) : subscribersOf(batch));
     const filtered = groups.flatMap(({ tallies, devices }) => (tallies.length === 0 ? devices : []));
     return {
       topic,

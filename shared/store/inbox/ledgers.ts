@@ -75,16 +75,16 @@ export class Ledgers {
 
   /**
    * Adds a closed batch to its topic's ledger, unless it is there already. The line that it replaces as the latest is
-   * stored by itself first, so no line is ever missing. Returns false if other batches got in first at each of its tries.
+   * stored by itself first, so no line is ever missing.
    * - `to = read`: no other line was added since the search for this batch.
    */
-  async append(batch: Batch, counts: Totals, tries = Number.POSITIVE_INFINITY): Promise<boolean> {
-    if (countBetween(NONE, counts) === 0) return true;
+  async append(batch: Batch, counts: Totals): Promise<void> {
+    if (countBetween(NONE, counts) === 0) return;
     const { table, clock } = this.#context;
     const { id: batchId, topic, closedAt = 0, accountName } = batch;
-    for (let left = tries; left > 0; left--) {
+    for (;;) {
       const ledger = await this.get(topic);
-      if (!ledger || (await this.find(ledger, batch))) return true;
+      if (!ledger || (await this.find(ledger, batch))) return;
       const { latest: previous, totals: before, to: read } = ledger;
       if (previous)
         await table.put({ ...lineKey(topic, previous.from), ...previous, expires: this.#context.expires() });
@@ -98,9 +98,8 @@ export class Ledgers {
         when: '#to = :read',
         values: { ...changes, read },
       });
-      if (added) return true;
+      if (added) return;
     }
-    return false;
   }
 
   /** A batch's line. It is the one that covers the time at which the batch closed, or one soon after. */
