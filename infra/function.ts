@@ -7,7 +7,7 @@ import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import { capitalized } from '../shared/text.ts';
-import { type FUNCTION_NAMES, FUNCTIONS, type FunctionName } from '../shared/wiring.ts';
+import { type FUNCTION_NAMES, FUNCTIONS, type FunctionName, memoryOf, type Sizing } from '../shared/wiring.ts';
 
 /** A stack's functions. It has `stream` only if the stream is on, and `relay` only if there are relay URLs. */
 export type Functions = Record<(typeof FUNCTION_NAMES)[number], LambdaFunction> &
@@ -15,10 +15,9 @@ export type Functions = Record<(typeof FUNCTION_NAMES)[number], LambdaFunction> 
 
 export const entriesOf = (functions: Functions) => Object.entries(functions) as [FunctionName, LambdaFunction][];
 
-export interface FunctionOptions {
+export interface FunctionOptions extends Sizing {
   environment: Record<string, string>;
   logRetention: RetentionDays;
-  memoryMb?: number;
 }
 
 /** One of the pipeline's functions, from its prebuilt bundle. Its role starts with the right to log and no other. */
@@ -37,7 +36,7 @@ export function createFunction(parent: Construct, name: FunctionName, options: F
     code: Code.fromAsset(bundleOf(name)),
     handler: 'index.handler',
     timeout: Duration.seconds(FUNCTIONS[name].timeoutSeconds),
-    memorySize: options.memoryMb ?? FUNCTIONS[name].memoryMb,
+    memorySize: memoryOf(name, options),
     environment: options.environment,
     logGroup,
     role,

@@ -55,7 +55,6 @@ export class GraphPush extends Construct {
     super(scope, id);
     const {
       maxConcurrency,
-      highVolume,
       removalPolicy,
       alarmTopic,
       stream,
@@ -93,7 +92,7 @@ export class GraphPush extends Construct {
     const createQueue = (name: QueueName): MessageQueue => {
       const { consumer } = QUEUES[kindOf(name)];
       const consumerTimeoutSeconds = FUNCTIONS[consumer].timeoutSeconds;
-      const feed = eventSourceOf(name, { maxConcurrency, highVolume, memoryMb: functionOptions.memoryMb });
+      const feed = eventSourceOf(name, { ...functionOptions, maxConcurrency });
       const { windowSeconds } = feed;
       const queue = new MessageQueue(this, capitalized(name), {
         consumerTimeoutSeconds,

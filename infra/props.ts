@@ -56,7 +56,8 @@ export interface GraphPushProps {
   readonly maxConcurrency?: number;
   /**
    * For more than 3,000 callbacks a second, or to lower the cost of a steady stream. Lambda then gathers callbacks for
-   * a second, which on a quiet queue can become 20 s. Up to 40 invocations aggregate at once, instead of 20.
+   * a second, which on a quiet queue can become 20 s. Up to 40 invocations aggregate at once, instead of 20, and
+   * the aggregate function gets 2048 MB unless `memoryMb` is set.
    * @default false
    */
   readonly highVolume?: boolean;

@@ -57,6 +57,26 @@ export const FUNCTIONS: Record<FunctionName, { timeoutSeconds: number; memoryMb:
 export const LEAST_MEMORY_MB = 512;
 
 /**
+ * How many messages one invocation of the aggregate function may get, by the least memory that this needs. Lambda gives
+ * CPU in proportion to memory, and all have to fit in the timeout even if each is a callback of 1000 changes.
+ */
+export const CALLBACKS_BY_MEMORY = [
+  { memoryMb: 2048, callbacks: 50 },
+  { memoryMb: 1024, callbacks: 20 },
+  { memoryMb: LEAST_MEMORY_MB, callbacks: 5 },
+] as const;
+
+/** The props that decide how large the functions and their invocations are. */
+export interface Sizing {
+  highVolume?: boolean;
+  memoryMb?: number;
+}
+
+export function memoryOf(name: FunctionName, { highVolume, memoryMb }: Sizing): number {
+  return memoryMb ?? (highVolume && name === 'aggregate' ? CALLBACKS_BY_MEMORY[0] : FUNCTIONS[name]).memoryMb;
+}
+
+/**
  * The time limit for one try of an AWS request. All of the SDK's three or four tries fit in the function's timeout, and
  * the webhook's second try fits in the 5 s that Meta waits.
  */
@@ -79,10 +99,8 @@ export interface EventSource {
   windowSeconds?: number;
 }
 
-export interface EventSourceOptions {
+export interface EventSourceOptions extends Sizing {
   maxConcurrency: number;
-  highVolume?: boolean;
-  memoryMb?: number;
 }
 
 /**
@@ -93,15 +111,14 @@ export interface EventSourceOptions {
  * to 20 s.
  */
 export function eventSourceOf(queue: QueueName, options: EventSourceOptions): EventSource {
-  const { maxConcurrency, highVolume, memoryMb = FUNCTIONS.aggregate.memoryMb } = options;
+  const { maxConcurrency, highVolume } = options;
   const { batchSize } = QUEUES[kindOf(queue)];
   if (queue !== 'changes') return { batchSize, maxConcurrency };
-  // Fifty callbacks of 1000 changes still fit in the function's timeout.
-  const source = highVolume
-    ? { batchSize: 50, maxConcurrency: Math.min(maxConcurrency, 40), windowSeconds: 1 }
-    : { batchSize, maxConcurrency: Math.min(maxConcurrency, 20) };
-  // Lambda gives CPU in proportion to memory.
-  return memoryMb < FUNCTIONS.aggregate.memoryMb ? { ...source, batchSize: 5 } : source;
+  const fitting =
+    CALLBACKS_BY_MEMORY.find(({ memoryMb }) => memoryMb <= memoryOf('aggregate', options))?.callbacks ?? 1;
+  return highVolume
+    ? { batchSize: fitting, maxConcurrency: Math.min(maxConcurrency, 40), windowSeconds: 1 }
+    : { batchSize: Math.min(batchSize, fitting), maxConcurrency: Math.min(maxConcurrency, 20) };
 }
 
 /** With the receiver's backoff, a message is tried for about half an hour before it is dead-lettered. */

@@ -17,9 +17,28 @@ import { FUNCTIONS, kindOf, QUEUES } from '../../shared/wiring.ts';
 import { environmentOf, startEnvironment } from './environment.ts';
 import { inChildProcess } from './measure.ts';
 
+/** The most messages that SQS gives in one receive. */
+const PER_RECEIVE = 10;
+
+/** Makes one invocation of every `count` receives, as a batching window does. */
+function joinReceives(handler, count) {
+  let next = { Records: [], receives: 0, ...Promise.withResolvers() };
+  return async ({ Records }) => {
+    const joined = next;
+    joined.Records.push(...Records);
+    if (++joined.receives === count) {
+      next = { Records: [], receives: 0, ...Promise.withResolvers() };
+      joined.resolve(handler({ Records: joined.Records }));
+    }
+    const own = new Set(Records.map(({ messageId }) => messageId));
+    const { batchItemFailures } = await joined.promise;
+    return { batchItemFailures: batchItemFailures.filter(({ itemIdentifier }) => own.has(itemIdentifier)) };
+  };
+}
+
 /** Queues are not read before `started` resolves. `feeds` has batch sizes, by queue, other than the default ones. */
 export async function deploy(variables, options = {}) {
-  const { concurrency = 1, cpuShare = 1, started = undefined, feeds = {}, hasStream = undefined } = options;
+  const { concurrency = 1, started = undefined, feeds = {}, hasStream = undefined, cpuShare, heapMb } = options;
   const cleanup = new AsyncDisposableStack();
   const { aws, resources } = cleanup.use(await inChildProcess('backend-process.ts', JSON.stringify(variables)));
   const services = await startPushServices(
@@ -50,7 +69,7 @@ export async function deploy(variables, options = {}) {
 
   const usage = { peakMb: {}, cpuSeconds: 0, longestMs: {}, failed: 0 };
   async function startMeasured(name) {
-    const environment = cleanup.use(await startEnvironment(name, { env, cpuShare }));
+    const environment = cleanup.use(await startEnvironment(name, { env, cpuShare, heapMb }));
     return async (event) => {
       const start = performance.now();
       const reply = await environment.invoke(event);
@@ -62,13 +81,19 @@ export async function deploy(variables, options = {}) {
     };
   }
 
+  const running = new Set();
   async function startFunction(name) {
     const idle = await Promise.all(Array.from({ length: concurrency }, () => startMeasured(name)));
     const limit = pLimit(concurrency);
     return (event) =>
       limit(() => {
         const invoke = idle.shift();
-        return invoke(event).finally(() => idle.push(invoke));
+        const invocation = invoke(event).finally(() => {
+          running.delete(invocation);
+          idle.push(invoke);
+        });
+        running.add(invocation);
+        return invocation;
       });
   }
 
@@ -78,11 +103,13 @@ export async function deploy(variables, options = {}) {
   for (const queue of Object.keys(resources.queues)) {
     if (queue === 'webhooks' && !variables.GRAPHPUSH_WEBHOOK_EXTRA_ORIGINS) continue;
     const { consumer, batchSize } = QUEUES[kindOf(queue)];
-    const handler = await startFunction(consumer);
+    const fed = feeds[queue] ?? batchSize;
+    const receives = Math.ceil(fed / PER_RECEIVE);
+    const handler = joinReceives(await startFunction(consumer), receives);
     const stop = new AbortController();
     const limits = {
-      batchSize: feeds[queue] ?? batchSize,
-      concurrency,
+      batchSize: Math.min(fed, PER_RECEIVE),
+      concurrency: concurrency * receives,
       timeoutSeconds: FUNCTIONS[consumer].timeoutSeconds,
     };
     const polled = {
@@ -100,6 +127,8 @@ export async function deploy(variables, options = {}) {
   return {
     ...{ aws, resources, services, usage },
     streamUrl: (await listen(sockets)).replace('http', 'ws'),
+    /** An invocation can outlast the last push that it caused, and is in `usage` only once it has ended. */
+    settle: () => Promise.all(running),
     async send({ body }) {
       const headers = {
         host: 'bench',

@@ -6,7 +6,7 @@ import { recordOf } from '../../shared/json.ts';
 import { FUNCTIONS, INSTALLATION_VARIABLE, SECRET_GROUPS } from '../../shared/wiring.ts';
 
 /** The heap of a 256 MB function. Without a limit, V8 sizes itself to this machine. */
-const HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
+const HEAP_MB = 200;
 
 /** The variables that lead a function to these emulators. */
 export function environmentOf({ aws, resources }, more) {
@@ -24,11 +24,11 @@ export function environmentOf({ aws, resources }, more) {
 }
 
 /** `invoke` gives the function's `result`, with the `cpuSeconds` that it took and the process's `peakMb`. */
-export async function startEnvironment(name, { env, cpuShare = 1, path = undefined }) {
+export async function startEnvironment(name, { env, cpuShare = 1, heapMb = HEAP_MB, path = undefined }) {
   const bundle = path ?? join(import.meta.dirname, `../../dist/lambda/${name}/index.mjs`);
   const child = fork(new URL('lambda-process.ts', import.meta.url), [bundle, cpuShare], {
     env,
-    execArgv: HEAP,
+    execArgv: [`--max-old-space-size=${heapMb}`, '--max-semi-space-size=8'],
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
   await once(child, 'message');

@@ -1,4 +1,4 @@
-import { FUNCTIONS, QUEUES } from '../../shared/wiring.ts';
+import { memoryOf } from '../../shared/wiring.ts';
 import { bytesOf, INDEXES } from '../simulation/cloud/table.ts';
 import { KeyLoads } from './hot-keys.ts';
 
@@ -57,13 +57,13 @@ export function meter(cloud) {
     if (service === 'execute-api') used.frames++;
     if (service === 's3') used.s3Requests++;
   });
-  cloud.on('invoked', ({ name, ms, environment }) => {
+  cloud.on('invoked', ({ name, event, ms, environment }) => {
     if (READ_SECRETS.includes(name)) withSecrets.add(environment);
     used.invocations++;
-    used.gbSeconds += (FUNCTIONS[name].memoryMb / 1024) * (ms / 1000);
+    used.gbSeconds += (memoryOf(name, cloud) / 1024) * (ms / 1000);
     used.logBytes += INVOCATION_BYTES;
-    // Lambda's own receive and delete.
-    if (Object.values(QUEUES).some(({ consumer }) => consumer === name)) used.sqsRequests += 2;
+    // Lambda's own receives and deletes, of up to ten messages each.
+    if (event.Records) used.sqsRequests += 2 * unitsOf(event.Records.length, 10);
     if (name === 'stream') used.frames++;
   });
   cloud.on('log', (...line) => {

@@ -18,6 +18,7 @@ export async function pushAll({ changes = 1, topics = 1, devices = 1, subjects =
   }
   const pushed = untilPushed(deployment.services, topics * changes * devices);
   const ms = await elapsed(() => Promise.all([pushed, ...callbacks.map(deployment.send)]));
+  await deployment.settle();
   const wrong = audience.filter(({ attempts }) => attempts !== 1).length;
   return { ms, wrong, ...deployment.usage };
 }

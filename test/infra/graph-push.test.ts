@@ -62,13 +62,20 @@ test("however many workers are allowed, the aggregator's invocations stay few or
   expect(feeds({ maxConcurrency: 200, highVolume: true })).toEqual(['200,10,', '200,4,', '40,50,1']);
 });
 
-test("with 512 MB, no function has more, and the aggregator's invocations hold fewer callbacks", () => {
-  const small = withProps({ memoryMb: 512, highVolume: true });
-  expect(propertiesOf('AWS::Lambda::Function', small)).toMatchObject(Array(5).fill({ MemorySize: 512 }));
-  const gathered = propertiesOf('AWS::Lambda::EventSourceMapping', small).find(
-    (feed) => feed.MaximumBatchingWindowInSeconds,
-  );
-  expect(gathered.BatchSize).toBe(5);
+test.each([
+  [{}, [512, 512, 1024, 1024, 1024], 10],
+  [{ highVolume: true }, [512, 512, 1024, 1024, 2048], 50],
+  [{ highVolume: true, memoryMb: 3008 }, Array(5).fill(3008), 50],
+  [{ highVolume: true, memoryMb: 2047 }, Array(5).fill(2047), 20],
+  [{ highVolume: true, memoryMb: 512 }, Array(5).fill(512), 5],
+  [{ memoryMb: 3008 }, Array(5).fill(3008), 10],
+  [{ memoryMb: 1023 }, Array(5).fill(1023), 5],
+])("with %j, the aggregator's invocations hold as many callbacks as its memory allows", (props, sizes, callbacks) => {
+  const sized = withProps(props);
+  const memory = propertiesOf('AWS::Lambda::Function', sized).map(({ MemorySize }) => MemorySize);
+  expect(memory.sort((a, b) => a - b)).toEqual(sizes);
+  const feeds = propertiesOf('AWS::Lambda::EventSourceMapping', sized);
+  expect(feeds.find(({ FunctionName }) => FunctionName.Ref.includes('Aggregate')).BatchSize).toBe(callbacks);
 });
 
 test('a deploy updates a function before those that send to it', () => {

@@ -96,7 +96,7 @@ export class Cloud extends EventEmitter {
     queueNames = QUEUE_NAMES,
   } = {}) {
     super();
-    Object.assign(this, { functions, faults, latency });
+    Object.assign(this, { functions, faults, latency, highVolume });
     this.queues = recordOf(queueNames, (name) => {
       const invoke = (event) => this.invoke(QUEUES[kindOf(name)].consumer, event);
       return new MemoryQueue(this, {
@@ -141,7 +141,7 @@ export class Cloud extends EventEmitter {
         .handler(event, invocation)
         .then(resolve, () => resolve())
         .then(() => {
-          this.emit('invoked', { name, ms: this.scheduler.now - start, environment });
+          this.emit('invoked', { name, event, ms: this.scheduler.now - start, environment });
           // Later, so that what it has left running does not go on as part of the next invocation.
           this.scheduler.after(0, () => invocation.whenStill(release));
         });
