@@ -74,7 +74,7 @@ export function createDeliver(runtime: Runtime, channels = cacheChannels(runtime
     record: () => Promise<Delivery[]>,
   ): Promise<void> {
     const { batchId, number } = job;
-    const [recipients, current] = await Promise.all([findRecipients(batchId, page, due), channels.get()]);
+    const [recipients, current] = await Promise.all([findRecipients(page, due), channels.get()]);
     const pushFor = createPushMaker(batchId, page, name);
     const options = { ...job, page, channels: current, pushFor };
 

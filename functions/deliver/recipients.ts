@@ -4,7 +4,6 @@ import type { Device } from '../../shared/store/audiences/device.ts';
 import { Devices } from '../../shared/store/audiences/devices.ts';
 import { Listeners } from '../../shared/store/audiences/listeners.ts';
 import { holderOf, type Stamp, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
-import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import type { StoreContext } from '../../shared/store/context.ts';
 import { type Delivery, isUntried, type Page } from '../../shared/store/history/deliveries.ts';
 import type { DueDelivery } from './due-delivery.ts';
@@ -30,28 +29,23 @@ const FRESH_MS = 5_000;
  * A page can be delivered days after it was planned. By then a device may have unsubscribed or lost its access, or its
  * id may be someone else's, so the subscriptions are read again.
  */
-export function createRecipientStep(
-  context: StoreContext,
-): (batchId: string, page: Page, due: Slot[]) => Promise<DueDelivery[]> {
+export function createRecipientStep(context: StoreContext): (page: Page, due: Slot[]) => Promise<DueDelivery[]> {
   const devices = new Devices(context);
   const subscriptions = new Subscriptions(context);
   const listeners = new Listeners(context);
 
   /** Undefined if the plan can be trusted. */
-  function readAgain(batchId: string, page: Page, due: Slot[]): Promise<Map<string, Subscribed>> | undefined {
+  function readAgain(page: Page, due: Slot[]): Promise<Map<string, Subscribed>> | undefined {
     const isFresh = context.clock.now() - page.closedAt < FRESH_MS && due.every(({ delivery }) => isUntried(delivery));
-    if (isFresh && !page.hasSubjects && !isSummaryId(batchId)) return undefined;
+    if (isFresh && !page.hasSubjects) return undefined;
     return subscriptions.subscribed(
       page.topic,
       due.map(({ id }) => id),
     );
   }
 
-  return async (batchId, page, due) => {
-    const [known, subscribed] = await Promise.all([
-      devices.getAll(due.map(({ id }) => id)),
-      readAgain(batchId, page, due),
-    ]);
+  return async (page, due) => {
+    const [known, subscribed] = await Promise.all([devices.getAll(due.map(({ id }) => id)), readAgain(page, due)]);
     const planned = due.map(({ id, kindCounts }) => ({
       deviceId: id,
       kindCounts,

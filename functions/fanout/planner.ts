@@ -4,7 +4,7 @@ import { matches, stillMatching } from '../../shared/rules/filter.ts';
 import { presentationOf } from '../../shared/rules/rule.ts';
 import { HeldPushes } from '../../shared/store/audiences/held-pushes.ts';
 import { type Listener, Listeners } from '../../shared/store/audiences/listeners.ts';
-import { Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
+import { isOfSubject, Subscriptions } from '../../shared/store/audiences/subscriptions.ts';
 import { isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches } from '../../shared/store/batches/batches.ts';
 import { Joins } from '../../shared/store/batches/joins.ts';
@@ -73,6 +73,7 @@ export function createPlanner(
       groups: groupsOf(items, kindCountsOf, kindCountsOf),
       cursor: next,
       accountName,
+      hasSubjects: [...subscribed.values()].some(isOfSubject),
     };
   }
 

@@ -1,4 +1,4 @@
-// Staged races of the whole pipeline, in which a timer that sets itself again gets every chance to become two.
+// Staged races of the whole pipeline, such as those in which a timer that sets itself again could become two.
 import assert from 'node:assert/strict';
 import { total } from '../../shared/batching/kind-counts.ts';
 import { sample } from '../../shared/samples/samples.ts';
@@ -36,7 +36,31 @@ function loseTimerReplies(cloud) {
   };
 }
 
+/** The subject loses its topic once the given page is queued, which is then delivered while its plan is still new. */
+async function loseAccessAfterPlan(prepare, preferences, pagesBefore) {
+  const cloud = prepare(new Installation({ latency: () => 5 }));
+  const setTopics = (topics) => cloud.callApi('PUT', '/subjects/anna', { topics });
+  const { deliveries } = cloud.queues;
+  const send = deliveries.send.bind(deliveries);
+  let pages = 0;
+  deliveries.send = (body) => {
+    if (pages++ === pagesBefore) cloud.later(0, () => setTopics([]));
+    return send(body, 2);
+  };
+  cloud.later(0, async () => {
+    await setTopics(['page:1']);
+    await cloud.callApi('PUT', '/devices/phone', { channel: 'fcm', token: 'phone', subject: 'anna', ...preferences });
+    await comment(cloud);
+  });
+  await cloud.run();
+  assert.deepEqual([pages, cloud.sends], [pagesBefore + 1, []]);
+}
+
 export const OUTAGES = {
+  "a subject loses access between a batch's plan and its push": (prepare) => loseAccessAfterPlan(prepare, {}, 0),
+  "a subject loses access between a summary's plan and its push": (prepare) =>
+    loseAccessAfterPlan(prepare, { timeZone: 'UTC', digest: '12:10' }, 1),
+
   // Seed 701451 found this in commit c2d8cb3, where one page came to have over 2,000 timers.
   async 'a push service is down while deliveries are duplicated and replies are lost'(prepare) {
     const cloud = await install(prepare, {}, { changes: 1, providerOutageMs: 45 * MINUTE });

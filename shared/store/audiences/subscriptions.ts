@@ -37,6 +37,8 @@ export interface Stamp {
   revision: number;
 }
 
+export const isOfSubject = ({ revision }: Partial<Stamp>): boolean => Boolean(revision);
+
 /** The topic's copy. One that has `ended` stays for a while, to refuse writes that an earlier revision still makes. */
 interface TopicItem extends Key, Interest, Partial<Stamp> {
   ended?: boolean;
@@ -238,7 +240,7 @@ export class Subscriptions {
       })),
       next: items.length < all.length ? items.at(-1)?.sk : next?.sk,
       hasLedger,
-      hasSubjects: subscribers.some(({ revision }) => revision),
+      hasSubjects: subscribers.some(isOfSubject),
     };
   }
 
