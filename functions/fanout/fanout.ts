@@ -15,6 +15,7 @@ import type { QueueHandler } from '../../shared/messaging/sqs/receiver.ts';
 import type { Runtime } from '../../shared/runtime.ts';
 import { isBatchId, isSummaryId } from '../../shared/store/batches/batch-id.ts';
 import { type Batch, Batches, isFannedOut, isFull } from '../../shared/store/batches/batches.ts';
+import { Joins } from '../../shared/store/batches/joins.ts';
 import { StoreContext } from '../../shared/store/context.ts';
 import { checkpointOf, Deliveries, sharesOf } from '../../shared/store/history/deliveries.ts';
 import { FetchedValues } from '../../shared/store/history/fetched.ts';
@@ -44,9 +45,11 @@ export function createFanout(runtime: Runtime): QueueHandler {
   const context = new StoreContext(runtime);
   const batches = new Batches(context);
   const deliveries = new Deliveries(context);
+  const joins = new Joins(context);
   const ledgers = new Ledgers(context);
   const app = createMetaApp(runtime, context);
-  const planPage = createPlanner(context, createFetcher(app, new FetchedValues(context), runtime));
+  const fetchValues = createFetcher(app, new FetchedValues(context), runtime);
+  const planPage = createPlanner(context, fetchValues);
   const deliver = createDeliverer(runtime);
 
   /**
@@ -75,6 +78,17 @@ export function createFanout(runtime: Runtime): QueueHandler {
   }
 
   /**
+   * A full batch takes no more changes, so its missing values can be fetched before its turn. Otherwise each
+   * batch would wait for Meta in turn.
+   */
+  async function fetchAhead(batchId: string): Promise<void> {
+    const batch = await batches.get(batchId);
+    if (!batch || batch.closedAt !== undefined) return;
+    const { wants } = await joins.contentsOf(batch);
+    if (wants) await fetchValues(batch, wants);
+  }
+
+  /**
    * Closes the batch if it is full or its window has ended. Its timers can run side by side, so only the one that
    * closed it goes on. A sliding window's end may have moved, and the timer is then set again for the new end. That is
    * cheaper than moving the timer for every change.
@@ -82,8 +96,10 @@ export function createFanout(runtime: Runtime): QueueHandler {
   async function close(batchId: string, handler: Handler, msg: Message): Promise<void> {
     const { what, arg1: closer, arg2 } = msg;
     // Batches without a window can close in any number at once, and a ledger takes one at a time. So they take turns.
-    if (arg2 === 1 && (await ledgers.existsFor(batchId)))
+    if (arg2 === 1 && (await ledgers.existsFor(batchId))) {
+      if (what === FULL) await fetchAhead(batchId);
       return void (await handler.sendMessage(closingMessage(what, batchId)));
+    }
     const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
     if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler);
     if (batch.closedAt !== undefined) return;
