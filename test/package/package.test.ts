@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -43,12 +43,6 @@ beforeAll(async () => {
   await succeed('npm', ['install', 'node@20'], { cwd: old, env: userEnv(nodes[24]) });
   nodes[20] = join(old, 'node_modules/node/bin');
 
-  await succeed('npm', ['pack', '--pack-destination', folder], { cwd: ROOT });
-  sources.tarball = join(
-    folder,
-    readdirSync(folder).find((name) => name.endsWith('.tgz')),
-  );
-
   // The working tree, so that what is not committed yet is tested too.
   const repository = join(folder, 'repository');
   const files = await succeed(
@@ -66,6 +60,14 @@ beforeAll(async () => {
     await succeed('git', args, { cwd: repository });
   }
   sources.git = `git+${pathToFileURL(repository)}`;
+
+  // Packing builds dist/ anew, so it is done in the copy, where it disturbs no other test.
+  symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'));
+  await succeed('npm', ['pack', '--pack-destination', folder], { cwd: repository });
+  sources.tarball = join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith('.tgz')),
+  );
 });
 
 test('publint finds nothing', async () => {
