@@ -14,14 +14,15 @@ export interface Listed {
 
 /**
  * Each list is spread over several partitions, since one takes only 1,000 writes a second, and a throttled index
- * throttles the table.
+ * throttles the table. With many topics, each callback can add a join and a batch, so those lists have room for 10,000
+ * a second. A number may grow, but never shrink: stored items stay in the partition that they were written to.
  */
-const SHARDS = 4;
+const SHARDS: Record<ListName, number> = { joins: 16, batches: 16, devices: 4, names: 4, tokens: 4, subjects: 4 };
 
 export function listed(name: ListName, time: number, id: string): Listed {
   const hash = fingerprint(id);
   return {
-    list: `${name}#${Number.parseInt(hash.slice(0, 2), 16) % SHARDS}`,
+    list: `${name}#${Number.parseInt(hash.slice(0, 2), 16) % SHARDS[name]}`,
     listKey: `${sortable(time)}#${hash.slice(0, 8)}`,
   };
 }
@@ -45,7 +46,7 @@ export async function listRecent<T extends Listed>(
     return (await context.table.query<Key & Listed>({ ...query, descending: true, limit: limit + 1 })).items;
   };
   const newestFirst = (a: Listed, b: Listed): number => (a.listKey < b.listKey ? 1 : -1);
-  const keys = (await pMap(Array(SHARDS).keys(), read)).flat().sort(newestFirst);
+  const keys = (await pMap(Array(SHARDS[name]).keys(), read)).flat().sort(newestFirst);
   const items = await context.table.getAll<T>(keys.slice(0, limit).map(({ pk, sk }) => ({ pk, sk })));
   return { items: items.sort(newestFirst), next: keys[limit]?.listKey };
 }

@@ -21,6 +21,9 @@ const WORKLOADS = {
   'one topic': [{ ...flood(3000, 1000), ...PLAIN }],
   'one topic with a maxChanges of 10,000': [{ ...flood(1000, 10_000), ...PLAIN }],
   '10,000 topics with highVolume': [{ ...flood(5000, 1000, 2), topics: 10_000, ...HIGH }],
+  'the same, with a maxConcurrency of 1000': [
+    { ...flood(10_000, 1000, 2), topics: 10_000, ...HIGH, maxConcurrency: 1000 },
+  ],
 };
 
 function* hottestOf({ keys, refused }) {

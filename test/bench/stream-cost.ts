@@ -62,7 +62,7 @@ export async function* measure() {
   yield {
     figure: 'AWS requests for a lone change, with the stream on and no device connected',
     value: used.requests,
-    atMost: 25,
+    atMost: 16,
   };
 
   const connected = await runDay({ isConnected: true });
