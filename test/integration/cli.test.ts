@@ -37,7 +37,7 @@ test.each([[true], [false]])("tail's poll reads no earlier change, with a topic:
   const path = hasTopic ? `/topics/${page.topic}/changes` : '/changes';
   expect(await pipeline.api.list(`${path}?since=${since}`)).toEqual([]);
   const reads = pipeline.calls.filter(({ caller, service }) => caller === 'api' && service === 'dynamodb');
-  expect(reads.map(({ input }) => input.IndexName ?? input.Limit)).toEqual(hasTopic ? [3] : Array(4).fill('recent'));
+  expect(reads.map(({ input }) => input.IndexName ?? input.Limit)).toEqual(hasTopic ? [3] : Array(16).fill('recent'));
 });
 
 test('topics names a topic, and it and tail show the name', async () => {
