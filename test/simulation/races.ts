@@ -22,6 +22,15 @@ const fcm = (token) => ({ channel: 'fcm', token });
 const BATCH = `${'0'.repeat(24)}-1`;
 const LATER = 9e12;
 
+/** The resend restores the device's item just after `replace` has written it. */
+async function resendDuring({ devices, context, beforeNext }, replace) {
+  const registered = await devices.register('phone', fcm('token'));
+  beforeNext('GetItem', 'address#', () => context.table.put(registered));
+  await replace();
+  await devices.register('tablet', fcm('token'));
+  assert.equal((await devices.get('phone')).status, 'gone');
+}
+
 /** Each gets the stores, and `beforeNext`, which lets a rival in just before the next request that matches. */
 const RACES = {
   async 'a send is resent after its message has started'({ entries }) {
@@ -104,6 +113,10 @@ const RACES = {
     await devices.register('third', fcm('token'));
     assert.equal((await devices.get('second')).status, 'gone');
   },
+  'a registration is resent after a new token has replaced it': (stores) =>
+    resendDuring(stores, () => stores.devices.register('phone', fcm('new'))),
+  'a registration is resent after its device is deleted': (stores) =>
+    resendDuring(stores, () => stores.devices.delete('phone')),
   async 'a device changes its token, and is deleted'({ devices, table }) {
     await devices.register('phone', fcm('old'));
     await devices.register('phone', fcm('new'));

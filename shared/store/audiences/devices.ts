@@ -230,11 +230,16 @@ export class Devices {
   }
 
   /**
-   * Frees the address that a device had before it was deleted or registered anew.
+   * Frees the address that a device had before it was deleted or registered anew. A registration's write can be resent,
+   * which gives the device its hold back, until that registration has taken the address. So the address is read first,
+   * and a hold that the device lacks after that is gone for good.
    * - `hold = hold`: an address that has been taken since stays.
    */
-  async #releaseAddress({ address = '', hold }: Partial<DeviceItem> = {}): Promise<void> {
-    if (hold) await this.#context.table.delete(addressKey(address), { when: '#hold = :hold', values: { hold } });
+  async #releaseAddress({ id = '', address = '', hold }: Partial<DeviceItem> = {}): Promise<void> {
+    const { table } = this.#context;
+    if (!hold || (await table.get<AddressItem>(addressKey(address)))?.hold !== hold) return;
+    if ((await table.get<DeviceItem>(deviceKey(id)))?.hold === hold) return;
+    await table.delete(addressKey(address), { when: '#hold = :hold', values: { hold } });
   }
 
   #change(id: string, changes: object, when?: string, values?: object): Promise<DeviceItem | undefined> {
