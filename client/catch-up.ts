@@ -11,8 +11,8 @@ const MOST_ITEMS = 100;
 const MOST_SEARCHED = 500;
 
 /**
- * What is unread now, or undefined for a token without an inbox. It goes by the counts and not by the last item that was
- * seen, because a batch that closes late enters the inbox behind later ones.
+ * What is unread now, or undefined for a token without an inbox. It goes by the counts and not by the last item that
+ * was seen, because a batch that closes late enters the inbox behind later ones.
  */
 export async function catchUp(inbox: Inbox): Promise<CatchUpFrame | undefined> {
   const unread = await inbox.unread().catch((error) => {

@@ -6,7 +6,9 @@ import type { Frame, LifecycleState } from './types.ts';
 export interface SocketOptions {
   /** React Native's `AppState`. In a browser, leave it out: the socket follows the page's visibility. */
   appState?: AppStateLike;
-  /** Whether a batch is acknowledged when your loop has dealt with it. If false, call `ack` yourself. Defaults to true. */
+  /**
+   * Whether a batch is acknowledged when your loop has dealt with it. If false, call `ack` yourself. Defaults to true.
+   */
   autoAck?: boolean;
   /** Is told why each try to connect has failed. That includes what `getToken` throws. */
   onError?(error: unknown): void;

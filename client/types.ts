@@ -159,13 +159,17 @@ export interface BatchFrame {
   unread?: number;
 }
 
-/** The person has read something on any device, or lost a topic. With `truncated`, `topics` has only the highest counts. */
+/**
+ * The person has read something on any device, or lost a topic. With `truncated`, `topics` has only the highest counts.
+ */
 export interface UnreadFrame extends Unread {
   type: 'unread';
   truncated?: boolean;
 }
 
-/** What is unread after a time without batches. `items` has up to 100 of the unread ones, the latest to arrive first. */
+/**
+ * What is unread after a time without batches. `items` has up to 100 of the unread ones, the latest to arrive first.
+ */
 export interface CatchUpFrame extends Unread {
   type: 'catchUp';
   items: InboxItem[];

@@ -55,15 +55,15 @@ export interface GraphPushProps {
    */
   readonly maxConcurrency?: number;
   /**
-   * For more than 3,000 callbacks a second, or to lower the cost of a steady stream. Lambda then gathers callbacks for
-   * a second, which on a quiet queue can become 20 s. Up to 40 invocations aggregate at once, instead of 20, and
-   * the aggregate function gets 2048 MB unless `memoryMb` is set.
+   * For the heavy loads of docs/performance.md, or to lower the cost of a steady stream. Lambda then gathers callbacks
+   * for a second, which on a quiet queue can become 20 s. If `maxConcurrency` allows, up to 40 invocations aggregate at
+   * once instead of 20. The aggregate function gets 2048 MB unless `memoryMb` is set.
    * @default false
    */
   readonly highVolume?: boolean;
   /**
    * The memory of every function, in MB: 512 to 10240. Some new accounts allow no more than 512.
-   * @default 1024, and 512 for the fan-out, the API, the stream and the relay
+   * @default 1024, and 512 for the fan-out, the API, the stream and the relay; see also `highVolume`
    */
   readonly memoryMb?: number;
   /**

@@ -17,7 +17,10 @@ export function toUrl(text: string): string {
 
 const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
-/** Reads how long ago, such as `15m`, or a date with an optional time. Without an offset, that is in this machine's zone. */
+/**
+ * Reads how long ago, such as `15m`, or a date with an optional time. Without an offset, that is in this machine's
+ * zone.
+ */
 export function toTime(text: string): number {
   const [, amount, unit = ''] = /^(\d+)\s*([smhd])$/.exec(text.trim()) ?? [];
   if (amount) return Math.max(Date.now() - Number(amount) * (UNIT_SECONDS[unit] ?? 0) * 1000, 0);

@@ -33,8 +33,8 @@ export type Rescheduler = <T>(
 ) => Promise<T>;
 
 /**
- * Sets the `MOVE_HELD` timer twice. One is set before the write and runs a minute later, in case of a crash or of a push
- * that was being held at that moment. The other is set after the write and runs at once.
+ * Sets the `MOVE_HELD` timer twice. One is set before the write and runs a minute later, in case of a crash or of a
+ * push that was being held at that moment. The other is set after the write and runs at once.
  */
 export function createRescheduler(timers: Timers, clock: Clock): Rescheduler {
   return async (before, changes, write) => {

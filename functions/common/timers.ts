@@ -31,7 +31,7 @@ export interface Timers {
   readReceipts(batchId: string, page: number, at: number): Promise<void>;
   /** Sets the timer that pushes to those who have not acknowledged an offer. Equal calls share one timer too. */
   fallBack(offer: Offer, at: number): Promise<void>;
-  /** Deletes a topic's Looper with its timers. */
+  /** Deletes a topic's Looper with its stored timers. An unordered one that SQS holds still runs. */
   forget(topic: string): Promise<void>;
   lambdaHandler: QueueHandler;
 }

@@ -18,7 +18,9 @@ import type { Slot } from './recipients.ts';
 
 /** Sends batches on the streams of devices that are in the foreground, and finds out which have shown them. */
 export interface Streamer {
-  /** Whether to try a delivery's stream. A first push and a test are there to try pushes, so they are never streamed. */
+  /**
+   * Whether to try a delivery's stream. A first push and a test are there to try pushes, so they are never streamed.
+   */
   mayOffer(due: DueDelivery, pushFor: PushMaker): boolean;
   /** Resolves to the deliveries that no stream took, which are to be pushed now. It never rejects. */
   offer(

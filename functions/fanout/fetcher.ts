@@ -25,8 +25,8 @@ interface ValueRead extends Read {
 }
 
 /**
- * Fetches a closed batch's missing values from the Graph API, once. For a value that Meta does not give, the reason is
- * stored.
+ * Fetches the missing values of a closed or full batch from the Graph API, once. For a value that Meta does not give,
+ * the reason is stored.
  */
 export function createFetcher(
   app: MetaApp,

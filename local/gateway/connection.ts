@@ -14,7 +14,9 @@ export interface ConnectionEvents {
 /** API Gateway invokes a function for each frame without waiting. A limit keeps a flood from slowing the others. */
 const CONCURRENT_FRAMES = 4;
 
-/** Serves one connection with API Gateway's limits and close codes. `ws` itself closes for a frame that is too large. */
+/**
+ * Serves one connection with API Gateway's limits and close codes. `ws` itself closes for a frame that is too large.
+ */
 export function serveConnection(socket: WebSocket, clock: Clock, events: ConnectionEvents): void {
   const inTurn = pLimit(CONCURRENT_FRAMES);
   const endsAt = clock.now() + LIFETIME_MS;

@@ -41,7 +41,9 @@ function cameWithoutTime({ id, topic, field, time, value, context, receivedAt }:
   return untimed && untimed.time === time && (untimed.test || untimed.id === id);
 }
 
-/** The entry's time. A change without a time of its own has exactly that one, and for any other its own is near enough. */
+/**
+ * The entry's time. A change without a time of its own has exactly that one, and for any other its own is near enough.
+ */
 function sentTimeOf(change: Rebuildable): number | undefined {
   const { time } = change;
   if (cameWithoutTime(change)) return undefined;

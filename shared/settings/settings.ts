@@ -105,7 +105,10 @@ export function readSettings(
   };
 }
 
-/** A wrong value as an error may show it: without an address's password or query, or another setting that has run into it. */
+/**
+ * A wrong value as an error may show it: without an address's password or query, or another setting that has run into
+ * it.
+ */
 export function shownValue(text: string): string {
   return printable(text.replace(/\/\/[^\s,]*@/g, '//…@').replace(/([?=]).*/s, '$1…'));
 }

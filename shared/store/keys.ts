@@ -1,6 +1,6 @@
 /**
- * The prefix of the partition key of each kind of item in format 1. The prefixes are stored, so they cannot follow a
- * rename.
+ * The prefix of the partition key of each kind of item that the first release has. The prefixes are stored, so they
+ * cannot follow a rename.
  */
 export const KEYS = {
   claims: 'change#',
@@ -25,8 +25,8 @@ export const KEYS = {
 } as const;
 
 /**
- * The prefixes of all kinds of item, with those that were added after format 1. The functions' IAM roles are limited by
- * these.
+ * The prefixes of all kinds of item, with those that were added after the first release. The functions' IAM roles are
+ * limited by these.
  */
 export const ITEM_KEYS = {
   ...KEYS,

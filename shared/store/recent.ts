@@ -27,7 +27,10 @@ export function listed(name: ListName, time: number, id: string): Listed {
   };
 }
 
-/** A list across all topics, newest first, from the item at `from` back to the time `since`. It can lag a moment behind the table. */
+/**
+ * A list across all topics, newest first, from the item at `from` back to the time `since`. It can lag a moment behind
+ * the table.
+ */
 export async function listRecent<T extends Listed>(
   context: StoreContext,
   name: ListName,

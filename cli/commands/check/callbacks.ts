@@ -5,7 +5,9 @@ import { type SampleOptions, sample, toMetaJson } from '../../../shared/samples/
 export const PRODUCTS = ['page', 'whatsapp', 'instagram'] as const;
 export type Product = (typeof PRODUCTS)[number];
 
-/** A message to the entry id 0, as the dashboard's Test button sends, so that a receiver can tell it from a real one. */
+/**
+ * A message to the entry id 0, as the dashboard's Test button sends, so that a receiver can tell it from a real one.
+ */
 export function message(product: Product, options?: SampleOptions): string {
   return sample(`${product}.message`, { id: '0', ...options }).body;
 }

@@ -14,7 +14,10 @@ function serve(c: Context, name: string): Response {
   return c.body(found(readWebFile(name), 'There is no such file.'), 200, { 'content-type': mediaTypeOf(name) ?? '' });
 }
 
-/** The pairing page, the inbox page and the console. Their files are public; all that the console shows needs the API key. */
+/**
+ * The pairing page, the inbox page and the console. Their files are public; all that the console shows needs the API
+ * key.
+ */
 export function webRoutes({ context, callers, publicUrl }: ApiParts): Route[] {
   const links = new Tickets(context, 'consoleLink');
   const refused = (why: string): Problem =>

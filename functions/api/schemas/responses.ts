@@ -217,8 +217,10 @@ export const pairing = z.object({
 /** A push for one device, with the batch by which it can be traced. */
 export const directPush = z.object({ deviceId: text, batchId: text });
 
-/** A device that has been paired. With its `secret` it gets tokens for itself, until it is deleted. `batchId`
- * is that of its first push, if it gets pushes. */
+/**
+ * A device that has been paired. With its `secret` it gets tokens for itself, until it is deleted. `batchId` is that of
+ * its first push, if it gets pushes.
+ */
 export const paired = directPush.extend({ batchId: text.optional(), secret: text, inbox: z.boolean() });
 
 export const metaSubscription = z.object({

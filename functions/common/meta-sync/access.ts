@@ -28,7 +28,9 @@ export interface Access {
   logIn(userId: string, accessToken: string): Promise<{ user: User; notices: string[] }>;
   /** Asks Meta which Pages the user still has, and with which tasks. */
   check(user: User): Promise<void>;
-  /** Ends their subscriptions, tokens and inbox, unless they have logged in again since `at`. Returns whether it did. */
+  /**
+   * Ends their subscriptions, tokens and inbox, unless they have logged in again since `at`. Returns whether it did.
+   */
   end(userId: string, at?: number): Promise<boolean>;
   /** Ends their access, and deletes their devices too. */
   delete(userId: string): Promise<void>;
@@ -59,8 +61,8 @@ export function createAccess(app: MetaApp, context: StoreContext, keeper: Subjec
   }
 
   /**
-   * Brings the user's subscriptions, their subject and the topics' access tokens in line with the user's access. It runs
-   * after the user is stored, so it also finds a subscription that was added while its Page was being dropped.
+   * Brings the user's subscriptions, their subject and the topics' access tokens in line with the user's access. It
+   * runs after the user is stored, so it also finds a subscription that was added while its Page was being dropped.
    */
   async function apply(userId: string, accountAccess: AccountAccess): Promise<void> {
     await each(await devices.ownedBy(ownerOf(userId)), ({ id }) =>

@@ -32,8 +32,8 @@ const MAX_NAME_BYTES = 1000;
 const LOOP_TIMEOUT_SECONDS = 60;
 
 /**
- * Any number of named Loopers on one table and queue. Each runs its messages one at a time and in order; different
- * ones run in parallel.
+ * Any number of named Loopers on one table and queue. Each runs its messages one at a time and in order, except for
+ * unordered ones. Different Loopers run in parallel.
  *
  * @example
  * const orders = new DurableLoopers({ prepare: (looper) => new Handler(looper, handleOrder) });

@@ -47,7 +47,8 @@ const triesOf = ({ attributes }: QueueRecord): number => Number(attributes.Appro
  * later, and one that can never work goes to the dead-letter queue with its reason.
  *
  * @example
- * export const handler = createReceiver({ queues, queueUrl, deadLetterQueueUrl, handleMessage: (msg) => resize(msg.obj) });
+ * const handleMessage = (msg: Message) => resize(msg.obj);
+ * export const handler = createReceiver({ queues, queueUrl, deadLetterQueueUrl, handleMessage });
  */
 export function createReceiver(options: ReceiverOptions): QueueHandler {
   const { queues, queueUrl, deadLetterQueueUrl, logger = console, onRetry, handleMessage } = options;

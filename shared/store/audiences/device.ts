@@ -27,7 +27,10 @@ export interface Pairing {
   validUntil: number;
 }
 
-/** A device is one phone, browser or back end that can be pushed to. Its id is chosen by its app, or made when it is paired. */
+/**
+ * A device is one phone, browser or back end that can be pushed to. Its id is chosen by its app, or made when it is
+ * paired.
+ */
 export interface Device extends Preferences {
   id: string;
   registration: Registration;

@@ -148,7 +148,9 @@ export class HeldPushes {
     return gathering.holdsOf(deviceId);
   }
 
-  /** Reads the ids of the shared holds that have been gathered since the last call, from any page that is still kept. */
+  /**
+   * Reads the ids of the shared holds that have been gathered since the last call, from any page that is still kept.
+   */
   async #readDeviceIds(gathering: Gathering): Promise<void> {
     const read = async (alike: SharedHold[]): Promise<void> => {
       for (const hold of alike.toReversed()) {

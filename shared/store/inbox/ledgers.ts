@@ -38,7 +38,7 @@ export interface Ledger {
 const DAY_MS = 86_400_000;
 const dayOf = (time: number): number => Math.floor(time / DAY_MS);
 
-/** It is the first item among the topic's subscribers, so the fan-out learns of it without a request of its own. */
+/** A ledger is the first item among its topic's subscribers, so reading their first page shows whether there is one. */
 export const ledgerKey = (topic: string): Key => ({ pk: KEYS.subscribers + topicKey(topic), sk: LEDGER_SORT_KEY });
 const lineKey = (topic: string, from: number): Key => ({ pk: ITEM_KEYS.lines + topicKey(topic), sk: sortable(from) });
 

@@ -9,7 +9,9 @@ import { ITEM_KEYS } from '../keys.ts';
 /** A connection is one WebSocket of a device's stream. */
 export interface Connection extends Admission {
   id: string;
-  /** Missing until the device has said hello. Until then it gets only answers, since the handshake may not have ended. */
+  /**
+   * Missing until the device has said hello. Until then it gets only answers, since the handshake may not have ended.
+   */
   state?: State;
   expires: number;
 }
