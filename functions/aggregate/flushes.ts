@@ -1,8 +1,10 @@
+import { randomInt } from 'node:crypto';
 import { FLUSH, FULL } from '../../shared/message-codes.ts';
 import type { Clock } from '../../shared/messaging/clock.ts';
+import { Message } from '../../shared/messaging/message.ts';
 import { type Batch, isFull } from '../../shared/store/batches/batches.ts';
 import { type JoinRef, positionOf } from '../../shared/store/batches/joins.ts';
-import { closingMessage, type Timers } from '../common/timers.ts';
+import type { Timers } from '../common/timers.ts';
 
 /** A batch that is still open this long after its window may have no timer. */
 const OVERDUE_MS = 20_000;
@@ -17,9 +19,10 @@ export function createFlushScheduler(timers: Timers, clock: Clock): (batch: Batc
     if (batch.closedAt !== undefined) return;
     const isNeeded = isFull(batch) || batch.opener === positionOf(join) || clock.now() > batch.closesAt + OVERDUE_MS;
     if (!isNeeded) return;
-    const msg = closingMessage(isFull(batch) ? FULL : FLUSH, batch.id);
     const at = isFull(batch) ? clock.now() : batch.closesAt;
-    msg.arg2 = Number(at <= clock.now());
+    // Each timer has a number of its own, by which the batch remembers which one closed it.
+    const closer = randomInt(1, 2 ** 31);
+    const msg = Message.obtain(null, isFull(batch) ? FULL : FLUSH, closer, Number(at <= clock.now()), batch.id);
     msg.setUnordered(true);
     await timers.of(batch.id).sendMessageAtTime(msg, at);
   };

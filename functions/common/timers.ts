@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { fingerprint } from '../../shared/json.ts';
 import { FALL_BACK, READ_RECEIPTS, RETRY_PAGE } from '../../shared/message-codes.ts';
 import type { DurableLooper } from '../../shared/messaging/durable/looper.ts';
@@ -80,11 +79,6 @@ export function createTimers(runtime: Runtime, callbacks?: Record<LooperKind, Ti
     forget: (topic) => (ofKey(topicKey(topic)).getLooper() as DurableLooper).forget(),
     lambdaHandler: loopers.lambdaHandler,
   };
-}
-
-/** A message that closes a batch. It has a number of its own, by which the batch remembers which one closed it. */
-export function closingMessage(what: number, batchId: string): Message {
-  return Message.obtain(null, what, randomInt(1, 2 ** 31), 0, batchId);
 }
 
 /**

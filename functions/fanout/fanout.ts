@@ -24,7 +24,7 @@ import { isOffer } from '../../shared/store/streams/offers.ts';
 import { createMetaApp } from '../common/meta-sync/app.ts';
 import { createDeliverer, pageMessage } from '../common/queues.ts';
 import { createSubjectKeeper } from '../common/subjects/keeper.ts';
-import { closingMessage, createTimers, type TimerCallback } from '../common/timers.ts';
+import { createTimers, type TimerCallback } from '../common/timers.ts';
 import { createAudienceTimers } from './audience-timers.ts';
 import { createFetcher } from './fetcher.ts';
 import { createMetaTimers } from './meta-timers.ts';
@@ -95,19 +95,20 @@ export function createFanout(runtime: Runtime): QueueHandler {
    */
   async function close(batchId: string, handler: Handler, msg: Message): Promise<void> {
     const { what, arg1: closer, arg2 } = msg;
+    // A message that takes over keeps this one's number, since an earlier try may have closed the batch under it.
+    const successor = (code: number): Message => Message.obtain(null, code, closer, 0, batchId);
     // Batches without a window can close in any number at once, and a ledger takes one at a time. So they take turns.
     if (arg2 === 1 && (await ledgers.existsFor(batchId))) {
       if (what === FULL) await fetchAhead(batchId);
-      return void (await handler.sendMessage(closingMessage(what, batchId)));
+      return void (await handler.sendMessage(successor(what)));
     }
     const batch = (await batches.close(batchId, closer, { ifDue: what === FLUSH })) ?? (await batches.get(batchId));
     if (!batch || batch.closer === closer) return fanOutPage(batchId, batch, handler);
     if (batch.closedAt !== undefined) return;
     // A full batch's own message is late, and may be waiting for its turn or be a dead letter.
-    if (isFull(batch)) return void (await handler.sendMessage(closingMessage(FULL, batchId)));
+    if (isFull(batch)) return void (await handler.sendMessage(successor(FULL)));
     // The new timer is ordered, so that it can be found. Without this check, each duplicate would set one more.
-    if (!(await handler.hasMessages(FLUSH, batchId)))
-      await handler.sendMessageAtTime(closingMessage(FLUSH, batchId), batch.closesAt);
+    if (!(await handler.hasMessages(FLUSH, batchId))) await handler.sendMessageAtTime(successor(FLUSH), batch.closesAt);
   }
 
   const steps: Record<number, (batchId: string, handler: Handler, msg: Message) => Promise<void>> = {

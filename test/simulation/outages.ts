@@ -114,6 +114,35 @@ export const OUTAGES = {
     assert.ok(refused <= 2, `The ledger refused ${refused} batches`);
   },
 
+  async 'a topic gets an inbox between the closing of a full batch and the retry of its fan-out'(prepare) {
+    const cloud = await install(prepare, { maxChanges: 1 }, { changes: 1 });
+    cloud.outage = (_name, { input }) => {
+      if (!input.Item?.pk.startsWith('page#')) return false;
+      cloud.outage = undefined;
+      cloud.later(0, () => cloud.callApi('PUT', '/subjects/anna', { topics: ['page:1'] }));
+      return true;
+    };
+    cloud.later(0, () => comment(cloud));
+    await cloud.run();
+    assert.deepEqual([cloud.outage, cloud.sends.length], [undefined, 1]);
+  },
+
+  async 'a closing lands after its retry has found that the window slid'(prepare) {
+    const cloud = await install(prepare, { windowSeconds: 5, maxWindowSeconds: 600 }, { changes: 2 });
+    cloud.outage = (_name, { action, input }) => {
+      const values = input.ExpressionAttributeValues;
+      if (!values?.[':closer']) return false;
+      cloud.outage = undefined;
+      // The first try's clock was ahead, so its write finds the batch due.
+      const ahead = { ...input, ExpressionAttributeValues: { ...values, ':closedAt': values[':closedAt'] + 4000 } };
+      cloud.later(3000, () => cloud.table.apply(action, ahead));
+      return true;
+    };
+    for (const ms of [0, 3500]) cloud.later(ms, () => comment(cloud));
+    await cloud.run();
+    assert.deepEqual([cloud.outage, total(cloud.sends)], [undefined, 2]);
+  },
+
   async 'a window keeps sliding while replies are lost'(prepare) {
     const cloud = await install(prepare, { windowSeconds: 5, maxWindowSeconds: 600 }, { changes: 60 });
     loseTimerReplies(cloud);
