@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DynamoDBDocumentClient, PutCommand } from '@aws-sdk/lib-dynamodb';
 import { expect, onTestFinished, test } from 'vitest';
@@ -31,6 +32,7 @@ async function setUp(react = (_msg) => {}, options = {}, interceptTable = undefi
   const queues = await createQueue(backend.aws.sqs, name, 60);
   const intercept = async ({ action, input }, send) => {
     if (action !== 'SendMessageBatch') return send();
+    await nextTurn();
     wakeUps.push(...input.Entries.filter(({ MessageBody }) => MessageBody.includes(name)));
     return { Successful: input.Entries };
   };
@@ -248,6 +250,14 @@ test('it runs in its Looper, beside a message that has the lease, and what it se
       [false, true],
     ],
   ]);
+});
+
+test('an invocation does not end before an unordered message that was not awaited has been sent', async () => {
+  const sendNext = (msg) => void msg.getTarget().sendMessageDelayed(unordered(msg.getTarget(), 2), 5000);
+  const { handler, wakeUps, invoke } = await setUp(sendNext);
+  await handler.sendMessage(unordered(handler, 1));
+  await invoke([wakeUps.pop().MessageBody]);
+  expect(wakeUps).toMatchObject([{ DelaySeconds: 5 }]);
 });
 
 test("one that fails is left to its queue's retries, and one that never can work is a dead letter", async () => {

@@ -119,18 +119,19 @@ export class DurableQueue extends MessageQueue implements PendingMessages {
     for await (const entry of entries.matching({})) if (test(entry)) await entries.cancel(entry);
   }
 
-  /** Resolves when every call made so far has reached the table. It is the same promise until the next call. */
+  /** Resolves when every call made so far is in the table or in SQS. It is the same promise until the next call. */
   settled(): Promise<unknown> {
     return this.#last;
   }
 
   /** It reads nothing, so it knows only of a quit that was made through this object. */
-  async #sendUnstored(parcel: string, at: number): Promise<boolean> {
+  #sendUnstored(parcel: string, at: number): Promise<boolean> {
     const { looper, wakeUps } = this.#options;
-    await this.#last;
-    if (this.quitAt !== undefined) return false;
-    await wakeUps.sendParcel(parcel, { looper: looper.name, at });
-    return true;
+    return this.#inSendingOrder(async () => {
+      if (this.quitAt !== undefined) return false;
+      await wakeUps.sendParcel(parcel, { looper: looper.name, at });
+      return true;
+    });
   }
 
   async #store(entry: NewEntry, { atFront, merge }: { atFront: boolean; merge: boolean }): Promise<boolean> {
