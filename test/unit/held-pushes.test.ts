@@ -79,6 +79,15 @@ test("a page's holds take two writes, and a summary's page or a move reads only 
   expect(read.filter((item) => item?.tallies)).toHaveLength(2);
 });
 
+test('the holds of thousands of batches are read in few requests', async () => {
+  const { cloud, held, add } = setUp();
+  for (let batch = 0; batch < 4000; batch++) await add(`batch-${batch}`, 1, ['a', 'b']);
+  let requests = 0;
+  cloud.on('call', () => requests++);
+  expect(Object.fromEntries((await pagesOf(held, 'one', 5)).flat())).toEqual({ a: 4000, b: 4000 });
+  expect(requests).toBeLessThan(20);
+});
+
 test("a hold whose page is gone does not keep the same devices' other holds from them", async () => {
   const { cloud, held, add } = setUp();
   for (const batchId of ['x', 'y', 'z']) await add(batchId, 1, ['a', 'b']);

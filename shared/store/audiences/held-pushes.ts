@@ -23,9 +23,9 @@ export interface HeldPush {
   kindCounts: KindCount[];
 }
 
-/** A page of a summary ends after about this many holds, even if it has few devices. */
+/** After this many holds, a page of a summary ends as soon as it has all those of some device. */
 const MAX_HOLDS = 5000;
-const READ_AT_ONCE = 100;
+const LEAST_READ = 100;
 
 /** How many pushes are moved at a time, and how many moves a trace follows. */
 const MOVED_AT_ONCE = 1000;
@@ -72,14 +72,12 @@ export class HeldPushes {
    */
   async list(summaryId: string, limit: number, position = ''): Promise<Listing<HeldPush>> {
     const [after = '', from = `${after}!`] = position.split(' ');
-    const values = { pk: holdKey(summaryId, '', '').pk, from };
-    const query = { where: '#pk = :pk AND #sk >= :from', values, limit: READ_AT_ONCE };
     const gathering = new Gathering();
     let read = 0;
     let previous = '';
     /** The first id of the first hold that is left for the next page. All the holds of earlier ids have been read. */
     let end: string | undefined;
-    for await (const hold of this.#context.table.queryAll<Hold>(query)) {
+    for await (const hold of this.#holdsFrom(summaryId, from)) {
       if (lastIdOf(hold) <= after) continue;
       const first = firstIdOf(hold);
       if (first !== previous) {
@@ -128,6 +126,20 @@ export class HeldPushes {
   async follow(summaryId: string, deviceId: string, batchId: string, moves = 0): Promise<string> {
     const { movedTo } = (await this.#context.table.get<Hold>(holdKey(summaryId, deviceId, batchId))) ?? {};
     return movedTo && moves < MAX_MOVES ? this.follow(movedTo, deviceId, batchId, moves + 1) : summaryId;
+  }
+
+  /** Each query is for a quarter as many as have been read, so many holds take few, and little is read in vain. */
+  async *#holdsFrom(summaryId: string, from: string): AsyncGenerator<Hold> {
+    const query = { where: '#pk = :pk AND #sk >= :from', values: { pk: holdKey(summaryId, '', '').pk, from } };
+    let after: Key | undefined;
+    let read = 0;
+    do {
+      const limit = Math.max(Math.floor(read / 4), LEAST_READ);
+      const { items, next } = await this.#context.table.query<Hold>({ ...query, limit, after });
+      yield* items;
+      read += items.length;
+      after = next;
+    } while (after);
   }
 
   /** A device's holds lie under its own id, and under the first id of each range that it is in. */
