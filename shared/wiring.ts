@@ -77,11 +77,11 @@ export function memoryOf(name: FunctionName, { highVolume, memoryMb }: Sizing): 
 }
 
 /**
- * The time limit for one try of an AWS request. All of the SDK's three or four tries fit in the function's timeout, and
- * the webhook's second try fits in the 5 s that Meta waits.
+ * The time limit for one try of an AWS request. All of its tries, of which DynamoDB gets five, fit in the function's
+ * timeout, and the webhook's second try fits in the 5 s that Meta waits.
  */
 export function requestTimeoutMs(name: FunctionName): number {
-  return Math.min(FUNCTIONS[name].timeoutSeconds / 5, 5) * 1000;
+  return Math.min(Math.round(FUNCTIONS[name].timeoutSeconds / 6), 5) * 1000;
 }
 
 export const QUEUES = {

@@ -16,7 +16,7 @@ export interface AwsOptions {
   endpoint?: string;
   region?: string;
   credentials?: { accessKeyId: string; secretAccessKey: string; sessionToken?: string };
-  /** How long one try of a request may take. The SDK makes three, and four for DynamoDB. Defaults to 10 s. */
+  /** How long one try of a request may take. A request gets three, and five for DynamoDB. Defaults to 10 s. */
   timeoutMs?: number;
   intercept?: AwsInterceptor;
 }
