@@ -4,7 +4,7 @@ import { UserError } from '../shared/user-error.ts';
 import { reach } from './reach.ts';
 
 /** The API has answered, and not with a success. */
-export class RefusalError extends UserError {
+class RefusalError extends UserError {
   readonly status: number;
 
   constructor(message: string, status: number) {

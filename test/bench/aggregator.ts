@@ -6,11 +6,9 @@ import { newCallbackId, toParts } from '../../shared/batching/part.ts';
 import { splitCallback } from '../../shared/callbacks/callback.ts';
 import { PARTS } from '../../shared/message-codes.ts';
 import { sample } from '../../shared/samples/samples.ts';
-import { checkOut } from '../support/release.ts';
+import { checkOut, RELEASE } from '../support/release.ts';
 import { environmentOf, startEnvironment } from './environment.ts';
 import { compare, inChildProcess } from './measure.ts';
-
-const RELEASE = 'c2d8cb3';
 
 /** The changes in each callback, the callbacks in each invocation, and the invocations in each round. */
 const WORKLOADS = {

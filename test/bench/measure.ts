@@ -5,7 +5,7 @@ export const quantile = (values, q) => values.toSorted((a, b) => a - b)[Math.cei
 export const median = (values) => quantile(values, 0.5);
 
 /** The CPU time of all this process's threads, in microseconds. */
-export async function cpuOf(work) {
+async function cpuOf(work) {
   const before = process.cpuUsage();
   await work();
   const { user, system } = process.cpuUsage(before);

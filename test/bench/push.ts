@@ -7,6 +7,7 @@ import https from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import tls from 'node:tls';
+import { pathToFileURL } from 'node:url';
 import nodeApn from '@parse/node-apn';
 import * as webPush from 'web-push';
 import { systemClock as clock } from '../../shared/messaging/clock.ts';
@@ -16,6 +17,7 @@ import { signJwt } from '../../shared/push/jwt.ts';
 import { generateVapidKeys } from '../../shared/push/vapid.ts';
 import { createWebPush } from '../../shared/push/web-push.ts';
 import { newKey, pushAt } from '../support/channels.ts';
+import { checkOut, RELEASE } from '../support/release.ts';
 import { compare, inChildProcess } from './measure.ts';
 
 const PUSHES = 2000;
@@ -23,6 +25,7 @@ const AT_ONCE = 100;
 const push = pushAt(clock);
 const { batchId, topic, count, title, body } = push;
 const tokens = Array.from({ length: PUSHES }, () => randomBytes(32).toString('hex'));
+const registrations = tokens.map((token) => ({ token }));
 
 /** Sends to every device, a hundred at once. */
 const toAll = (devices, send) => () => {
@@ -78,7 +81,9 @@ async function webPushFigure(origin) {
   return figure('Web Push', cpu, 'web-push', 0.33);
 }
 
-async function apnsFigure(origin, session) {
+async function* apnsFigures(origin, session) {
+  using release = checkOut(RELEASE);
+  const { createApns: createReleased } = await import(pathToFileURL(join(release.path, 'shared/push/apns.ts')));
   const credentials = {
     privateKey: newKey('ec'),
     keyId: 'KEY0000001',
@@ -104,10 +109,8 @@ async function apnsFigure(origin, session) {
   });
   const cpu = await compare(
     {
-      graphpush: toAll(
-        tokens.map((token) => ({ token })),
-        through(createApns({ credentials, origin, clock })),
-      ),
+      graphpush: toAll(registrations, through(createApns({ credentials, origin, clock }))),
+      [RELEASE]: toAll(registrations, through(createReleased({ credentials, origin, clock }))),
       'node:http2': toAll(tokens, (token) =>
         bareRequest(session, { ':path': `/3/device/${token}`, ...headers }, payload),
       ),
@@ -118,7 +121,8 @@ async function apnsFigure(origin, session) {
     { rounds: 61, warmUps: 5 },
   );
   await provider.shutdown();
-  return figure('APNs', cpu, 'node:http2', 1.3);
+  yield figure('APNs', cpu, 'node:http2', 1.3);
+  yield figure('APNs', cpu, RELEASE, 1);
 }
 
 async function fcmFigure(origin, session) {
@@ -136,10 +140,7 @@ async function fcmFigure(origin, session) {
   const members = buildMessage(push, clock.now()).slice(1);
   const cpu = await compare(
     {
-      graphpush: toAll(
-        tokens.map((token) => ({ token })),
-        through(createFcm({ credentials, origin, clock })),
-      ),
+      graphpush: toAll(registrations, through(createFcm({ credentials, origin, clock }))),
       'node:http2': toAll(tokens, (token) =>
         bareRequest(session, headers, `{"message":{"token":"${token}",${members}}`),
       ),
@@ -159,7 +160,7 @@ export async function* measure() {
   using server = await inChildProcess('tls-server-process.ts', key, cert);
   const session = http2.connect(server.origin);
   yield await webPushFigure(server.origin);
-  yield await apnsFigure(server.origin, session);
+  yield* apnsFigures(server.origin, session);
   yield await fcmFigure(server.origin, session);
   session.destroy();
 }

@@ -5,6 +5,9 @@ import { join } from 'node:path';
 
 const ROOT = join(import.meta.dirname, '../..');
 
+/** The first release, with which the benchmarks compare. */
+export const RELEASE = 'c2d8cb3';
+
 /** A commit's functions in a temporary folder, at its `path`, with today's dependencies. It needs the git history. */
 export function checkOut(commit) {
   const paths = ['functions', 'shared', 'package.json'];
