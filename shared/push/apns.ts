@@ -33,7 +33,7 @@ const WRONG_TOPIC = new Set<unknown>(['DeviceTokenNotForTopic', 'BadTopic', 'Mis
  * connection whose token changes too often.
  */
 interface Login {
-  authorization: string;
+  headersOf(push: Push): Record<string, string>;
   mintedAt: number;
   connections: Connections;
 }
@@ -64,10 +64,9 @@ export function apsOf({ topic, unread, sound = 'default', apns = {} }: Push, ale
   };
 }
 
-const contentOf = perPush((push) => {
-  const json = fitPayload(push, MAX_PAYLOAD_BYTES, ({ text, members }) => ({ aps: apsOf(push, text), ...members }));
-  return { body: Buffer.from(json), headers: apnsHeaders(push) };
-});
+const bodyOf = perPush((push) =>
+  Buffer.from(fitPayload(push, MAX_PAYLOAD_BYTES, ({ text, members }) => ({ aps: apsOf(push, text), ...members }))),
+);
 
 /** The Apple Push Notification service, with a signing key. */
 export function createApns({ credentials, origin: standIn, clock }: ApnsOptions): Channel<ApnsRegistration> {
@@ -88,8 +87,10 @@ export function createApns({ credentials, origin: standIn, clock }: ApnsOptions)
   function logIn(): Login {
     const now = clock.now();
     if (current && now - current.mintedAt >= RENEW_MS) logOut();
-    current ??= {
-      authorization: `bearer ${signJwt({ kid: keyId }, { iss: teamId, iat: Math.floor(now / 1000) }, key)}`,
+    if (current) return current;
+    const authorization = `bearer ${signJwt({ kid: keyId }, { iss: teamId, iat: Math.floor(now / 1000) }, key)}`;
+    current = {
+      headersOf: perPush((push) => ({ ...apnsHeaders(push), 'apns-topic': bundleId, authorization })),
       mintedAt: now,
       connections: new Connections(clock),
     };
@@ -99,14 +100,12 @@ export function createApns({ credentials, origin: standIn, clock }: ApnsOptions)
   return {
     async send({ token, environment }, push, deadline) {
       const origin = standIn ?? APNS_ORIGINS[environment];
-      const content = contentOf(push);
       for (let renewed = false; ; renewed = true) {
         const login = logIn();
-        const headers = { ...content.headers, 'apns-topic': bundleId, authorization: login.authorization };
         const reply = await login.connections.post(origin, {
           path: `/3/device/${token}`,
-          headers,
-          body: content.body,
+          headers: login.headersOf(push),
+          body: bodyOf(push),
           deadline,
         });
         if ('failure' in reply) return { status: 'retry', reason: reply.failure, afterSeconds: 0 };
