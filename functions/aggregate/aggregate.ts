@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Part, partIdFor, SEND_MODES } from '../../shared/batching/part.ts';
 import { fromWholePart } from '../../shared/batching/whole-part.ts';
 import { isTopic } from '../../shared/callbacks/change.ts';
@@ -34,6 +35,12 @@ import { reportRevocations } from './revocations.ts';
  * one join stay close together.
  */
 const CONCURRENT_TOPICS = 50;
+
+/**
+ * An invocation lasts this much longer once it has sent an urgent batch on its way. Each invocation can make one for a
+ * topic, and this keeps all the workers together within the limit of the topic's Looper, where such batches take turns.
+ */
+const PAUSE_AFTER_URGENT_MS = 100;
 
 /** A part, and when this invocation got it. */
 interface Arrival {
@@ -85,7 +92,9 @@ export function createAggregate(runtime: Runtime): QueueHandler {
       join({ topic, mode, rule, windowEnd }, partsByMode[mode], found),
     );
     await Promise.all(Object.values(failuresByMode));
+    const pause = partsByMode.urgent.length > 0 ? sleep(PAUSE_AFTER_URGENT_MS) : undefined;
     return parts.map(async ({ id }) => {
+      await pause;
       if (failures.has(id)) throw failures.get(id);
       for (const mode of SEND_MODES) {
         const failed = await failuresByMode[mode];

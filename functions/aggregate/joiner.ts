@@ -175,7 +175,8 @@ export function createJoiner(
         refusals = waiting.size < before ? 0 : refusals + 1;
         refusedBy = refusals > 0 ? window.id : '';
         if (refusals === MAX_REFUSALS) throw new Error('Other workers kept getting to the open batch first');
-        const isContended = work.overtaken > 0 || refusals > 1;
+        // No other worker gets in the way of an urgent batch, so nothing but the pause limits how many there are.
+        const isContended = work.overtaken > 0 || refusals > 1 || to.mode === 'urgent';
         const pauseMs = refusals > 0 ? PAUSE_MS * (1 + Math.random() * refusals) : PAUSE_AFTER_FULL_MS;
         if (isContended && waiting.size > 0) await sleep(pauseMs);
       }

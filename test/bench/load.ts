@@ -10,6 +10,11 @@ const flood = (perSecond, maxChanges, seconds = SECONDS) => ({
   perSecond,
   rule: { maxChanges },
 });
+const urgent = (perSecond, maxChanges, seconds) => ({
+  ...flood(perSecond, maxChanges, seconds),
+  rule: { maxChanges, urgentKinds: ['message'] },
+  subjects: {},
+});
 
 /** What is offered, and the least rate at which it has to be counted. */
 const WORKLOADS = {
@@ -18,6 +23,10 @@ const WORKLOADS = {
   'one topic with highVolume and a maxChanges of 100': [{ ...flood(10_000, 100, 2), ...HIGH }],
   'one topic with highVolume and a maxChanges of 1': [{ ...flood(10_000, 1, 0.3), ...HIGH }],
   "the same, to a subject's inbox": [{ ...flood(10_000, 1, 0.3), ...HIGH, subjects: {} }],
+  'urgent changes to an inbox with highVolume': [{ ...urgent(12_000, 1000, 2), ...HIGH }],
+  'the same, with a maxChanges of 1': [{ ...urgent(10_000, 1, 0.2), ...HIGH }],
+  'urgent changes to an inbox': [{ ...urgent(600, 1000, 3), ...PLAIN }],
+  'urgent changes to 500 devices': [{ ...urgent(400, 1000, 2), subjects: undefined, devices: 500, ...PLAIN }],
   'one topic': [{ ...flood(3000, 1000), ...PLAIN }],
   'one topic with a maxChanges of 10,000': [{ ...flood(1000, 10_000), ...PLAIN }],
   '10,000 topics with highVolume': [{ ...flood(5000, 1000, 2), topics: 10_000, ...HIGH }],
