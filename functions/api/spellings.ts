@@ -1,5 +1,5 @@
-// Version 0.1 stored topics and patterns as they were typed. Such an item never matches, but it can still be read and
-// deleted by its stored spelling, and saving under that spelling replaces it by the clean form.
+// The first release stored topics and patterns as they were typed. Such an item never matches, but it can still be
+// read and deleted by its stored spelling, and saving under that spelling replaces it by the clean form.
 import { MAX_TOPIC_LENGTH } from '../../shared/callbacks/change.ts';
 import { isClean, type Reading } from '../../shared/input/reading.ts';
 import { check, readWith } from '../common/checks.ts';

@@ -47,7 +47,7 @@ export function createScopeReader(
     const { owner } = grant;
     const subject = owner === undefined ? undefined : await subjects.get(owner);
     if (subject?.session !== grant.session) return { ended: "The device token's subject has been deleted." };
-    // Version 0.1 stored a token's topics as they were typed.
+    // The first release stored a token's topics as they were typed.
     const listed = grant.topics?.map((topic) => cleanOf(readTopic(topic)) ?? topic);
     if (!exists(subject)) return { grant, owner, subject, topics: listed ?? [] };
     const topics = (listed ?? Object.keys(subject.topics)).filter((topic) => subject.topics[topic]);

@@ -8,7 +8,7 @@ import { canGetPushes } from './browser.ts';
 
 const NOT_ALLOWED = "Notifications are not allowed. Allow them in the browser's settings for this site";
 
-/** Version 0.1 kept only the link's code, with which a browser cannot ask whether it is still paired. */
+/** The first release kept only the link's code, with which a browser cannot ask whether it is still paired. */
 const OLD_KEY = 'graphpush-paired';
 export const wasPairedBeforeSecrets = (code: string): boolean => localStorage.getItem(OLD_KEY) === code;
 

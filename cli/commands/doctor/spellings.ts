@@ -1,4 +1,4 @@
-// Finds what version 0.1 stored as it was typed, and what therefore never matches or means something else.
+// Finds what the first release stored as it was typed, and what therefore never matches or means something else.
 
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';

@@ -109,7 +109,7 @@ interface ProgressItem extends Key, DeliveryCounts {
   revision: number;
 }
 
-const pageKey = (batchId: string, page: number): Key => ({ pk: `${KEYS.pages}${batchId}#${page}`, sk: 'page' });
+export const pageKey = (batchId: string, page: number): Key => ({ pk: `${KEYS.pages}${batchId}#${page}`, sk: 'page' });
 const progressKey = (batchId: string, page: number): Key => ({
   pk: KEYS.deliveries + batchId,
   sk: String(page).padStart(8, '0'),

@@ -6,7 +6,7 @@ import { type JoinItem, Joins, partListKey } from '../batches/joins.ts';
 import { type StoreContext, topicKey } from '../context.ts';
 import { Ledgers } from '../inbox/ledgers.ts';
 import { ITEM_KEYS, KEYS, STORED_VALUES } from '../keys.ts';
-import { Deliveries } from './deliveries.ts';
+import { Deliveries, pageKey } from './deliveries.ts';
 
 /** The attributes that can point to an object in the bucket. */
 const PACKED = ['changes', 'contents', 'page', 'deliveries', 'values', 'problems'];
@@ -43,7 +43,7 @@ export async function eraseHistory(context: StoreContext, topic: string): Promis
       const outcomes = (await deliveries.get(batchId, page))?.progress.deliveries ?? [];
       const summaries = outcomes.flatMap((delivery) => (delivery.status === 'held' ? delivery.summaryId : []));
       for (const summaryId of new Set(summaries)) if (summaryId !== batchId) await eraseBatch(summaryId);
-      await erase(`${KEYS.pages}${batchId}#${page}`);
+      await erase(pageKey(batchId, page).pk);
     }
     const movedTo = new Set<string | undefined>();
     await erase(KEYS.heldPushes + batchId, undefined, async (hold: Hold) => void movedTo.add(hold.movedTo));

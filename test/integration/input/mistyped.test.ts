@@ -1,4 +1,4 @@
-// What version 0.1 stored as it was typed.
+// What the first release stored as it was typed.
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Devices } from '../../../shared/store/audiences/devices.ts';
