@@ -1,6 +1,6 @@
 // Modelled: heavy loads on keys that throttle. Each workload checks that every change reached every device.
 import { KEY_LIMITS } from './hot-keys.ts';
-import { runWorkload } from './workload.ts';
+import { inChildProcess } from './measure.ts';
 
 const SECONDS = 8;
 const PLAIN = { maxConcurrency: 200 };
@@ -35,9 +35,11 @@ const WORKLOADS = {
   ],
 };
 
-function* hottestOf({ keys, refused }) {
+const run = (options) => inChildProcess('load-process.ts', JSON.stringify(options));
+
+function* hottestOf({ hottest, refused }) {
   for (const [unit, atMost] of Object.entries(KEY_LIMITS)) {
-    const { kind, units } = keys[unit].hottest();
+    const { kind, units } = hottest[unit];
     const figure = `${unit === 'writeUnits' ? 'write' : 'read'} units in the hottest key's busiest second (${kind})`;
     yield { figure, value: units, atMost };
   }
@@ -46,20 +48,19 @@ function* hottestOf({ keys, refused }) {
 
 export async function* measure() {
   for (const [what, [options, atLeast]] of Object.entries(WORKLOADS)) {
-    const result = await runWorkload({ ...options, isThrottled: true });
+    using result = await run(options);
     const figure = `callbacks counted a second, of ${options.perSecond} offered, for ${what}`;
     yield { figure, value: result.countedPerSecond, atLeast };
     yield* hottestOf(result);
   }
 
   const quietHours = { timeZone: 'UTC', quietHours: { start: '11:00', end: '12:10' } };
-  const held = await runWorkload({
+  using held = await run({
     ...PLAIN,
     callbacks: 3,
     perSecond: 0.1,
     devices: 20_000,
     preferences: quietHours,
-    isThrottled: true,
   });
   yield { figure: 'summaries for 20,000 devices in quiet hours, with 200 workers', value: held.pushes };
   yield* hottestOf(held);

@@ -31,7 +31,9 @@ export const repeat = (times, work) => async () => {
 /** Starts a script in a process of its own, so that its CPU is not counted, and gives the first thing that it sends. */
 export async function inChildProcess(script, ...args) {
   const child = fork(new URL(script, import.meta.url), args);
-  const [result] = await once(child, 'message');
+  const ended = new AbortController();
+  child.on('close', () => ended.abort(`${script} has ended without an answer`));
+  const [result] = await once(child, 'message', { signal: ended.signal });
   return { ...result, child, [Symbol.dispose]: () => child.kill() };
 }
 
