@@ -13,7 +13,7 @@ import { Users } from '../../shared/store/credentials/users.ts';
 import { BACK_END_OUTAGES, BACK_END_RACES } from './back-ends/races.ts';
 import { BATCH_RACES } from './batch-races.ts';
 import { Cloud } from './cloud/cloud.ts';
-import { INBOX_RACES } from './inboxes/races.ts';
+import { INBOX_OUTAGES, INBOX_RACES } from './inboxes/races.ts';
 import { OUTAGES } from './outages.ts';
 import { STREAM_RACES } from './streams/races.ts';
 
@@ -207,5 +207,5 @@ export const STAGED = [
   ...Object.entries({ ...RACES, ...BATCH_RACES, ...INBOX_RACES, ...STREAM_RACES, ...BACK_END_RACES }).map(
     ([name, race]) => [name, onStores(race)],
   ),
-  ...Object.entries({ ...OUTAGES, ...BACK_END_OUTAGES }),
+  ...Object.entries({ ...OUTAGES, ...INBOX_OUTAGES, ...BACK_END_OUTAGES }),
 ].map(([name, story]) => ({ name: `the staged race "${name}"`, story }));

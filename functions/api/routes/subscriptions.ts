@@ -44,8 +44,13 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
     return { stamp, isInherited, isWebhook: isWebhook(device) || undefined, areas: scope?.areas?.[topic] };
   }
 
-  async function checkRight(id: string, topic: string, caller: Caller): Promise<Right> {
-    const device = await existing(id, caller);
+  /**
+   * The caller's rights are read after the device. So a change to their subject either is seen here, or finds the
+   * device, even one that has only just been registered.
+   */
+  async function checkRight(c: Context, id: string, topic: string, earlier: Caller): Promise<Right> {
+    const device = await existing(id, earlier);
+    const caller = await callers.authorize(c, 'device');
     if (caller.scope && isWildcard(topic))
       throw new Problem(403, 'Only the API key may subscribe a device to a wildcard.');
     if (caller.scope && !caller.scope.topics.includes(topic))
@@ -59,12 +64,11 @@ export function subscriptionRoutes({ context, callers, keeper }: ApiParts): Rout
    */
   async function subscribe(c: Context, caller: Caller, id: string, wanted: Subscription): Promise<Subscription> {
     const { topic } = wanted;
-    const { stamp, areas, isInherited, ...marks } = await checkRight(id, topic, caller);
+    const { stamp, areas, isInherited, ...marks } = await checkRight(c, id, topic, caller);
     const isStored = await subscriptions.put(id, { ...wanted, ...marks, areas }, stamp);
     try {
-      const again = await callers.authorize(c, 'device');
-      const now = await checkRight(id, topic, again);
-      if (!isStored) return await subscribe(c, again, id, wanted);
+      const now = await checkRight(c, id, topic, caller);
+      if (!isStored) return await subscribe(c, caller, id, wanted);
       await subscriptions.limit(id, topic, now.areas, areas);
       return { ...wanted, areas: now.areas };
     } catch (error) {

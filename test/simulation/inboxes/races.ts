@@ -1,8 +1,14 @@
-// Staged races of subjects and ledgers. Each gets what those of ../races.ts get.
+// Staged races of subjects and ledgers: those of the stores get what the ones of ../races.ts get, and the others a
+// whole cloud.
 import assert from 'node:assert/strict';
+import { sample } from '../../../shared/samples/samples.ts';
 import { Ledgers } from '../../../shared/store/inbox/ledgers.ts';
 import { Readers } from '../../../shared/store/inbox/readers.ts';
 import { Subjects } from '../../../shared/store/inbox/subjects.ts';
+import { watchBounds } from '../bounds.ts';
+import { play } from '../events.ts';
+import { Installation } from '../installation.ts';
+import { call, tokenFor } from './people.ts';
 
 const TOPIC = 'page:1';
 const stamp = (revision) => ({ holder: 'anna', revision });
@@ -71,5 +77,31 @@ export const INBOX_RACES = {
     beforeNext('DeleteItem', 'subscribers#', () => readers.add(TOPIC, 'app:ben', 1));
     await readers.remove(TOPIC, 'app:anna', 2);
     assert.ok(await new Ledgers(context).get(TOPIC));
+  },
+};
+
+export const INBOX_OUTAGES = {
+  async 'a subject loses a topic and then gets a device, while a subscription of that device is on its way'(prepare) {
+    const cloud = prepare(new Installation({ latency: () => 5 }));
+    watchBounds(cloud, { devices: 1, faults: {}, changes: 2 });
+    const request = cloud.request.bind(cloud);
+    async function stallAtDevice(invocation, next) {
+      if (next.input.Key?.pk !== 'device#phone') return request(invocation, next);
+      cloud.request = request;
+      await call(cloud, 'PUT', '/subjects/anna', { topics: ['page:2'] });
+      await call(cloud, 'PUT', '/devices/phone', { ...fcm, subject: 'anna' });
+      return request(invocation, next);
+    }
+    await play(cloud, async () => {
+      await call(cloud, 'PUT', '/subjects/anna', { topics: [TOPIC, 'page:2'] });
+      const token = await tokenFor(cloud, 'anna');
+      cloud.request = stallAtDevice;
+      await call(cloud, 'PUT', `/devices/phone/subscriptions/${TOPIC}`, {}, token);
+      for (const id of ['1', '2']) await cloud.post(sample('page.post', { id, time: cloud.scheduler.now }).body);
+    });
+    assert.deepEqual(
+      cloud.sends.map(({ topic }) => topic),
+      ['page:2'],
+    );
   },
 };
